@@ -1,0 +1,13 @@
+import os
+import sys
+import tempfile
+from importlib import import_module
+
+SUITES = ("engine", "window")
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+with tempfile.TemporaryDirectory() as home:
+    os.environ["RATEDESK_HOME"] = home
+    for suite in sys.argv[1:] or SUITES:
+        print(f"\n{suite}", flush=True)
+        import_module(f"benchmarks.{suite}").run()

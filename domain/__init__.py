@@ -1,0 +1,1 @@
+"""The mathematics: values in, values out. Rates and probabilities are fractions here."""

@@ -1,0 +1,1 @@
+"""The contract: dates, the customer's schedule, fees and APR."""

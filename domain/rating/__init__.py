@@ -1,0 +1,1 @@
+"""How likely a borrower is to default, and when."""

@@ -1,0 +1,68 @@
+"""Many one-dimensional roots at once.
+
+scipy.optimize has the like, but importing it takes longer than the rest of the program's start.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from domain.arrays import Array, ratio
+
+TOLERANCE = 1e-13
+_MOST_STEPS = 200  # bisection alone needs under 60
+
+
+def rising_root(function: Callable[[Array], Array], guess: Array, low: Array | float, high: Array | float) -> Array:
+    """Where each element of `function` crosses zero upward, by secant steps guarded with bisection.
+
+    The answer is -inf where the function is already positive at `low`, and +inf where it is still
+    negative at `high`: an end of the range is never passed off as a root.
+    """
+    lowest, highest = np.broadcast_to(low, guess.shape), np.broadcast_to(high, guess.shape)
+    below, above = np.full(guess.shape, -np.inf), np.full(guess.shape, np.inf)
+    point = np.clip(guess, lowest, highest)
+    root = np.full(guess.shape, np.nan)
+    last_point, last_value = point, np.zeros(guess.shape)
+    last_step = step_before = np.full(guess.shape, np.inf)
+    for count in range(_MOST_STEPS):
+        value = function(point)
+        below = np.where(value < 0, np.maximum(point, below), below)
+        above = np.where(value > 0, np.minimum(point, above), above)
+        if count == 0:
+            proposal = point - np.sign(value) * np.minimum(0.02, (highest - lowest) / 4)
+        else:
+            proposal = point - value * ratio(point - last_point, value - last_value)
+        step = np.abs(proposal - point)
+        settled = (step < TOLERANCE * (1 + np.abs(point))) & (last_step < 1e-4)
+        found = np.select(
+            [value == 0, above <= lowest, below >= highest, settled, above - below < TOLERANCE],
+            [point, -np.inf, np.inf, proposal, point],
+            np.nan,
+        )
+        root = np.where(np.isnan(root), found, root)
+        if not np.isnan(root).any():
+            break
+        # Brent's guard: a secant step must stay in the bracket and be half the step before last.
+        trusted = (proposal > below) & (proposal < above) & (step < step_before / 2)
+        halfway = (np.maximum(below, lowest) + np.minimum(above, highest)) / 2
+        fallback = np.select([np.isinf(below), np.isinf(above)], [lowest, highest], halfway)
+        next_point = np.clip(np.where(trusted, proposal, fallback), lowest, highest)
+        next_point = np.where(np.isnan(root), next_point, point)
+        step_before, last_step = last_step, np.abs(next_point - point)
+        last_point, last_value, point = point, value, next_point
+    return root
+
+
+def lowest_root(function: Callable[[Array], Array], grid: Array, values: Array) -> Array:
+    """Each function's first root along `grid`, given its `values` there (functions x grid); else NaN."""
+    signs = np.sign(values)
+    crossing = (signs[:, :-1] * signs[:, 1:] <= 0) & (signs != 0).any(axis=1, keepdims=True)
+    cell = crossing.argmax(axis=1)
+    rows = np.arange(len(values))
+    left, right = values[rows, cell], values[rows, cell + 1]
+    low, high = grid[cell], grid[cell + 1]
+    direction = np.sign(right - left) * crossing.any(axis=1)
+    guess = low + (high - low) * ratio(left, left - right, 0.0)
+    root = np.clip(rising_root(lambda point: direction * function(point), guess, low, high), low, high)
+    return np.where(crossing.any(axis=1), root, np.nan)

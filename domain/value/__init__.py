@@ -1,0 +1,1 @@
+"""What a loan is worth to the bank over its life."""

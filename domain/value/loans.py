@@ -1,0 +1,41 @@
+"""A batch of loans with every assumption that their value needs."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from domain.arrays import Curves, PerLoan
+from domain.loan.plan import Plan
+
+
+class PrepayModel(StrEnum):
+    STANDARD = "standard"  # partial prepayment is a share of the running balance
+    INITIAL_BALANCE = "initial_balance"  # it is a share of the amount first lent
+
+
+class FundingModel(StrEnum):
+    MATCHED = "matched"  # funding follows the paying balance
+    PHILLIPS = "phillips"  # funding has its own plan, and what a default loses stays funded
+
+
+@dataclass(frozen=True)
+class Loans:
+    plan: Plan
+    default: Curves  # chance in each period, given that the loan is open at its start
+    prepay: Curves  # likewise, of repaying in full
+    partial_prepay: PerLoan  # a year
+    initial_balance: PerLoan  # True for PrepayModel.INITIAL_BALANCE
+    phillips: PerLoan  # True for FundingModel.PHILLIPS
+    lgd: Curves
+    capital: Curves  # for each unit of balance
+    funding_rate: PerLoan
+    discount_rate: PerLoan
+    hurdle: PerLoan
+    tax: PerLoan
+    revenue_tax: PerLoan
+    upfront_fee: PerLoan  # money, once
+    periodic_fee: PerLoan  # money a period
+    servicing_cost: PerLoan  # money a period
+    collection_cost: PerLoan  # money a default
+    origination_cost: PerLoan  # money, once
+    commission: PerLoan  # money, once
+    ancillary: PerLoan  # money, once

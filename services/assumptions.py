@@ -1,0 +1,119 @@
+"""Gives loans the policy's assumptions. Quotes, tapes and optimisers all come through here to the engine."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from domain.arrays import Array, Curves, PerLoan
+from domain.loan.plan import Plan
+from domain.rating.migration import migration_hazards
+from domain.value.capital import irb_risk_weight, remaining_life
+from domain.value.collateral import secured_lgd
+from domain.value.loans import FundingModel, Loans, PrepayModel
+from domain.value.runoff import per_period
+from services.policy.model import Policy
+from services.policy.products import Product
+
+UNSECURED = -1
+
+
+@dataclass(frozen=True)
+class Borrowers:
+    """What is known of each loan besides its repayment plan."""
+
+    pd: PerLoan  # percent, in the first year
+    grade: PerLoan  # position on the master scale
+    collateral: PerLoan  # position in the policy's list, or UNSECURED
+    collateral_value: PerLoan
+    # Figures that replace the policy's, by their tape column's name and in its unit; NaN where there is none.
+    own: Mapping[str, PerLoan] = field(default_factory=dict)
+
+    def given(self, name: str, usual: Any) -> PerLoan:
+        own = self.own.get(name)
+        return np.atleast_1d(usual) if own is None else np.where(np.isnan(own), usual, own)
+
+    def given_curve(self, name: str, usual: Callable[[], Curves], constant: Callable[[PerLoan], Curves]) -> Curves:
+        own = self.own.get(name)
+        if own is None:
+            return usual()
+        missing, curves = np.isnan(own), constant(np.nan_to_num(own) / 100)
+        return np.where(missing[:, None], usual(), curves) if missing.any() else curves
+
+
+def assume(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers) -> Loans:
+    given, risk, costs, returns = borrowers.given, product.risk, product.costs, policy.returns
+    curve = policy.funding.as_curve()
+    reference = curve.reference_balances(plan)
+    funding_rate = curve.par_rate(plan, reference) + curve.liquidity_premium(plan, reference)
+    hurdle = given("hurdle", returns.hurdle)
+
+    def hazard(annual: PerLoan) -> Curves:
+        return per_period(annual, plan.length)
+
+    def flat(share: PerLoan) -> Curves:
+        return share[:, None]
+
+    lgd = borrowers.given_curve("lgd", lambda: _lgd(policy, product, plan, borrowers, reference), flat)
+    return Loans(
+        plan=plan,
+        default=borrowers.given_curve("pd", lambda: _defaults(policy, product, plan, borrowers), hazard),
+        prepay=hazard(given("prepay", risk.prepay) / 100),
+        partial_prepay=given("partial_prepay", risk.partial_prepay) / 100,
+        initial_balance=given("initial_balance", risk.prepay_model is PrepayModel.INITIAL_BALANCE).astype(bool),
+        phillips=given("phillips", risk.funding_model is FundingModel.PHILLIPS).astype(bool),
+        lgd=lgd,
+        capital=borrowers.given_curve(
+            "capital", lambda: _capital(policy, product, plan, borrowers, reference, lgd), flat
+        ),
+        funding_rate=given("funding_rate", 100 * funding_rate) / 100,
+        discount_rate=given("discount_rate", hurdle if returns.discount_rate is None else returns.discount_rate) / 100,
+        hurdle=hurdle / 100,
+        tax=given("tax", returns.tax) / 100,
+        revenue_tax=given("revenue_tax", returns.revenue_tax) / 100,
+        upfront_fee=given("upfront_fee", plan.amount * product.usual.fee / 100),
+        periodic_fee=given("periodic_fee", 0.0),
+        servicing_cost=given(
+            "servicing_cost", (costs.servicing + plan.amount * costs.servicing_share / 100) / plan.per_year
+        ),
+        collection_cost=given("collection_cost", costs.collection),
+        origination_cost=given("origination_cost", costs.origination + plan.amount * costs.origination_share / 100),
+        commission=given("commission", plan.amount * costs.commission / 100),
+        ancillary=given("ancillary", 0.0),
+    )
+
+
+def _defaults(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers) -> Curves:
+    pd = borrowers.pd / 100
+    if product.risk.pd_timing == "migration" and policy.migration is not None:
+        return migration_hazards(policy.migration.matrix, pd, plan.years)
+    return per_period(pd, plan.length)
+
+
+def _lgd(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers, balances: Curves) -> Curves:
+    unsecured = np.array([product.risk.unsecured_lgd / 100])
+    if np.all(borrowers.collateral == UNSECURED):
+        return unsecured[:, None]
+    kinds = [(kind.haircut, kind.secured_lgd, kind.depreciation) for kind in policy.collateral]
+    worthless = (100, 100, 0)  # last in the list, where UNSECURED points
+    haircut, secured, depreciation = (np.array([*kinds, worthless]) / 100)[borrowers.collateral].T
+    cover = borrowers.collateral_value * (1 - haircut)
+    return secured_lgd(balances, plan.years, cover, depreciation, secured, unsecured)
+
+
+def _capital(
+    policy: Policy, product: Product, plan: Plan, borrowers: Borrowers, balances: Curves, lgd: Curves
+) -> Curves:
+    capital, risk = policy.capital, product.risk
+    share: Array
+    match capital.method:
+        case "flat":
+            share = np.array([[capital.flat_ratio / 100]])
+        case "standardised":
+            share = np.array([[risk.risk_weight / 100 * capital.target_ratio / 100]])
+        case "irb":
+            maturity = remaining_life(balances, plan.length)
+            weight = irb_risk_weight(risk.asset_class, borrowers.pd[:, None] / 100, lgd, maturity, risk.turnover)
+            share = weight * capital.target_ratio / 100
+    return np.maximum(share, (capital.leverage_floor or 0) / 100)

@@ -1,0 +1,63 @@
+"""Files are written whole or not at all, and a failure is told in plain words."""
+
+import errno
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from domain.errors import InputError
+
+
+def data_folder() -> Path:
+    return Path(os.environ.get("RATEDESK_HOME") or user_data_path("RateDesk", appauthor=False))
+
+
+def _cause(error: OSError) -> str:
+    if isinstance(error, PermissionError):
+        return "it is open in another program such as Excel, or you lack permission"
+    causes = {
+        errno.ENOENT: "the file or its folder does not exist",
+        errno.ENOTDIR: "its folder does not exist",
+        errno.EISDIR: "it is a folder",
+        errno.ENOSPC: "the disk is full",
+        errno.EROFS: "the folder is read-only",
+    }
+    return causes.get(error.errno or 0, (error.strerror or str(error)).lower())
+
+
+def read_bytes(path: Path, most: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > most
+            content = b"" if too_large else file.read(most + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {_cause(error)}.") from error
+    if too_large or len(content) > most:
+        raise InputError(f"{path.name} is larger than the limit of {most // 10**6:,} MB.")
+    return content
+
+
+@contextmanager
+def replacing(path: Path, *, private: bool = False) -> Iterator[Path]:
+    """A draft to write to. It takes the place of `path` only once it is whole and on the disk."""
+    draft = path.parent / f".{secrets.token_hex(6)}.part"
+    try:
+        draft.touch(mode=0o600 if private else 0o666, exist_ok=False)
+        yield draft
+        with draft.open("rb+") as file:
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {_cause(error)}. Put that right, or choose another place.") from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_bytes(path: Path, content: bytes, *, private: bool = False) -> None:
+    with replacing(path, private=private) as draft:
+        draft.write_bytes(content)

@@ -1,0 +1,61 @@
+"""Placing a grade, ours or another scale's, on the master scale."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from domain.arrays import Array
+from domain.errors import InputError, listed
+from services.policy.model import Policy
+from services.policy.scale import GradeMap
+
+
+def key_of(grade: str) -> str:
+    return "".join(grade.split()).casefold().replace("−", "-").replace("–", "-")
+
+
+def foreign_grades(policy: Policy) -> list[str]:
+    """Every mapped grade, in the form that `place_of` takes without doubt."""
+    return [f"{scale.name}: {grade.name}" for scale in policy.grade_maps for grade in scale.grades]
+
+
+def places(policy: Policy, grade_map: GradeMap | None = None, *, map_first: bool = False) -> dict[str, int]:
+    """Position on the master scale, by `key_of` a grade."""
+    own = {key_of(name): place for place, name in enumerate(policy.grade_names)}
+    mapped = {key_of(grade.name): own[key_of(grade.grade)] for grade in grade_map.grades} if grade_map else {}
+    return own | mapped if map_first else mapped | own
+
+
+def fitting_maps(policy: Policy, grades: Iterable[str]) -> list[GradeMap]:
+    """The maps that explain most of the grades that are not ours; several only if they disagree."""
+    foreign = sorted({key_of(grade) for grade in grades} - places(policy).keys())
+    readings: dict[tuple[int | None, ...], GradeMap] = {}
+    for grade_map in policy.grade_maps:
+        readings.setdefault(tuple(map(places(policy, grade_map).get, foreign)), grade_map)
+    fewest_unknown = min((reading.count(None) for reading in readings), default=0)
+    best = [grade_map for reading, grade_map in readings.items() if reading.count(None) == fewest_unknown]
+    return best if fewest_unknown < len(foreign) else []
+
+
+def unknown_grade(policy: Policy, grade: str) -> str:
+    return f'Unknown grade "{grade}". Use {listed(policy.grade_names)}.'
+
+
+def place_of(policy: Policy, grade: str) -> int:
+    scale, colon, theirs = grade.rpartition(":")
+    named = [grade_map for grade_map in policy.grade_maps if key_of(grade_map.name) == key_of(scale)]
+    if not (colon and named):
+        theirs = grade
+    maps = named or fitting_maps(policy, [grade])
+    if len(maps) > 1:
+        choices = listed(f'"{grade_map.name}: {grade}"' for grade_map in maps)
+        raise InputError(f'The grade "{grade}" is on more than one scale. Use {choices}.', "grade")
+    place = places(policy, maps[0] if maps else None, map_first=bool(named)).get(key_of(theirs))
+    if place is None:
+        raise InputError(unknown_grade(policy, grade), "grade")
+    return place
+
+
+def place_by_pd(policy: Policy, pd: Array | float) -> Array:
+    """The grade whose band holds each PD, in percent."""
+    return np.searchsorted([grade.upper_pd for grade in policy.scale[:-1]], pd)

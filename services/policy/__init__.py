@@ -1,0 +1,1 @@
+"""The policy: every assumption that head office publishes."""

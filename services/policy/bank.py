@@ -1,0 +1,67 @@
+"""The bank's own settings: who it is, what money costs it, and the rules it quotes under."""
+
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from domain.loan.apr import AprRule
+from domain.value.funding import FundingCurve
+from services.policy.base import BelowAll, MarketRate, Name, Part, Rate, Share, Text, is_rising, require, setting
+
+
+class Letterhead(Part):
+    bank: Name = setting("Bank")
+    address: Text = setting("Address", "")
+    terms: Text = setting("Terms on the sheet", "")
+    paper: Literal["A4", "Letter"] = setting("Paper", "A4")
+
+
+class Rules(Part):
+    currency: Name = setting("Currency", max_length=8)
+    decimals: Literal[0, 2, 3] = setting("Decimals of the currency", 2)
+    apr_rule: AprRule = setting("APR rule", AprRule.US)
+    apr_label: Name = setting("APR is called", "APR", max_length=16)
+    legal_cap: Rate = setting("Legal cap")
+    cap_applies_to: Literal["rate", "apr"] = setting("The cap applies to", "rate")
+    tick: float = setting("Rates go in steps of, points", 0.05, ge=0.001, le=5)
+    quote_days: int = setting("A quote holds for, days", 30, ge=1, le=366)
+
+
+class CurvePoint(Part):
+    years: float = setting("Years", gt=0, le=100)
+    rate: MarketRate = setting("Zero rate")
+    liquidity_premium: Share = setting("Liquidity premium", 0, "For a loan with this average life.")
+
+
+class Funding(Part):
+    curve: tuple[CurvePoint, ...] = setting("Funding curve", min_length=1)
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        require(is_rising(point.years for point in self.curve), "the curve's years must rise")
+        return self
+
+    def as_curve(self) -> FundingCurve:
+        years, rates, premiums = np.array([(p.years, p.rate, p.liquidity_premium) for p in self.curve]).T
+        return FundingCurve(years, rates / 100, premiums / 100)
+
+
+class Returns(Part):
+    hurdle: Rate = setting("Hurdle", meaning="The return on capital, after tax, that a loan must earn.")
+    discount_rate: Rate | None = setting("Discount rate", None, "Empty: the hurdle.")
+    tax: BelowAll = setting("Tax on profit", 0)
+    revenue_tax: BelowAll = setting("Tax on interest and fees", 0)
+
+
+class Capital(Part):
+    method: Literal["flat", "standardised", "irb"] = setting("Method")
+    flat_ratio: Share = setting("Flat ratio", 10.5, "Capital as a share of the balance, for the flat method.")
+    minimum: Share = setting("Minimum ratio", 8)
+    conservation_buffer: Share = setting("Conservation buffer", 2.5)
+    countercyclical_buffer: Share = setting("Countercyclical buffer", 0, le=2.5)
+    leverage_floor: Share | None = setting("Leverage floor", None, "The least capital, as a share of exposure.")
+
+    @property
+    def target_ratio(self) -> float:
+        return self.minimum + self.conservation_buffer + self.countercyclical_buffer

@@ -1,0 +1,60 @@
+"""What all parts of the policy share."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Annotated, Any, Protocol, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+
+from domain.errors import InputError, listed
+from domain.loan.terms import MAX_AMOUNT, MAX_RATE, MAX_YEARS
+
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=120)]
+Text = Annotated[str, StringConstraints(max_length=4000)]
+Share = Annotated[float, Field(ge=0, le=100), "percent"]
+BelowAll = Annotated[float, Field(ge=0, lt=100), "percent"]
+Rate = Annotated[float, Field(ge=0, le=100 * MAX_RATE), "percent"]
+MarketRate = Annotated[float, Field(ge=-20, le=100 * MAX_RATE), "percent"]
+Money = Annotated[float, Field(ge=0, le=MAX_AMOUNT), "money"]
+Months = Annotated[int, Field(ge=1, le=12 * MAX_YEARS), "months"]
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+def setting(title: str, default: Any = ..., meaning: str | None = None, **limits: Any) -> Any:
+    return Field(default, title=title, description=meaning, **limits)
+
+
+class Named(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+_Item = TypeVar("_Item", bound=Named)
+
+
+def find(items: Sequence[_Item], name: str, field: str) -> _Item:
+    """The item with this name in any case, or the only one whose name begins so."""
+    wanted = name.strip().casefold()
+    matches = [item for item in items if item.name.casefold() == wanted]
+    matches = matches or [item for item in items if wanted and item.name.casefold().startswith(wanted)]
+    if len(matches) != 1:
+        raise InputError(f'Unknown {field} "{name}". Use {listed(item.name for item in items)}.', field)
+    return matches[0]
+
+
+def require(holds: bool, message: str) -> None:
+    if not holds:
+        raise ValueError(message)
+
+
+def require_unique(names: Iterable[str], what: str) -> None:
+    for name, count in Counter(name.casefold() for name in names).items():
+        require(count == 1, f'two {what} are both named "{name}"')
+
+
+def is_rising(values: Iterable[float]) -> bool:
+    return all(earlier < later for earlier, later in pairwise(values))

@@ -1,0 +1,59 @@
+"""The policy file: one JSON document that says which format and version it is."""
+
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import resources
+from domain.errors import InputError
+from services.files import read_bytes, write_bytes
+from services.policy.model import Policy, checked_policy
+
+FORMAT = "ratedesk-policy"
+VERSION = 1
+MAX_BYTES = 50_000_000
+SAMPLE_PATH = resources.FOLDER / "sample_policy.json"
+
+
+def document_of(policy: Policy) -> dict[str, Any]:
+    return {"format": FORMAT, "version": VERSION, "policy": policy.model_dump(mode="json")}
+
+
+def encode(document: dict[str, Any]) -> bytes:
+    return (json.dumps(document, indent=1, ensure_ascii=False) + "\n").encode()
+
+
+def decode(content: bytes, name: str) -> dict[str, Any]:
+    try:
+        document = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name} is damaged, cut short or not a policy file ({error}).") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT or "policy" not in document:
+        raise InputError(f"{name} is not a RateDesk policy file.")
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"{name} is damaged: it has no format version.")
+    if version > VERSION:
+        raise InputError(f"{name} is in a newer format (version {version}). Update RateDesk to open it.")
+    return document
+
+
+def policy_of(document: dict[str, Any], name: str) -> Policy:
+    try:
+        return checked_policy(document["policy"])
+    except InputError as error:
+        raise InputError(f"{name} is not a valid policy. {error}") from None
+
+
+def read_policy(path: Path) -> Policy:
+    return policy_of(decode(read_bytes(path, MAX_BYTES), path.name), path.name)
+
+
+def write_policy(policy: Policy, path: Path) -> None:
+    write_bytes(path, encode(document_of(policy)))
+
+
+@cache
+def sample_policy() -> Policy:
+    return read_policy(SAMPLE_PATH)

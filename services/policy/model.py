@@ -1,0 +1,97 @@
+"""The policy as a whole, and the checks that span its parts."""
+
+from datetime import date
+from functools import cached_property
+from hashlib import sha256
+from typing import Any, Self
+
+from pydantic import ValidationError, model_validator
+
+from domain.errors import InputError
+from services.policy.bank import Capital, Funding, Letterhead, Returns, Rules
+from services.policy.base import Name, Part, find, is_rising, require, require_unique, setting
+from services.policy.products import Collateral, Product
+from services.policy.scale import Grade, GradeMap, Migration
+
+
+class Policy(Part):
+    name: Name = setting("Policy name")
+    is_sample: bool = setting("Marked as a sample", False, "The window and every sheet then say so.")
+    valid_from: date | None = setting("Valid from", None)
+    valid_until: date | None = setting("Valid until", None)
+    letterhead: Letterhead = setting("Letterhead")
+    rules: Rules = setting("Rules")
+    funding: Funding = setting("Funding")
+    returns: Returns = setting("Hurdle and tax")
+    capital: Capital = setting("Capital")
+    products: tuple[Product, ...] = setting("Products", min_length=1)
+    collateral: tuple[Collateral, ...] = setting("Collateral", ())
+    sectors: tuple[Name, ...] = setting("Sectors", min_length=1, max_length=50)
+    scale: tuple[Grade, ...] = setting("Master scale", min_length=1, max_length=100)
+    grade_maps: tuple[GradeMap, ...] = setting("Grade maps", ())
+    migration: Migration | None = setting("Migration matrix", None)
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        if self.valid_from and self.valid_until:
+            require(self.valid_from <= self.valid_until, "the policy ends before it starts")
+        require_unique(self.sectors, "sectors")
+        require_unique((product.name for product in self.products), "products")
+        require_unique((kind.name for kind in self.collateral), "kinds of collateral")
+        require_unique((grade_map.name for grade_map in self.grade_maps), "grade maps")
+        self._check_scale()
+        for product in self.products:
+            self._check_product(product)
+        return self
+
+    def _check_scale(self) -> None:
+        require_unique(self.grade_names, "grades")
+        require(is_rising(grade.upper_pd for grade in self.scale), "the grades' bands must rise, best grade first")
+        require(self.scale[-1].upper_pd == 100, "the last grade's band must reach 100")
+        for lower, grade in zip([0, *(grade.upper_pd for grade in self.scale)], self.scale, strict=False):
+            require(lower < grade.pd <= grade.upper_pd, f"the PD of {grade.name} lies outside its band")
+        for grade_map in self.grade_maps:
+            for mapped in grade_map.grades:
+                self._require_grade(mapped.grade, f"grade map {grade_map.name}")
+
+    def _require_grade(self, name: str, where: str) -> None:
+        require(name in self.grade_names, f'{where} names the grade "{name}", which is not on the master scale')
+
+    def _check_product(self, product: Product) -> None:
+        self._require_grade(product.limits.cut_off, product.name)
+        known = product.usual.collateral in (None, *(kind.name for kind in self.collateral))
+        require(known, f'{product.name} names the collateral "{product.usual.collateral}", which is not listed')
+        has_timing = product.risk.pd_timing == "flat" or self.migration is not None
+        require(has_timing, f"{product.name} takes its timing of defaults from a migration matrix, but there is none")
+
+    @cached_property
+    def grade_names(self) -> list[str]:
+        return [grade.name for grade in self.scale]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Of the settings that differ from their defaults, so that a release that adds settings leaves it alone."""
+        return sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()[:16]
+
+    def product(self, name: str | None) -> Product:
+        return self.products[0] if name is None else find(self.products, name, "product")
+
+    def changed(self, **parts: Any) -> "Policy":
+        """A checked copy with these parts replaced."""
+        return checked_policy({name: getattr(self, name) for name in Policy.model_fields} | parts)
+
+
+def checked_policy(content: object) -> Policy:
+    try:
+        return Policy.model_validate(content)
+    except ValidationError as error:
+        raise explained(error) from None
+
+
+def explained(error: ValidationError) -> InputError:
+    """The first fault, with its place as the field: `products.0.limits.max_rate`."""
+    fault = error.errors()[0]
+    place = ".".join(str(step) for step in fault["loc"])
+    cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
+    cause = {"missing": "is missing", "extra_forbidden": "is not a setting"}.get(fault["type"], cause)
+    return InputError(f"{place}: {cause}." if place else f"{cause[0].upper()}{cause[1:]}.", place)

@@ -1,0 +1,96 @@
+"""Products and the collateral that can secure them."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from domain.loan.dates import DayCount, Frequency
+from domain.loan.fees import FeeTreatment
+from domain.loan.money import Rounding
+from domain.loan.terms import Repayment
+from domain.value.capital import AssetClass
+from domain.value.loans import FundingModel, PrepayModel
+from services.policy.base import BelowAll, Money, Months, Name, Part, Rate, Share, Text, require, setting
+
+
+class Collateral(Part):
+    name: Name = setting("Name")
+    haircut: Share = setting("Haircut", meaning="The share of the value not counted on in a forced sale.")
+    secured_lgd: Share = setting("Loss on the covered part", meaning="Secured loss given default (LGD).")
+    depreciation: BelowAll = setting("Loss of value a year", 0)
+
+
+class Limits(Part):
+    min_amount: Money = setting("Smallest amount")
+    max_amount: Money = setting("Largest amount")
+    min_term: Months = setting("Shortest term", 1)
+    max_term: Months = setting("Longest term")
+    cut_off: Name = setting("Worst grade accepted")
+    min_rate: Rate = setting("Lowest rate", 0)
+    max_rate: Rate = setting("Highest rate")
+    max_fee: BelowAll = setting("Highest upfront fee", meaning="As a share of the amount.")
+    max_periodic_fee: Money | None = setting("Highest running fee a year", None, "Empty: no limit.")
+    max_ltv: Rate | None = setting("Highest loan-to-value", None, "Empty: the loan may be unsecured.", gt=0)
+
+    @model_validator(mode="after")
+    def _ranges_run_upward(self) -> Self:
+        require(self.min_amount <= self.max_amount, "the smallest amount is above the largest")
+        require(self.min_term <= self.max_term, "the shortest term is above the longest")
+        require(self.min_rate <= self.max_rate, "the lowest rate is above the highest")
+        return self
+
+
+class UsualTerms(Part):
+    """What a quote has unless the officer says otherwise."""
+
+    amount: Money = setting("Example amount", gt=0)
+    term: Months = setting("Example term")
+    repayment: Repayment = setting("Repayment", Repayment.ANNUITY)
+    frequency: Frequency = setting("Payments", Frequency.MONTHLY)
+    day_count: DayCount = setting("Day count", DayCount.THIRTY_360)
+    rounding: Rounding = setting("Rounding of the payment", Rounding.HALF_UP)
+    textbook_payment: bool = setting(
+        "Textbook payment", False, "Size the payment on equal periods while interest follows the day count."
+    )
+    fee: BelowAll = setting("Upfront fee", 0, "As a share of the amount.")
+    fee_treatment: FeeTreatment = setting("The fee is", FeeTreatment.PAID)
+    collateral: Name | None = setting("Example collateral", None)
+    collateral_value: Money = setting("Example collateral value", 0)
+    early_repayment: Text = setting("Early repayment wording", "You may repay early at any time, without charge.")
+
+
+class Costs(Part):
+    origination: Money = setting("Cost to make a loan", 0)
+    origination_share: Share = setting("plus, of the amount", 0)
+    commission: Share = setting("Commission, of the amount", 0)
+    servicing: Money = setting("Servicing a year", 0)
+    servicing_share: Share = setting("plus a year, of the amount", 0)
+    collection: Money = setting("Cost of handling a default", 0)
+
+
+class Risk(Part):
+    asset_class: AssetClass = setting("Basel asset class")
+    risk_weight: float = setting("Standardised risk weight, %", 100, ge=0, le=1250)
+    turnover: float = setting("Typical sales, EUR millions", 50, "For the IRB adjustment for small firms.", ge=0)
+    unsecured_lgd: Share = setting("Loss if unsecured", meaning="Unsecured loss given default (LGD).")
+    pd_timing: Literal["flat", "migration"] = setting(
+        "Timing of defaults", "flat", "The same every year, or as the migration matrix implies."
+    )
+    prepay: BelowAll = setting("Repaid in full early, a year", 0)
+    partial_prepay: BelowAll = setting("Repaid in part early, a year", 0)
+    prepay_model: PrepayModel = setting("Partial prepayment model", PrepayModel.STANDARD)
+    funding_model: FundingModel = setting("Funding model", FundingModel.MATCHED)
+
+    @model_validator(mode="after")
+    def _models_agree(self) -> Self:
+        clash = self.prepay_model is PrepayModel.INITIAL_BALANCE and self.funding_model is FundingModel.PHILLIPS
+        require(not clash, "the phillips funding model needs the standard prepayment model")
+        return self
+
+
+class Product(Part):
+    name: Name = setting("Name")
+    limits: Limits = setting("Limits")
+    usual: UsualTerms = setting("Usual terms")
+    costs: Costs = setting("Costs")
+    risk: Risk = setting("Risk")

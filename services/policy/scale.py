@@ -1,0 +1,52 @@
+"""The master scale, other scales mapped on to it, and rating migration."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from domain.arrays import Array
+from services.policy.base import BelowAll, Name, Part, Share, require, require_unique, setting
+
+
+class Grade(Part):
+    name: Name = setting("Grade")
+    pd: BelowAll = setting("Chance of default in a year", gt=0)
+    upper_pd: Share = setting("Top of its band", meaning="The band starts at the top of the grade before.")
+
+
+class MappedGrade(Part):
+    name: Name = setting("Their grade")
+    grade: Name = setting("Our grade")
+
+
+class GradeMap(Part):
+    name: Name = setting("Name")
+    grades: tuple[MappedGrade, ...] = setting("Grades", min_length=1)
+
+    @model_validator(mode="after")
+    def _each_grade_once(self) -> Self:
+        require_unique((grade.name for grade in self.grades), "grades")
+        return self
+
+
+class Migration(Part):
+    """One-year moves in percent: a row for each rating, a column for each rating and then for default."""
+
+    ratings: tuple[Name, ...] = setting("Ratings", min_length=1, max_length=40)
+    rows: tuple[tuple[Share, ...], ...] = setting("Rows")
+
+    @model_validator(mode="after")
+    def _is_a_matrix(self) -> Self:
+        require_unique(self.ratings, "ratings")
+        size = len(self.ratings)
+        require([len(row) for row in self.rows] == [size + 1] * size, f"needs {size} rows of {size + 1} figures")
+        for rating, row in zip(self.ratings, self.rows, strict=True):
+            require(abs(sum(row) - 100) < 1e-3, f"row {rating} sums to {sum(row):g}, not 100")
+        require(any(0 < row[-1] < 100 for row in self.rows), "no rating has a chance of default")
+        return self
+
+    @property
+    def matrix(self) -> Array:
+        rows = np.array(self.rows)
+        return rows / rows.sum(axis=1, keepdims=True)

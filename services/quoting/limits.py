@@ -1,0 +1,54 @@
+"""The product's limits that no rate can cure."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from domain.loan.money import exact, rounded
+from services.numbers import NumberStyle
+from services.quoting.deal import Deal
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    figure: str
+    allowed: str
+    breach: str = ""  # a sentence, where the limit is broken
+
+
+def check_limits(deal: Deal, style: NumberStyle) -> list[Check]:
+    limits, request, policy = deal.product.limits, deal.request, deal.policy
+    checks: list[Check] = []
+
+    def check(name: str, figure: str, allowed: str, holds: bool) -> None:
+        breach = f"The {name.lower()} is {figure}; this product allows {allowed}."
+        checks.append(Check(name, figure, allowed, "" if holds else breach))
+
+    def money(amount: float | Decimal) -> str:
+        return style.short(amount, policy.rules.decimals)
+
+    grade = policy.grade_names[deal.grade]
+    past_cut_off = deal.grade > policy.grade_names.index(limits.cut_off)
+    breach = f"Grade {grade} is past this product's cut-off, {limits.cut_off}." if past_cut_off else ""
+    checks.append(Check("Grade", grade, f"{limits.cut_off} or better", breach))
+    amounts = f"{money(limits.min_amount)} to {money(limits.max_amount)}"
+    check(
+        "Amount", money(request.amount), amounts, exact(limits.min_amount) <= request.amount <= exact(limits.max_amount)
+    )
+    terms = f"{limits.min_term} to {limits.max_term} months"
+    check("Term", f"{request.term} months", terms, limits.min_term <= request.term <= limits.max_term)
+    top_fee = rounded(request.amount * exact(limits.max_fee) / 100, policy.rules.decimals)
+    check(
+        "Upfront fee", money(deal.fee), f"up to {money(top_fee)} ({style.short(limits.max_fee)}%)", deal.fee <= top_fee
+    )
+    if limits.max_periodic_fee is not None and request.periodic_fee:
+        yearly = request.periodic_fee * deal.terms.frequency.per_year
+        allowed = f"up to {money(limits.max_periodic_fee)} a year"
+        check("Running fee", f"{money(yearly)} a year", allowed, yearly <= exact(limits.max_periodic_fee))
+    if limits.max_ltv is not None:
+        allowed = f"up to {style.short(limits.max_ltv)}%"
+        if deal.loan_to_value is None:
+            checks.append(Check("Loan-to-value", "unsecured", allowed, "This product needs collateral."))
+        else:
+            check("Loan-to-value", style.percent(deal.loan_to_value), allowed, deal.loan_to_value <= limits.max_ltv)
+    return checks

@@ -1,0 +1,124 @@
+"""Makes the quote."""
+
+import secrets
+from dataclasses import fields
+from datetime import date, timedelta
+from decimal import Decimal
+
+import numpy as np
+
+from domain.arrays import Array
+from domain.loan.money import exact
+from domain.loan.schedule import build_schedule
+from domain.value.returns import expected_yield, irr, one_year_raroc, rate_parts
+from services.numbers import PLAIN, NumberStyle
+from services.policy.model import Policy
+from services.quoting.deal import Deal, resolve
+from services.quoting.limits import check_limits
+from services.quoting.quote import Exposure, Offer, PolicyStamp, Profit, Quote, Range
+from services.quoting.recommend import Advice, recommend
+from services.quoting.request import Request
+from services.quoting.verdict import verdict
+from services.schedules import schedule_warnings
+
+_REFERENCE_SIGNS = "23456789ABCDEFGHJKMNPQRSTVWXYZ"  # none that is misread as another
+
+
+def new_reference(today: date) -> str:
+    """The day and ten random signs: two of 100,000 quotes on one day match less than once in 100,000 days."""
+    signs = "".join(secrets.choice(_REFERENCE_SIGNS) for _ in range(10))
+    return f"{today:%y%m%d}-{signs[:5]}-{signs[5:]}"
+
+
+def make_quote(request: Request, policy: Policy, today: date, reference: str = "", style: NumberStyle = PLAIN) -> Quote:
+    deal = resolve(request, policy, today)
+    checks = check_limits(deal, style)
+    advice = recommend(deal, style)
+    rate = request.rate if request.rate is not None else _rate_to_show(deal, advice)
+    offer = _offer(deal, rate)
+    profit = _profit(deal, np.array([float(rate) / 100]))
+    decision, reasons = verdict(deal, checks, advice, offer, profit, style)
+    is_barred = any(check.breach for check in checks)
+    loans = deal.valuer.loans
+    return Quote(
+        reference=reference or new_reference(today),
+        issued=today,
+        expires=today + timedelta(days=policy.rules.quote_days),
+        request=request,
+        policy=PolicyStamp(
+            policy.name, policy.fingerprint, policy.is_sample, policy.letterhead, policy.rules, lapse(policy, today)
+        ),
+        decision=decision,
+        reasons=tuple(reasons),
+        warnings=tuple(schedule_warnings(offer.schedule, offer.terms)),
+        offer=offer,
+        rates=Range(
+            break_even=_percent(deal.valuer.break_even_rate()),
+            floor=deal.floor_rate if np.isfinite(deal.floor_rate) else None,
+            recommended=None if is_barred else advice.rate,
+            lowest=deal.product.limits.min_rate,
+            highest=max(deal.top_rate, 0),
+            basis=advice.basis,
+        ),
+        profit=profit,
+        exposure=Exposure(
+            grade=policy.grade_names[deal.grade],
+            pd=deal.pd,
+            lgd=100 * float(loans.lgd[0, 0]),
+            capital=100 * float(loans.capital[0, 0]),
+            loan_to_value=deal.loan_to_value,
+            sector=deal.sector,
+        ),
+        limits=tuple((check.name, check.figure, check.allowed) for check in checks),
+    )
+
+
+def lapse(policy: Policy, today: date) -> str:
+    if policy.valid_until and today > policy.valid_until:
+        return f"The pricing policy expired on {policy.valid_until}."
+    if policy.valid_from and today < policy.valid_from:
+        return f"The pricing policy is not valid until {policy.valid_from}."
+    return ""
+
+
+def _rate_to_show(deal: Deal, advice: Advice) -> Decimal:
+    return advice.rate if advice.rate is not None else exact(round(max(deal.top_rate, 0), 2))
+
+
+def _percent(fraction: Array) -> float | None:
+    return 100 * float(fraction[0]) if np.isfinite(fraction[0]) else None
+
+
+def _offer(deal: Deal, rate: Decimal) -> Offer:
+    terms = deal.terms_at(rate)
+    schedule = build_schedule(terms)
+    return Offer(
+        product=deal.product.name,
+        rate=rate,
+        apr=deal.apr(schedule),
+        terms=terms,
+        schedule=schedule,
+        fee=deal.fee,
+        fee_treatment=deal.fee_treatment,
+        periodic_fee=deal.request.periodic_fee,
+        advance=deal.advance,
+        collateral=deal.collateral.name if deal.collateral else None,
+        early_repayment=deal.product.usual.early_repayment,
+    )
+
+
+def _profit(deal: Deal, rate: Array) -> Profit:
+    valuer = deal.valuer
+    lines = valuer.lines(rate)
+    parts = rate_parts(lines, valuer.loans.tax)
+    return Profit(
+        clv=float(lines.clv[0]),
+        raroc=_percent(lines.raroc),
+        hurdle=deal.policy.returns.hurdle,
+        lines={field.name: float(getattr(lines, field.name)[0]) for field in fields(lines)},
+        rate_parts={field.name: 100 * float(getattr(parts, field.name)[0]) for field in fields(parts)},
+        one_year_raroc=_percent(one_year_raroc(valuer.loans, rate)),
+        irr=_percent(irr(valuer, rate)),
+        expected_yield=_percent(expected_yield(valuer, rate)),
+        expected_balances=tuple(valuer.runoff.schedule(rate).balance[0].round(3).tolist()),
+    )

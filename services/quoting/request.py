@@ -1,0 +1,51 @@
+"""What the officer asks for."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from domain.loan.dates import DayCount, Frequency
+from domain.loan.fees import FeeTreatment
+from domain.loan.money import Rounding
+from domain.loan.terms import Repayment
+from services.numbers import NumberStyle
+
+
+@dataclass(frozen=True)
+class Fee:
+    size: Decimal
+    is_percent: bool = False  # of the amount asked for
+
+
+@dataclass(frozen=True)
+class Request:
+    """None takes the product's usual term."""
+
+    amount: Decimal
+    term: int  # months
+    grade: str
+    rate: Decimal | None = None  # percent; None takes the recommended rate
+    name: str = ""
+    sector: str | None = None
+    product: str | None = None
+    repayment: Repayment | None = None
+    frequency: Frequency | None = None
+    day_count: DayCount | None = None
+    rounding: Rounding | None = None
+    start: date | None = None  # None: the day of the quote
+    first_payment: date | None = None
+    interest_only: int = 0  # months
+    balloon: Decimal = Decimal(0)
+    amortised_over: int | None = None  # months
+    collateral: str | None = None  # None: unsecured
+    collateral_value: Decimal = Decimal(0)
+    fee: Fee | None = None
+    fee_treatment: FeeTreatment | None = None
+    periodic_fee: Decimal = Decimal(0)  # with each payment
+    officer: str = ""
+    approver: str = ""
+
+
+def read_fee(text: str, style: NumberStyle) -> Fee:
+    """A fee with a percent sign is a share of the amount; any other is money."""
+    return Fee(style.read_percent(text), is_percent=True) if "%" in text else Fee(style.read_money(text))

@@ -1,0 +1,258 @@
+"""A quote's figures in words. The screen, the sheets and the exports all take them from here."""
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from domain.loan.terms import Repayment
+from services.numbers import NumberStyle
+from services.quoting.quote import Decision, Quote
+from services.schedules import schedule_report
+from services.tables.report import Report, Series, facts
+from services.words import EACH_PERIOD, counted, day_words, label, term_words
+
+
+class Step(NamedTuple):
+    name: str
+    value: float
+    meaning: str
+    is_total: bool = False
+
+
+_RATE_PARTS = {
+    "funding": ("Funding", "What the bank pays for the money: the transfer rate."),
+    "loss": ("Expected loss", "Defaults, less what is recovered."),
+    "costs": ("Costs", "Making, running and collecting the loan, and any tax on revenue."),
+    "capital": ("Capital", "The hurdle on the capital held, before tax, less what that capital earns."),
+    "fees": ("Less fees", "Fees and other income let the rate be lower."),
+    "margin": ("Margin", "What is left above the hurdle, before tax."),
+}
+
+
+@dataclass(frozen=True)
+class Summary:
+    quote: Quote
+    style: NumberStyle
+
+    def number(self, amount: Decimal | float) -> str:
+        return self.style.number(amount, self.quote.policy.rules.decimals)
+
+    def money(self, amount: Decimal | float) -> str:
+        return f"{self.quote.policy.rules.currency}\u00a0{self.number(amount)}"
+
+    def percent(self, value: float | Decimal | None, decimals: int = 2) -> str:
+        return "none" if value is None else self.style.percent(value, decimals)
+
+    def shows_offer(self, *, for_customer: bool) -> bool:
+        """The officer may study a rate that is outside policy; the customer is not shown one."""
+        return self.quote.decision is not Decision.DECLINE or (self.quote.has_rate and not for_customer)
+
+    @property
+    def payment_caption(self) -> str:
+        terms = self.quote.offer.terms
+        each = EACH_PERIOD[terms.frequency]
+        if terms.payments == 1:
+            return "in one payment"
+        if terms.repayment is Repayment.BULLET:
+            return f"{each}, interest only"
+        if terms.repayment is Repayment.EQUAL_PRINCIPAL:
+            return f"{each}, falling"
+        return f"{each} from no. {terms.interest_only + 1}" if terms.interest_only else each
+
+    @property
+    def payments(self) -> str:
+        """All the payments in a phrase: "59 payments of 996.00, then a last one of 995.87"."""
+        offer = self.quote.offer
+        amounts = [row.payment + offer.periodic_fee for row in offer.schedule.rows]
+        if len(amounts) == 1:
+            return f"1 payment of {self.money(amounts[0])}"
+        waiting = len(amounts) - 1 if offer.terms.repayment is Repayment.BULLET else offer.terms.interest_only
+        rest = amounts[waiting:]
+        last = [] if len(set(rest)) == 1 and len(rest) > 1 else [f"a last one of {self.money(rest.pop())}"]
+        runs = []
+        for run, noun in ((amounts[:waiting], "interest-only payment"), (rest, "payment")):
+            if run:
+                size = (
+                    f"of {self.money(run[0])}"
+                    if len(set(run)) == 1
+                    else f"between {self.money(min(run))} and {self.money(max(run))}"
+                )
+                runs.append(f"{counted(len(run), noun)} {size}")
+        return ", then ".join(runs + last)
+
+    def terms(self) -> list[tuple[str, str]]:
+        """What the customer is offered."""
+        offer, request = self.quote.offer, self.quote.request
+        rows = offer.schedule.rows
+        fee = f"{self.money(offer.fee)}, {label(offer.fee_treatment).lower()}" if offer.fee else "None"
+        security = (
+            f"{offer.collateral}, valued at {self.money(request.collateral_value)}" if offer.collateral else "None"
+        )
+        running = [("Running fee", f"{self.money(offer.periodic_fee)}, included in each payment")]
+        return [
+            ("Amount borrowed", self.money(offer.terms.amount)),
+            ("Cash you receive", self.money(offer.advance.cash_received)),
+            ("Term", f"{term_words(request.term)} from {day_words(offer.terms.start)}"),
+            (
+                "Interest rate",
+                f"{self.style.rate(offer.rate)} a year, fixed; days counted {label(offer.terms.day_count)}",
+            ),
+            ("Payments", self.payments),
+            ("Due", f"{label(offer.terms.frequency)}, from {day_words(rows[0].date)} to {day_words(rows[-1].date)}"),
+            ("Upfront fee", fee),
+            *(running if offer.periodic_fee else []),
+            ("Total interest", self.money(offer.schedule.total_interest)),
+            ("Total cost of credit", self.money(offer.total_cost)),
+            ("Total repayable", self.money(offer.total_repayable)),
+            ("Security", security),
+            ("Early repayment", offer.early_repayment),
+        ]
+
+    def pricing(self) -> list[tuple[str, str]]:
+        quote = self.quote
+        return [
+            ("Rate", self.style.rate(quote.offer.rate)),
+            (quote.policy.rules.apr_label, self.percent(quote.offer.apr)),
+            ("Payment", f"{self.number(quote.offer.payment)} {self.payment_caption}"),
+            ("Recommended rate", self.percent(quote.rates.recommended)),
+            ("Floor rate", self.percent(quote.rates.floor)),
+            ("Return on capital (RAROC)", self.percent(quote.profit.raroc, 1)),
+            ("Lifetime value (CLV)", self.number(quote.profit.clv)),
+            ("Grade", quote.exposure.grade),
+        ]
+
+    def schedule(self) -> Report:
+        offer = self.quote.offer
+        return schedule_report(offer.schedule, offer.terms.decimals, offer.periodic_fee)
+
+    def workbook(self) -> list[Report]:
+        """The schedule and the terms, with no internal figure."""
+        quote = self.quote
+        head = [("Reference", quote.reference), ("Borrower", quote.request.name), ("Product", quote.offer.product)]
+        apr = (quote.policy.rules.apr_label, self.percent(quote.offer.apr))
+        notes = ["Indicative, subject to credit approval.", *self.notices()]
+        return [replace(self.schedule(), notes=notes), facts("Terms", [*head, apr, *self.terms()], notes)]
+
+    def notices(self) -> list[str]:
+        """What every page of paper must say."""
+        quote = self.quote
+        notices = ["Pending approval"] if quote.is_pending else []
+        if quote.policy.is_sample:
+            notices.append("Sample policy: these figures are for illustration only")
+        return notices + ([quote.policy.lapse.rstrip(".")] if quote.policy.lapse else [])
+
+    def waterfall(self) -> list[Step]:
+        line = self.quote.profit.lines
+        costs = line["origination"] + line["commission"] + line["servicing"] + line["collection"]
+        return [
+            Step("Interest", line["interest"], "Expected interest, after defaults and early repayment."),
+            Step("Fees", line["fees"] + line["ancillary"], "Upfront and running fees, and other income."),
+            Step(
+                "Funding",
+                line["capital_benefit"] - line["funding_cost"],
+                "The cost of the money, less the part that capital funds.",
+            ),
+            Step("Losses", -line["expected_loss"], "Expected loss: defaults, less what is recovered."),
+            Step("Costs", -costs, "Origination, commission, servicing and collection."),
+            Step("Tax", -line["income_tax"] - line["revenue_tax"], "On profit and on revenue."),
+            Step("Profit", line["net_income"], "Net income over the loan's life, in today's money.", is_total=True),
+            Step("Capital", -line["capital_charge"], "The hurdle, charged on the capital that the loan ties up."),
+            Step("Value", line["clv"], "Customer lifetime value (CLV): the profit above the hurdle.", is_total=True),
+        ]
+
+    def rate_steps(self) -> list[Step]:
+        parts = self.quote.profit.rate_parts
+        steps = [Step(name, parts[key], meaning) for key, (name, meaning) in _RATE_PARTS.items()]
+        return [*steps, Step("Rate", float(self.quote.offer.rate), "The rate offered.", is_total=True)]
+
+    def rate_report(self) -> Report:
+        *parts, rate = self.rate_steps()
+        names = Series("Part", [part.name for part in parts], total=rate.name)
+        return Report("Rate", [names, Series("% a year", [part.value for part in parts], 2, rate.value)])
+
+    def limits(self) -> Report:
+        columns = zip(("Limit", "This loan", "Allowed"), zip(*self.quote.limits, strict=True), strict=True)
+        return Report("Limits", [Series(heading, values) for heading, values in columns])
+
+    def risk(self) -> list[tuple[str, str]]:
+        """The rating, and the details that hold with or without an offer."""
+        exposure = self.quote.exposure
+        details = self.details()[: 4 if self.quote.decision is Decision.DECLINE else None]
+        return [("Grade", exposure.grade), ("Sector", exposure.sector or "Not given"), *(row[:2] for row in details)]
+
+    def profit_lines(self) -> Report:
+        """Every line of the value, signed so that the column adds up."""
+        line = self.quote.profit.lines
+        income = ("interest", "fees", "ancillary", "capital_benefit")
+        costs = (
+            "funding_cost",
+            "expected_loss",
+            "origination",
+            "commission",
+            "servicing",
+            "collection",
+            "revenue_tax",
+            "income_tax",
+        )
+        rows = [
+            (label(name), line[name] if name in income else -line[name]) for name in (*income, *costs) if line[name]
+        ]
+        rows += [("= Net income", line["net_income"]), ("Capital charge", -line["capital_charge"])]
+        names, values = zip(*rows, strict=True)
+        decimals = self.quote.policy.rules.decimals
+        return Report(
+            "Profit",
+            [
+                Series("Over the loan's life", names, total="Value (CLV)"),
+                Series("Today's money", values, decimals, line["clv"]),
+            ],
+        )
+
+    def details(self) -> list[tuple[str, str, str]]:
+        """Name, figure and meaning."""
+        profit, exposure, rates = self.quote.profit, self.quote.exposure, self.quote.rates
+        sign = "above" if profit.clv > 0 else "below"
+        irr = self.percent(profit.irr) if profit.irr is not None else f"none (stays {sign} 0)"
+        return [
+            ("Break-even rate", self.percent(rates.break_even), "Below this the loan loses money."),
+            ("Default chance, year 1", self.style.rate(round(exposure.pd, 4)), "Probability of default (PD)."),
+            (
+                "Loss if it defaults",
+                self.percent(exposure.lgd, 1),
+                "Loss given default (LGD) at the start, after collateral.",
+            ),
+            ("Capital held", self.percent(exposure.capital), "As a share of the amount, at the start."),
+            (
+                "Expected yield",
+                self.percent(profit.expected_yield),
+                "The IRR of the money lent against expected receipts.",
+            ),
+            (
+                "First-year return",
+                self.percent(profit.one_year_raroc, 1),
+                "One-year RAROC, before tax: not comparable with the hurdle.",
+            ),
+            ("IRR of CLV", irr, "The discount rate, from 0 to 1,000%, at which CLV is 0. Often there is none."),
+        ]
+
+
+def quote_json(quote: Quote) -> dict[str, Any]:
+    at_rate = {
+        "rate": quote.offer.rate,
+        "payment": quote.offer.payment,
+        "apr": quote.offer.apr,
+        "raroc": quote.profit.raroc,
+        "clv": quote.profit.clv,
+        "take_up": None,
+    }
+    return {
+        "decision": quote.decision,
+        "reasons": quote.reasons,
+        **(at_rate if quote.has_rate else dict.fromkeys(at_rate)),
+        "floor_rate": quote.rates.floor,
+        "recommended_rate": quote.rates.recommended,
+        "hurdle": quote.profit.hurdle,
+        "grade": quote.exposure.grade,
+        "pd": quote.exposure.pd,
+        "warnings": (*quote.warnings, *filter(None, [quote.policy.lapse])),
+    }

@@ -1,0 +1,1 @@
+"""Synthetic data, and the sample policy that is fitted on it. `python -m services.samples` rebuilds the policy."""

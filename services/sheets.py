@@ -1,0 +1,65 @@
+"""Printed sheets, as the HTML that Qt lays out. Every value is escaped."""
+
+from dataclasses import dataclass, field
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import resources
+from domain.errors import InputError
+from services.numbers import PLAIN, NumberStyle
+from services.policy.bank import Letterhead
+from services.quoting.quote import Decision, Quote
+from services.quoting.summary import Summary
+from services.words import day_words, label
+
+if TYPE_CHECKING:
+    from jinja2 import Environment
+
+
+@dataclass(frozen=True)
+class Sheet:
+    title: str
+    html: str
+    footer: str
+    letterhead: Letterhead
+    images: dict[str, bytes] = field(default_factory=dict)  # by the name that the HTML gives them
+
+
+@cache
+def _templates() -> "Environment":
+    from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+    loader = FileSystemLoader(resources.FOLDER / "templates")
+    templates = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    templates.filters.update(day=day_words, label=label)
+    return templates
+
+
+def render(template: str, title: str, footer: str, letterhead: Letterhead, **context: Any) -> Sheet:
+    html = _templates().get_template(template).render(title=title, letterhead=letterhead, **context)
+    return Sheet(title, html, footer, letterhead)
+
+
+def require_offer(quote: Quote) -> None:
+    if quote.decision is Decision.DECLINE:
+        raise InputError(f"This loan is outside policy, so there is no offer to print. {quote.reasons[0]}")
+
+
+def quote_sheet(quote: Quote, style: NumberStyle = PLAIN, *, internal: bool = False) -> Sheet:
+    if not internal:
+        require_offer(quote)
+    summary = Summary(quote, style)
+    standing = "Internal: not for the customer" if internal else "Indicative, subject to credit approval"
+    marks = [notice.partition(":")[0] for notice in summary.notices()]
+    return render(
+        "internal.html" if internal else "customer.html",
+        "Internal pricing sheet" if internal else "Loan quote",
+        "  ·  ".join([quote.reference, standing, *marks]),
+        quote.policy.letterhead,
+        quote=quote,
+        summary=summary,
+        style=style,
+        notices=summary.notices(),
+    )

@@ -1,0 +1,60 @@
+"""A table of results, ready for the screen, the terminal, paper or a spreadsheet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from domain.arrays import Array
+from services.numbers import NumberStyle
+from services.tables.cells import text_of
+
+
+@dataclass(frozen=True)
+class Series:
+    heading: str
+    values: Sequence[Any] | Array
+    decimals: int | None = None  # shown, not stored; None for text, or for numbers as they come
+    total: Any = None
+    meaning: str = ""
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.decimals is not None
+
+    def shown(self, value: Any, style: NumberStyle) -> str:
+        if value is None or (isinstance(value, float) and not np.isfinite(value)):
+            return ""
+        if self.decimals is not None and isinstance(value, int | float | Decimal | np.number):
+            return style.number(value if isinstance(value, Decimal) else float(value), self.decimals)
+        return value.isoformat() if type(value) is date else text_of(value)
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    columns: Sequence[Series]
+    notes: Sequence[str] = ()
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values) if self.columns else 0
+
+    @property
+    def has_totals(self) -> bool:
+        return any(column.total is not None for column in self.columns)
+
+    def shown_rows(self, style: NumberStyle) -> list[list[str]]:
+        """Every row as text, with the totals last if there are any."""
+        rows = [[column.shown(column.values[row], style) for column in self.columns] for row in range(len(self))]
+        totals = [[column.shown(column.total, style) for column in self.columns]] if self.has_totals else []
+        return rows + totals
+
+
+def facts(title: str, pairs: Sequence[tuple[str, Any]], notes: Sequence[str] = ()) -> Report:
+    """A report of names and values."""
+    return Report(
+        title, [Series("Item", [name for name, _ in pairs]), Series("Value", [value for _, value in pairs])], notes
+    )

@@ -1,0 +1,308 @@
+"""A table that has been found in a file, read column by column into values or named problems."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from domain.arrays import Array
+from domain.errors import InputError, listed
+from services.numbers import MONEY_UNITS, MONTH_UNITS, Mark
+from services.tables.cells import Grid, Unreadable, is_missing, text_of
+from services.tables.columns import (
+    AmbiguityError,
+    Column,
+    Kind,
+    ReadOptions,
+    find_heading,
+    match_headings,
+    plain,
+    without_unit,
+)
+from services.tables.dates import ORDERS, readings, shown_order
+from services.tables.figures import WrittenColumn
+from services.tables.layout import Layout
+
+_UNITS: dict[Kind, Mapping[str, float]] = {
+    Kind.MONEY: MONEY_UNITS,
+    Kind.MONTHS: MONTH_UNITS,
+    Kind.PERCENT: {"": 1, "%": 1, "bp": 0.01, "bps": 0.01},
+    Kind.NUMBER: dict.fromkeys(("", "%", "x", "month", "months", "year", "years", "day", "days"), 1),
+}
+_HEADING_UNITS = {
+    (Kind.MONTHS, "years"): 12,
+    (Kind.PERCENT, "bps"): 0.01,
+    (Kind.MONEY, "thousands"): 1e3,
+    (Kind.MONEY, "millions"): 1e6,
+    (Kind.MONEY, "months"): 1e6,  # "(m)" after a sum of money
+}
+_EVIDENCE_ROWS = 2000
+
+
+class Problem(NamedTuple):
+    row: int  # as a spreadsheet numbers it
+    column: str
+    cause: str
+
+    def __str__(self) -> str:
+        return f"row {self.row}, column {self.column}: {self.cause}" if self.column else f"row {self.row}: {self.cause}"
+
+
+class Table:
+    def __init__(
+        self, source: str, grid: Grid, layout: Layout, columns: Sequence[Column], options: ReadOptions
+    ) -> None:
+        self.source, self.options = source, options
+        self._grid, self._layout = grid, layout
+        self.headings = [
+            " ".join(text_of(grid.cells[layout.heading_row, place]).split()) or f"column {place + 1}"
+            for place in layout.columns
+        ]
+        self.row_numbers: Array = layout.rows + 1
+        self.skipped = layout.skipped
+        self.notes = list(grid.notes)
+        self.columns = {column.name: column for column in columns}
+        self.positions = match_headings(self.headings, columns, options)
+        self.problems: dict[int, Problem] = {}  # the first of each bad row, by position
+        self._written: dict[str, tuple[Array, WrittenColumn]] = {}
+        self.flag(layout.overflowing, "", "has more cells than there are headings. Is a separator inside a value?")
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.positions or name in self.options.values
+
+    def use(self, heading: str | int, kind: Kind, low: float = -np.inf, high: float = np.inf) -> str:
+        """Take up a column that the user names, or that stands at a position. Returns the name to read it by."""
+        position = heading if isinstance(heading, int) else self._position(heading)
+        name = f"#{position}"
+        self.columns[name], self.positions[name] = Column(name, kind, low=low, high=high), position
+        return name
+
+    def _position(self, heading: str) -> int:
+        try:
+            return find_heading(self.headings, heading)
+        except InputError as error:
+            raise self.error(str(error)) from None
+
+    def heading(self, name: str) -> str:
+        return self.headings[self.positions[name]] if name in self.positions else name
+
+    def cells(self, position: int) -> Array:
+        return self._grid.cells[self._layout.rows, self._layout.columns[position]]
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.source}: {cause}")
+
+    def flag(self, bad: Array, name: str, cause: str | Array) -> None:
+        """Note a problem with the rows where `bad` holds; `cause` is one text, or one for each row."""
+        for place in np.flatnonzero(bad).tolist():
+            text = cause if isinstance(cause, str) else cause[place]
+            self.problems.setdefault(place, Problem(int(self.row_numbers[place]), self.heading(name), text))
+
+    def refuse_problems(self) -> None:
+        """For a use that needs every row."""
+        if self.problems:
+            problems = sorted(self.problems.values())
+            raise BadRowsError(self.source, problems)
+
+    def require(self, names: Iterable[str]) -> None:
+        if missing := [name for name in names if name not in self]:
+            raise self.error(
+                f"there is no column for {listed(missing, 'and')}. "
+                f"The headings are {listed(self.headings[:40], 'and')}. "
+                "Say which column is meant, or give one value for every row."
+            )
+
+    def _distinct(self, name: str) -> tuple[Array, Array]:
+        if name in self.positions and name not in self.options.values:
+            return pd.factorize(self.cells(self.positions[name]))
+        return np.zeros(len(self), dtype=int), np.array([self.options.values.get(name, "")], dtype=object)
+
+    def _flag_cells(self, name: str, codes: Array, faults: Mapping[int, str], empty: Array) -> None:
+        if faults:
+            causes = np.full(codes.max() + 1, "", dtype=object)
+            causes[list(faults)] = list(faults.values())
+            self.flag((causes != "")[codes], name, causes[codes])
+        if self.columns[name].required:
+            self.flag(empty, name, "is empty")
+
+    def texts(self, name: str, *, keep_na: bool = False) -> Array:
+        """Trimmed text, and "" where there is none."""
+        codes, cells = self._distinct(name)
+        texts = np.array(["" if is_missing(cell) and not keep_na else text_of(cell) for cell in cells], dtype=object)[
+            codes
+        ]
+        faults = {place: cell.cause for place, cell in enumerate(cells) if isinstance(cell, Unreadable)}
+        self._flag_cells(name, codes, faults, texts == "")
+        return texts
+
+    def choices(self, name: str, allowed: Sequence[str], also: Mapping[str, str] | None = None) -> Array:
+        """Each row's position in `allowed`, and -1 where there is none. `also` gives other words for them."""
+        places = {plain(word): allowed.index(choice) for word, choice in (also or {}).items()}
+        places |= {plain(choice): place for place, choice in enumerate(allowed)}
+        codes, texts = pd.factorize(self.texts(name))
+        faults = {
+            place: f'"{text}" is not known. Use {listed(allowed)}'
+            for place, text in enumerate(texts)
+            if text and plain(text) not in places
+        }
+        self._flag_cells(name, codes, faults, np.zeros(0))
+        return np.array([places.get(plain(text), -1) for text in texts], dtype=int)[codes]
+
+    def _taken_apart(self, name: str) -> tuple[Array, WrittenColumn]:
+        if name not in self._written:
+            codes, cells = self._distinct(name)
+            self._written[name] = codes, WrittenColumn(cells)
+        return self._written[name]
+
+    def share_of_numbers(self, name: str) -> float:
+        """Of the cells that hold anything."""
+        codes, written = self._taken_apart(name)
+        figures = written.figures(written.mark or ".")
+        numbers = np.count_nonzero(
+            ~np.isnan(figures.values)[codes] & np.isin(figures.units, list(_UNITS[Kind.NUMBER]))[codes]
+        )
+        filled = np.count_nonzero(~np.isnan(figures.values)[codes] | np.isin(codes, list(figures.faults)))
+        return int(numbers) / max(int(filled), 1)
+
+    def numbers(self, name: str) -> Array:
+        """In the column's own unit (percent, months, money), and NaN where there is no good value."""
+        column = self.columns[name]
+        if name not in self:
+            return np.full(len(self), np.nan)
+        codes, written = self._taken_apart(name)
+        figures = written.figures(self._mark(name, written))
+        values, faults, units = figures.values, figures.faults, _UNITS[column.kind]
+        bare = figures.units == ""
+        for place in np.flatnonzero(~bare).tolist():
+            values[place] *= units.get(figures.units[place], np.nan)
+            if figures.units[place] not in units:
+                faults[place] = f'the unit "{figures.units[place]}" does not fit this column'
+        values[bare] *= self._scale(name, values[bare], mixed=not bare.all())
+        for place in np.flatnonzero((values < column.low) | (values > column.high)).tolist():
+            allowed = (
+                f"from {column.low:,g} to {column.high:,.15g}" if column.high < np.inf else f"{column.low:,g} or more"
+            )
+            faults[place] = f"{values[place]:.15g} is not allowed. It must be {allowed}"
+            values[place] = np.nan
+        self._flag_cells(name, codes, faults, np.isnan(values)[codes])
+        return values[codes]
+
+    def _mark(self, name: str, written: WrittenColumn) -> Mark:
+        if name in self.options.values:
+            return written.mark or "."
+        if written.mark and (not written.doubtful or 0 in written.votes.values()):
+            return written.mark
+        if self.options.decimal:
+            return "," if self.options.decimal == "comma" else "."
+        if not written.doubtful and not any(written.votes.values()):
+            return "."
+        if not any(written.votes.values()):
+            if self.columns[name].kind is Kind.PERCENT:  # no rate runs to thousands
+                return "," if "," in written.doubtful else "."
+            if mark := self._file_mark():
+                return mark
+            if self._grid.separator == "," and ("," in written.doubtful or self.columns[name].kind is not Kind.MONEY):
+                return "."
+        cause = (
+            f'"{written.doubtful}" could have a decimal or a thousands mark'
+            if written.doubtful
+            else "both decimal marks are used"
+        )
+        raise AmbiguityError(f"{self.source}, column {self.heading(name)}: {cause}.", "decimal", ("point", "comma"))
+
+    def _file_mark(self) -> Mark | None:
+        """The mark that the other columns agree on."""
+        samples = (WrittenColumn(pd.unique(self.cells(place)[:_EVIDENCE_ROWS])) for place in range(len(self.headings)))
+        marks = {
+            sample.mark for sample in samples if sample.mark and len(sample.not_numbers) <= sum(sample.votes.values())
+        }
+        return marks.pop() if len(marks) == 1 else None
+
+    def _scale(self, name: str, bare: Array, mixed: bool) -> float:
+        """What a number written with no unit is multiplied by."""
+        kind, unit = self.columns[name].kind, without_unit(self.heading(name))[1]
+        if name in self.options.values:
+            return 1
+        if name == "term" and self.options.term_unit:
+            return 12 if self.options.term_unit == "years" else 1
+        if (kind, unit) in _HEADING_UNITS:
+            return _HEADING_UNITS[kind, unit]
+        if kind is not Kind.PERCENT or not np.any(bare > 0) or self.options.rates_as == "percent":
+            return 1
+        if self.options.rates_as == "fraction":
+            if not self._holds_fractions(name, bare, unit):
+                return 1
+            self.note(f"Column {self.heading(name)} was read as fractions.")
+            return 100
+        if np.nanmax(bare) < 1 and unit != "percent" and (name == "rate" or mixed):
+            example = np.nanmax(bare)
+            raise AmbiguityError(
+                f"{self.source}, column {self.heading(name)}: every plain value is under 1, "
+                f"so {example:g} could mean {example:g}% or {100 * example:g}%.",
+                "rates_as",
+                ("percent", "fraction"),
+            )
+        return 1
+
+    def _holds_fractions(self, name: str, bare: Array, unit: str) -> bool:
+        """The user's "fraction" covers the rate, and the other percent columns too unless any is plainly not one."""
+        if name == "rate":
+            return True
+        if unit == "percent" or np.nanmax(bare) > 1:
+            return False
+        others = (other for other in self.positions if self.columns[other].kind is Kind.PERCENT)
+        columns = (written.figures(written.mark or ".") for _, written in map(self._taken_apart, others))
+        return not any(np.any(column.values[column.units == ""] > 1) for column in columns)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def dates(self, name: str) -> Array:
+        """As numpy days, and NaT where there is no good value."""
+        codes, cells = self._distinct(name)
+        column = [readings(cell, self._grid.date_1904) for cell in cells]
+        doubtful = next(
+            (cell for cell, reading in zip(cells, column, strict=True) if len(set(reading.values())) > 1), None
+        )
+        order = self.options.date_order or shown_order(column) or self._file_order()
+        if order is None and doubtful is not None:
+            cause = f'in "{text_of(doubtful)}" the day or the month could come first.'
+            raise AmbiguityError(f"{self.source}, column {self.heading(name)}: {cause}", "date_order", ORDERS)
+        days = [reading.get(order) if order else next(iter(reading.values()), None) for reading in column]
+        faults = {
+            place: cell.cause if isinstance(cell, Unreadable) else f'"{text_of(cell)[:40]}" is not a date'
+            for place, cell in enumerate(cells)
+            if days[place] is None and not is_missing(cell)
+        }
+        values = np.array(days, dtype="datetime64[D]")[codes]
+        self._flag_cells(name, codes, faults, np.isnat(values))
+        return values
+
+    def _file_order(self) -> str | None:
+        names = [name for name in self.positions if self.columns[name].kind is Kind.DATE]
+        return shown_order([readings(cell) for name in names for cell in self._distinct(name)[1]])
+
+    def account(self) -> list[str]:
+        """What the user should know of how the file was read."""
+        renamed = [
+            f'{name} from "{self.heading(name)}"'
+            for name in self.positions
+            if not name.startswith("#") and plain(name) != plain(self.heading(name))
+        ]
+        lines = [f"Took {listed(renamed, 'and')}."] if renamed else []
+        if self.skipped:
+            shown = "; ".join(f"row {row}, {why} ({text[:50]})" for row, why, text in self.skipped[:5])
+            lines.append(f"Skipped {len(self.skipped):,} row(s): {shown}{'; ...' if len(self.skipped) > 5 else '.'}")
+        return lines + self.notes
+
+
+class BadRowsError(InputError):
+    def __init__(self, source: str, problems: list[Problem]) -> None:
+        more = f" {len(problems) - 1:,} more row(s) have problems." if len(problems) > 1 else ""
+        super().__init__(f"{source}, {str(problems[0]).rstrip('.')}.{more}")
+        self.problems = problems

@@ -1,0 +1,1 @@
+"""Loan tapes: many loans in a table."""

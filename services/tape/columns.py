@@ -1,0 +1,63 @@
+"""The columns of a loan tape."""
+
+from domain.loan.terms import MAX_AMOUNT, MAX_RATE, MAX_YEARS
+from services.tables.columns import Column, Kind
+
+
+def _percent(name: str, synonyms: str = "", low: float = 0, high: float = 100) -> Column:
+    return Column(name, Kind.PERCENT, synonyms, low=low, high=high)
+
+
+def _money(name: str, synonyms: str = "", low: float = 0) -> Column:
+    return Column(name, Kind.MONEY, synonyms, low=low, high=MAX_AMOUNT)
+
+
+def _months(name: str, synonyms: str = "", low: float = 0) -> Column:
+    return Column(name, Kind.MONTHS, synonyms, low=low, high=12 * MAX_YEARS)
+
+
+_TOP_RATE = 100 * MAX_RATE
+_AMOUNTS = "funded_amnt funded_amount loan_amount loan_amnt loan_amt principal_amount original_amount principal"
+
+# Each replaces the policy's figure of the same name for its row.
+OVERRIDES = (
+    _percent("pd", "probability_of_default default_probability annual_pd"),
+    _percent("lgd", "loss_given_default"),
+    _percent("prepay", "prepayment prepayment_rate cpr"),
+    _percent("partial_prepay", "partial_prepayment"),
+    _percent("funding_rate", "ftp ftp_rate cost_of_funds transfer_rate", -20, _TOP_RATE),
+    _percent("discount_rate", high=_TOP_RATE),
+    _percent("hurdle", "hurdle_rate", high=_TOP_RATE),
+    _percent("capital", "capital_ratio"),
+    _percent("tax", "tax_rate", high=99.99),
+    _percent("revenue_tax", high=99.99),
+    _money("upfront_fee", "arrangement_fee origination_fee"),
+    _money("periodic_fee"),
+    _money("servicing_cost"),
+    _money("collection_cost"),
+    _money("origination_cost"),
+    _money("commission"),
+    _money("ancillary", low=-MAX_AMOUNT),
+)
+
+TAPE = (
+    Column("id", Kind.TEXT, "loan_id loan_number loan_no account account_number reference"),
+    Column("borrower", Kind.TEXT, "borrower_name borrower_id customer customer_name customer_id obligor name"),
+    Column("amount", Kind.MONEY, f"{_AMOUNTS} loan_size amt", required=True, high=MAX_AMOUNT),
+    _months("term", "loan_term tenor tenure duration term_length", low=1),
+    _percent("rate", "interest_rate int_rate annual_rate nominal_rate loan_rate coupon", high=_TOP_RATE),
+    Column("grade", Kind.TEXT, "rating risk_grade credit_grade risk_rating credit_rating internal_rating"),
+    Column("product", Kind.TEXT),
+    Column("sector", Kind.TEXT, "industry"),
+    Column("start", Kind.DATE, "start_date origination_date date_of_loan loan_date disbursement_date issue_date"),
+    Column("maturity", Kind.DATE, "maturity_date date_of_maturity loan_maturity_date end_date"),
+    Column("frequency", Kind.TEXT, "payment_frequency"),
+    Column("repayment", Kind.TEXT, "repayment_type amortisation_type amortization_type"),
+    _months("interest_only", "interest_only_period"),
+    _money("balloon", "balloon_amount"),
+    Column("collateral", Kind.TEXT, "collateral_type"),
+    _money("collateral_value"),
+    Column("prepay_model", Kind.TEXT),
+    Column("funding_model", Kind.TEXT),
+    *OVERRIDES,
+)

@@ -1,0 +1,58 @@
+"""The plain words for each choice, shared by the window and the sheets."""
+
+from datetime import date
+
+LABELS: dict[str, str] = {
+    "approve": "Within pricing policy",
+    "refer": "Needs approval",
+    "decline": "Outside policy",
+    "annuity": "Level payments",
+    "equal_principal": "Equal principal",
+    "bullet": "All at the end",
+    "biweekly": "Every two weeks",
+    "semimonthly": "Twice a month",
+    "semiannual": "Twice a year",
+    "annual": "Yearly",
+    "30/360": "30/360 (US)",
+    "actual/actual": "Actual/actual (ISDA)",
+    "half_up": "To the nearest",
+    "up": "Always up",
+    "paid": "Paid at signing",
+    "deducted": "Taken from the loan",
+    "financed": "Added to the loan",
+    "irb": "Basel IRB",
+    "qrre": "Revolving retail",
+    "us": "US (Regulation Z)",
+    "eu": "EU (APRC)",
+    "apr": "APR",
+    "dmy": "Day first",
+    "mdy": "Month first",
+}
+EACH_PERIOD: dict[str, str] = {
+    "weekly": "a week",
+    "biweekly": "every two weeks",
+    "semimonthly": "twice a month",
+    "monthly": "a month",
+    "quarterly": "a quarter",
+    "semiannual": "twice a year",
+    "annual": "a year",
+}
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def label(choice: object) -> str:
+    text = str(choice)
+    return LABELS.get(text, text[:1].upper() + text[1:].replace("_", " "))
+
+
+def day_words(day: date) -> str:
+    """A date that cannot be misread in any country."""
+    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def term_words(months: int) -> str:
+    return counted(months, "month") + (f" ({counted(months // 12, 'year')})" if months % 12 == 0 else "")

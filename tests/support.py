@@ -1,0 +1,68 @@
+"""What several test files need."""
+
+import json
+import shlex
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+
+from pypdf import PdfReader
+
+from services.policy.model import checked_policy
+from services.quoting.pricing import make_quote
+from services.quoting.request import Request
+from ui.launch import launch
+
+FIXTURES = Path(__file__).parent / "fixtures"
+KNOWN = FIXTURES / "known"
+TODAY = date(2027, 1, 15)
+
+
+class CommandLine:
+    def __init__(self, capsys):
+        self._capsys = capsys
+
+    def run(self, line, *more):
+        try:
+            self.status = launch([*shlex.split(line), *map(str, more)])
+        except SystemExit as stop:
+            self.status = stop.code
+        self.out, self.err = self._capsys.readouterr()
+        return self.status
+
+    def json(self, line, *more, status=0):
+        assert self.run(line, *more, "--json") == status, self.err
+        return json.loads(self.out, parse_constant=lambda name: 1 / 0)
+
+    def refusal(self, line, *more):
+        assert self.run(line, *more) == 2, self.out + self.err
+        assert not self.out
+        return self.err
+
+
+def edited(policy, changes):
+    """The policy with settings replaced, each named by its path: "products.0.limits.max_rate"."""
+    content = policy.model_dump(mode="json")
+    for path, value in changes.items():
+        *steps, last = [int(step) if step.isdigit() else step for step in path.split(".")]
+        place = content
+        for step in steps:
+            place = place[step]
+        place[last] = value
+    return checked_policy(content)
+
+
+def request(amount=50_000, term=60, grade="Baa2", **terms):
+    money = ("rate", "balloon", "collateral_value", "periodic_fee")
+    terms = {
+        name: Decimal(str(value)) if name in money and value is not None else value for name, value in terms.items()
+    }
+    return Request(Decimal(str(amount)), term, grade, **terms)
+
+
+def quote_for(policy, **terms):
+    return make_quote(request(**terms), policy, TODAY)
+
+
+def pdf_pages(path):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]

@@ -1,0 +1,68 @@
+import gc
+
+import pytest
+from PySide6.QtCore import QEvent
+
+from ui.app import open_window
+from ui.theme import apply_theme
+from ui.widgets import dialogs
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_application(qapp):
+    """The command line would otherwise make a windowless application first."""
+    apply_theme(qapp, dark=False)
+
+
+@pytest.fixture
+def start_window(qapp):
+    opened = []
+
+    def start():
+        opened.append(open_window(qapp))
+        opened[-1].resize(1366, 730)
+        opened[-1].activateWindow()
+        qapp.processEvents()
+        return opened[-1]
+
+    yield start
+    for window in opened:
+        window.close()
+        window.deleteLater()
+    qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+
+
+@pytest.fixture
+def window(start_window):
+    return start_window()
+
+
+@pytest.fixture
+def page(window):
+    return window.open_page("Quote")
+
+
+class User:
+    """Answers the modal dialogs, and keeps what they said."""
+
+    def __init__(self):
+        self.paths, self.told, self.agrees = [], [], True
+
+    def pick(self, *_):
+        return (str(self.paths.pop(0)) if self.paths else ""), ""
+
+    def read(self, box):
+        self.told.append(box.text())
+        accepting = [button for button in box.buttons() if box.buttonRole(button) == box.ButtonRole.AcceptRole]
+        if accepting and self.agrees:
+            accepting[0].click()
+
+
+@pytest.fixture(autouse=True)
+def user(monkeypatch):
+    person = User()
+    monkeypatch.setattr(dialogs.QFileDialog, "getSaveFileName", person.pick)
+    monkeypatch.setattr(dialogs.QFileDialog, "getOpenFileName", person.pick)
+    monkeypatch.setattr(dialogs.QMessageBox, "exec", lambda box: person.read(box))
+    return person

@@ -1,0 +1,63 @@
+"""Starts the window."""
+
+import os
+import sys
+from ctypes import CDLL
+from types import TracebackType
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+import resources
+from domain.errors import InputError
+from services.log import log_unexpected
+from services.policy.installed import current_policy
+from ui.desk import Desk
+from ui.launch import missing_library
+from ui.theme import apply_theme
+from ui.widgets.dialogs import tell
+from ui.window import Window
+
+_X11_LIBRARIES = ("libxcb-cursor.so.0", "libxcb-icccm.so.4", "libxcb-keysyms.so.1", "libxkbcommon-x11.so.0")
+
+
+def _check_display() -> None:
+    """Qt aborts on either fault, and blames the wrong library."""
+    if (
+        sys.platform != "linux"
+        or os.environ.get("QT_QPA_PLATFORM", "xcb") != "xcb"
+        or os.environ.get("WAYLAND_DISPLAY")
+    ):
+        return
+    if not os.environ.get("DISPLAY"):
+        raise InputError("There is no display to open the window on. See `ratedesk --help` for the commands.")
+    try:
+        for library in _X11_LIBRARIES:
+            CDLL(library)
+    except OSError as error:
+        raise InputError(missing_library(error)) from None
+
+
+def report_error(_kind: type[BaseException], error: BaseException, _trace: TracebackType | None) -> None:
+    tell(QApplication.activeWindow(), str(error) if isinstance(error, InputError) else log_unexpected(error))
+
+
+def open_window(app: QApplication) -> Window:
+    desk = Desk(current_policy())
+    system_is_dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    apply_theme(app, dark={"dark": True, "light": False}.get(desk.preference("theme"), system_is_dark))
+    window = Window(desk)
+    window.show()
+    return window
+
+
+def run_window() -> int:
+    _check_display()
+    app = QApplication(["RateDesk"])
+    app.setWindowIcon(QIcon(str(resources.FOLDER / "icons" / "ratedesk.svg")))
+    sys.excepthook = report_error
+    window = open_window(app)
+    status = app.exec()
+    window.close()
+    return status

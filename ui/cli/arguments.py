@@ -1,0 +1,115 @@
+"""Arguments that several subcommands share."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+
+from domain.errors import InputError, listed
+from services.numbers import PLAIN
+from services.tables.columns import Column, ReadOptions
+from ui.cli.output import terminal_progress
+
+if TYPE_CHECKING:
+    from services.policy.model import Policy
+    from services.tables.table import Table
+
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+Options: TypeAlias = argparse.Namespace
+_Value = TypeVar("_Value")
+
+
+def add_common(parser: argparse.ArgumentParser) -> None:
+    absent: Any = argparse.SUPPRESS  # so that these can stand before the command or after it
+    parser.add_argument("--json", action="store_true", default=absent, help="print one JSON object")
+    parser.add_argument(
+        "--policy", type=Path, default=absent, metavar="FILE", help="default: the installed one, else the sample"
+    )
+
+
+def command(
+    commands: Commands, name: str, purpose: str, run: Callable[[Options], int | None]
+) -> argparse.ArgumentParser:
+    parser = commands.add_parser(name, help=purpose, description=purpose)
+    add_common(parser)
+    parser.set_defaults(run=run)
+    return parser
+
+
+def typed(read: Callable[[str], _Value]) -> Callable[[str], _Value]:
+    def convert(text: str) -> _Value:
+        try:
+            return read(text)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(f'"{text}" cannot be read. {error}') from None
+
+    return convert
+
+
+money: Callable[[str], Decimal] = typed(PLAIN.read_money)
+percent: Callable[[str], Decimal] = typed(PLAIN.read_percent)
+months: Callable[[str], int] = typed(PLAIN.read_months)
+real: Callable[[str], float] = typed(lambda text: float(PLAIN.read_number(text)))
+share: Callable[[str], float] = typed(lambda text: float(PLAIN.read_percent(text)))
+
+
+def day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f'"{text}" is not a date. Write it as YYYY-MM-DD.') from None
+
+
+def names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(",") if name.strip())
+
+
+def one_of(choices: type[StrEnum]) -> dict[str, Any]:
+    def convert(text: str) -> StrEnum:
+        try:
+            return choices(text.lower())
+        except ValueError:
+            raise argparse.ArgumentTypeError(f'"{text}" is not known. Use {listed(choices)}.') from None
+
+    return {"type": convert, "metavar": "|".join(choices)}
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f'"{text}" must have the form NAME=VALUE.')
+    return name.strip().lower(), value
+
+
+def add_table(parser: argparse.ArgumentParser, name: str, columns: str) -> None:
+    parser.add_argument("file", type=Path, metavar=name, help=f"CSV or a workbook: {columns}")
+    add = parser.add_argument_group("reading the table").add_argument
+    add("--column", type=_pair, action="append", default=[], metavar="NAME=HEADING", help="say which column is meant")
+    add("--set", type=_pair, action="append", default=[], metavar="NAME=VALUE", help="give every row this value")
+    add("--grade-map", metavar="FILE", help="columns from and to, or the name of one of the policy's maps")
+    add("--rates-as", choices=("percent", "fraction"), help="whether 7.5%% is written 7.5 or 0.075")
+    add("--decimal", choices=("point", "comma"), help="where a column leaves it open")
+    add("--date-order", choices=("dmy", "mdy"))
+    add("--term-unit", choices=("months", "years"))
+    add("--sheet", metavar="NAME")
+    add("--encoding", metavar="NAME", help="such as cp1250")
+
+
+def table_of(options: Options, columns: Sequence[Column] = ()) -> "Table":
+    from services.tables.reader import read_table
+
+    answers = {
+        field.name: getattr(options, field.name) for field in fields(ReadOptions) if hasattr(options, field.name)
+    }
+    reading = ReadOptions(columns=dict(options.column), values=dict(options.set), **answers)
+    return read_table(options.file, columns, reading, terminal_progress())
+
+
+def policy_of(options: Options) -> "Policy":
+    from services.policy.installed import current_policy
+
+    return current_policy(options.policy)

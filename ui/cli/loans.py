@@ -1,0 +1,154 @@
+"""Subcommands for one loan: schedule, apr and quote."""
+
+import argparse
+from dataclasses import fields
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from domain.errors import InputError
+from domain.loan.apr import AprRule
+from domain.loan.dates import DayCount, Frequency, periods_in
+from domain.loan.fees import FeeTreatment
+from domain.loan.money import Rounding
+from domain.loan.schedule import build_schedule
+from domain.loan.terms import Repayment
+from services.numbers import PLAIN
+from services.quoting.request import Request, read_fee
+from services.schedules import rate_in_percent, schedule_report, schedule_warnings, terms_from
+from services.tables.report import facts
+from services.words import label
+from ui.cli.arguments import (
+    Commands,
+    Options,
+    add_table,
+    command,
+    day,
+    money,
+    months,
+    one_of,
+    percent,
+    policy_of,
+    table_of,
+    typed,
+)
+from ui.cli.output import remark, show
+
+_SHAPE = ("repayment", "first_payment", "day_count", "rounding", "interest_only", "balloon", "amortised_over")
+
+
+def add_commands(commands: Commands) -> None:
+    parser = command(
+        commands, "schedule", "The repayment schedule, from any three of amount, rate, term and payment.", _schedule
+    )
+    parser.add_argument("--amount", type=money)
+    parser.add_argument("--rate", type=percent)
+    length = parser.add_mutually_exclusive_group()
+    length.add_argument("--term", type=months, metavar="MONTHS")
+    length.add_argument("--payments", type=int, metavar="COUNT")
+    parser.add_argument("--payment", type=money)
+    _add_shape(parser)
+    parser.add_argument("--textbook-payment", action="store_true", help="size the payment on equal periods")
+    parser.add_argument("--decimals", type=int, choices=(0, 2, 3), help="of the currency; default: the policy's")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="also write it as .xlsx or .csv")
+
+    parser = command(commands, "apr", "The APR of dated flows.", _apr)
+    add_table(parser, "FLOWS", "date, advance, payment")
+    parser.add_argument("--rule", required=True, **one_of(AprRule))
+    parser.add_argument("--frequency", default=Frequency.MONTHLY, **one_of(Frequency))
+
+    parser = command(commands, "quote", "Price one loan.", _quote)
+    parser.add_argument("--amount", type=money, required=True)
+    parser.add_argument("--term", type=months, required=True, metavar="MONTHS")
+    parser.add_argument("--grade", required=True)
+    parser.add_argument("--rate", type=percent, help="default: the recommended rate")
+    for name in ("name", "sector", "product", "collateral", "officer", "approver"):
+        parser.add_argument(f"--{name}")
+    parser.add_argument("--collateral-value", type=money)
+    parser.add_argument("--fee", type=typed(lambda text: read_fee(text, PLAIN)), help="upfront: 500 or 1%%")
+    parser.add_argument("--fee-treatment", **one_of(FeeTreatment))
+    parser.add_argument("--periodic-fee", type=money, help="with each payment")
+    _add_shape(parser)
+    parser.add_argument("--pdf", type=Path, metavar="FILE", help="write the customer's sheet")
+    parser.add_argument("--internal", action="store_true", help="with --pdf: the internal sheet instead")
+
+
+def _add_shape(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--frequency", **one_of(Frequency))
+    parser.add_argument("--repayment", **one_of(Repayment))
+    parser.add_argument("--start", type=day, metavar="DATE", help="default: today")
+    parser.add_argument("--first-payment", type=day, metavar="DATE", help="default: one period after the start")
+    parser.add_argument("--day-count", **one_of(DayCount))
+    parser.add_argument("--rounding", help="of the level payment", **one_of(Rounding))
+    parser.add_argument("--interest-only", type=months, metavar="MONTHS")
+    parser.add_argument("--balloon", type=money, help="left to pay with the last payment")
+    parser.add_argument("--amortised-over", type=months, metavar="MONTHS", help="size the payments on a longer term")
+
+
+def _given(options: Options, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in names if getattr(options, name, None) is not None}
+
+
+def _schedule(options: Options) -> None:
+    frequency = options.frequency or Frequency.MONTHLY
+    decimals = policy_of(options).rules.decimals if options.decimals is None else options.decimals
+    terms = terms_from(
+        options.amount,
+        options.rate,
+        options.payments if options.term is None else periods_in(options.term, frequency),
+        options.payment,
+        options.start or date.today(),
+        frequency,
+        decimals=decimals,
+        textbook_payment=options.textbook_payment,
+        **_given(options, _SHAPE),
+    )
+    schedule = build_schedule(terms)
+    report = schedule_report(schedule, decimals)
+    if options.out:
+        from services.tables.writer import write_reports
+
+        write_reports(options.out, [report])
+    remark(schedule_warnings(schedule, terms))
+    result = {
+        "amount": terms.amount,
+        "rate": rate_in_percent(terms),
+        "payment": schedule.payment,
+        "total_interest": schedule.total_interest,
+    }
+    head = [
+        (label(name), PLAIN.rate(value) if name == "rate" else PLAIN.number(value, decimals))
+        for name, value in result.items()
+    ]
+    show(options.json, result | {"rows": [row._asdict() for row in schedule.rows]}, facts("Loan", head), report)
+
+
+def _apr(options: Options) -> None:
+    from services.apr import FLOWS, apr_of_table
+
+    table = table_of(options, FLOWS)
+    rate = apr_of_table(table, options.rule, options.frequency)
+    remark(table.account())
+    show(options.json, {"apr": rate}, f"APR {PLAIN.percent(rate, 4)}")
+
+
+def _quote(options: Options) -> None:
+    from services.quoting.pricing import make_quote
+    from services.quoting.quote import Decision
+    from services.quoting.summary import Summary, quote_json
+    from services.sheets import quote_sheet
+
+    if options.internal and not options.pdf:
+        raise InputError("It chooses the sheet that --pdf writes, so give --pdf too.", "internal")
+    request = Request(**_given(options, tuple(field.name for field in fields(Request))))
+    quote = make_quote(request, policy_of(options), date.today())
+    if options.pdf and quote.decision is Decision.DECLINE and not options.internal:
+        remark(["No PDF was written: a loan outside policy has no offer to print."])
+    elif options.pdf:
+        from ui.printing import write_pdf_headless
+
+        remark(write_pdf_headless(quote_sheet(quote, internal=options.internal), options.pdf))
+    summary = Summary(quote, PLAIN)
+    verdict = "\n".join([f"{label(quote.decision)}. {' '.join(quote.reasons)}", *quote.warnings, *summary.notices()])
+    figures = [facts("Pricing", summary.pricing()), facts("Terms", summary.terms())]
+    show(options.json, quote_json(quote), verdict, *(figures if quote.has_rate else []))

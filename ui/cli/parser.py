@@ -1,0 +1,38 @@
+"""The command line as a whole. Each subcommand imports its services when it runs, so that `--help` is quick."""
+
+import argparse
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from domain.errors import InputError
+from ui.cli import loans, tapes
+from ui.cli.arguments import add_common
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="ratedesk",
+        description="Price and quote bank loans. With no command, opens the window. "
+        "Rates are percent, terms are months, and dates are YYYY-MM-DD.",
+    )
+    parser.add_argument("--version", action="version", version=f"RateDesk {version('ratedesk')}")
+    add_common(parser)
+    parser.set_defaults(json=False, policy=None)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (loans, tapes):
+        module.add_commands(commands)
+    return parser
+
+
+def run(arguments: Sequence[str]) -> int:
+    options = build_parser().parse_args(arguments)
+    try:
+        return options.run(options) or 0
+    except InputError as error:
+        if not error.field or not hasattr(options, error.field):
+            raise
+        flag = f"--{error.field.replace('_', '-')}"
+        choices = getattr(error, "choices", None)
+        raise InputError(
+            f"{error} Say which with {flag} {' | '.join(choices)}" if choices else f"{flag}: {error}"
+        ) from None

@@ -1,0 +1,65 @@
+"""Subcommands for a loan tape."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from domain.errors import InputError
+from domain.loan.money import Rounding
+from services.tape.columns import TAPE
+from services.words import counted
+from ui.cli.arguments import Commands, Options, add_table, command, one_of, policy_of, table_of
+from ui.cli.output import remark, show, terminal_progress
+
+if TYPE_CHECKING:
+    from services.tables.table import Table
+
+_PROBLEMS_SHOWN = 10
+
+
+def add_commands(commands: Commands) -> None:
+    parser = command(commands, "price", "Value every loan on a tape.", _price)
+    add_table(parser, "TAPE", "amount, term, and grade or pd")
+    parser.add_argument("--out", type=Path, required=True, metavar="RESULT", help=".csv or .xlsx")
+    parser.add_argument("--rounding", help="of the level payment", **one_of(Rounding))
+
+
+def check_result_path(options: Options) -> None:
+    from services.tables.writer import check_destination
+
+    check_destination(options.out)
+    if options.out.resolve() == options.file.resolve():
+        raise InputError("The result would overwrite the file that is read. Choose another name.", "out")
+
+
+def report_reading(table: "Table") -> int:
+    """Say how the file was read, and return the exit status: 1 if it had bad rows."""
+    problems = sorted(table.problems.values())
+    more = [f"... and {len(problems) - _PROBLEMS_SHOWN:,} more."] if len(problems) > _PROBLEMS_SHOWN else []
+    remark([*table.account(), *(f"{table.source}, {problem}" for problem in problems[:_PROBLEMS_SHOWN]), *more])
+    return int(bool(problems))
+
+
+def _price(options: Options) -> int:
+    from services.tables.writer import write_reports
+    from services.tape.loans import read_tape
+    from services.tape.pricing import price_tape, priced_report
+
+    check_result_path(options)
+    policy, progress = policy_of(options), terminal_progress()
+    tape = read_tape(table_of(options, TAPE), policy)
+    results = price_tape(tape, options.rounding, progress)
+    write_reports(
+        options.out, [priced_report(tape, results, for_workbook=options.out.suffix.lower() == ".xlsx")], progress
+    )
+    status, table = report_reading(tape.table), tape.table
+    result = {
+        "loans": len(table),
+        "priced": len(tape.good_rows),
+        "errors": len(table.problems),
+        "skipped": len(table.skipped),
+        "amount": tape.total_amount,
+    }
+    said = f"Priced {counted(len(tape.good_rows), 'loan')} totalling {tape.total_amount:,.2f}; "
+    said += f"{counted(len(table.problems), 'bad row')}. Wrote {options.out}."
+    show(options.json, result | {"notes": table.account()}, said)
+    return status

@@ -1,0 +1,44 @@
+"""What all pages share: the policy in force, the locale, and this user's preferences."""
+
+from datetime import date
+
+from PySide6.QtCore import QLocale, QObject, QSettings, Signal
+
+from domain.errors import InputError
+from services.files import data_folder
+from services.numbers import NumberStyle
+from services.policy.model import Policy
+from services.tables.dates import readings
+
+
+def locale_style() -> NumberStyle:
+    locale = QLocale()
+    mark = locale.decimalPoint()
+    return NumberStyle("," if mark == "," else ".", locale.groupSeparator() if mark in ".," else ",")
+
+
+def read_day(text: str) -> date:
+    """A date in ISO form, in words, or in the locale's order."""
+    month_first = QLocale().dateFormat(QLocale.FormatType.ShortFormat).startswith("M")
+    day = None if text.isdigit() and len(text) != 8 else readings(text).get("mdy" if month_first else "dmy")
+    if day is None:
+        raise InputError("Type a date, such as 2027-01-31 or 31 Jan 2027.")
+    return day
+
+
+class Desk(QObject):
+    policy_changed = Signal()
+    said = Signal(str)  # a line for the status bar
+
+    def __init__(self, policy: Policy) -> None:
+        super().__init__()
+        self.policy = policy
+        self.style = locale_style()
+        self.preferences = QSettings(str(data_folder() / "preferences.ini"), QSettings.Format.IniFormat)
+
+    def use(self, policy: Policy) -> None:
+        self.policy = policy
+        self.policy_changed.emit()
+
+    def preference(self, name: str) -> str:
+        return str(self.preferences.value(name, ""))

@@ -1,0 +1,89 @@
+"""The answer, first and large."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QWidget
+
+from services.quoting.quote import Decision
+from services.quoting.summary import Summary
+from services.words import label
+from ui.quote.rate_scale import RateScale
+from ui.widgets.basics import Label, column, notice, row
+
+_TONES = {Decision.APPROVE: "good", Decision.REFER: "warn", Decision.DECLINE: "bad"}
+_BLANK = "–"
+
+
+class Tile(QWidget):
+    def __init__(self, meaning: str, role: str = "figure") -> None:
+        super().__init__()
+        self.figure, self.caption = Label("", role, meaning, wrap=False), Label("", "muted", meaning, wrap=False)
+        self.figure.setAlignment(Qt.AlignmentFlag.AlignBottom)
+        self.setLayout(column((self.figure, 1), self.caption, spacing=0))
+
+    def put(self, figure: str, caption: str) -> None:
+        self.figure.setText(figure)
+        self.caption.setText(caption)
+
+
+class Headline(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self.rate = Tile("The nominal yearly interest rate.", "hero")
+        self.payment = Tile("The regular payment, with any running fee.")
+        self.apr = Tile("Annual percentage rate: the yearly cost with all fees.")
+        self.raroc = Tile("RAROC: lifetime profit after tax, as a yearly return on the capital held.")
+        self.floor = Tile("The floor: the lowest rate that earns the hurdle. Below it you need approval.")
+        self.total = Tile("Interest and fees over the whole loan.")
+        self.verdict, self.warnings = Label(), notice("muted")
+        self.scale = RateScale()
+        self._tiles = (self.rate, self.payment, self.apr, self.raroc, self.floor, self.total)
+        figures = row(*((tile, 1) for tile in self._tiles), spacing=18)
+        self.setLayout(column(figures, self.verdict, self.warnings, self.scale, margin=12, spacing=6))
+
+    def _turn(self, for_customer: bool) -> None:
+        for internal in (self.raroc, self.floor, self.scale):
+            internal.setHidden(for_customer)
+        self.total.setHidden(not for_customer)
+
+    def show_problem(self, message: str, *, for_customer: bool) -> None:
+        for tile in self._tiles:
+            tile.put(_BLANK, "")
+        self._turn(for_customer)
+        self.verdict.show_text(message, "warn")
+        self.warnings.show_text("")
+        self.scale.show_quote(None)
+
+    def show_quote(self, summary: Summary, *, for_customer: bool) -> None:
+        quote, percent = summary.quote, summary.percent
+        offer, recommended = quote.offer, quote.rates.recommended
+        if for_customer or recommended is None:
+            caption = "a year"
+        else:
+            caption = (
+                "recommended rate"
+                if offer.rate == recommended
+                else f"yours; recommended {summary.style.rate(recommended)}"
+            )
+        self.rate.put(summary.style.rate(offer.rate), caption)
+        self.payment.put(summary.number(offer.payment), summary.payment_caption)
+        self.apr.put(percent(offer.apr), quote.policy.rules.apr_label)
+        self.total.put(summary.number(offer.total_cost), "total cost of credit")
+        self.raroc.put(percent(quote.profit.raroc, 1), f"return; hurdle {summary.style.short(quote.profit.hurdle)}%")
+        if not summary.shows_offer(for_customer=for_customer):
+            for tile in self._tiles:
+                tile.put(_BLANK, "")
+            self.rate.put("No offer", "")
+        self.floor.put(percent(quote.rates.floor), "floor rate")
+        self._turn(for_customer)
+        if for_customer:
+            words = (
+                "We cannot quote on these terms."
+                if quote.decision is Decision.DECLINE
+                else "Indicative, subject to credit approval."
+            )
+            self.verdict.show_text(f"Pending approval. {words}" if quote.is_pending else words, "muted")
+        else:
+            self.verdict.show_text(f"{label(quote.decision)}.  {' '.join(quote.reasons)}", _TONES[quote.decision])
+        self.warnings.show_text(" ".join((*quote.warnings, quote.policy.lapse)).strip())
+        self.scale.show_quote(summary)

@@ -1,0 +1,14 @@
+"""What the tabs under the headline have in common."""
+
+from PySide6.QtWidgets import QWidget
+
+from services.quoting.summary import Summary
+
+
+class QuoteTab(QWidget):
+    title = ""
+    is_internal = True  # left out of the customer view
+    needs_offer = True  # has nothing to show for a loan that gets no rate
+
+    def show_quote(self, summary: Summary, *, for_customer: bool) -> None:
+        raise NotImplementedError

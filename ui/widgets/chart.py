@@ -1,0 +1,162 @@
+"""Draws a Plot, with the nearest value shown under the pointer."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtGui import QCursor
+from PySide6.QtWidgets import QLabel, QSizePolicy, QToolTip, QWidget
+
+from services.numbers import NumberStyle
+from services.plots import Plot, Trace
+from ui.theme import colours
+from ui.widgets.basics import column, tip
+
+_LONGEST_NAME = 14
+_KEYS = {"line": "——", "dashed": "– –", "points": "•••", "bars": "|||"}
+
+
+class _Axis(pg.AxisItem):
+    def __init__(self, side: str, style: NumberStyle) -> None:
+        super().__init__(side)
+        self._numbers = style
+        self.categories: Sequence[str] = ()
+        self.enableAutoSIPrefix(False)
+        self.setStyle(maxTickLevel=0, maxTextLevel=0)
+        self.setTickDensity(1.5)
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        if not self.categories:
+            return super().tickValues(low, high, size)
+        room = 7 * min(max(map(len, self.categories)), _LONGEST_NAME) + 8  # pixels
+        step = 1 + int(room * (high - low) / max(size, 1))
+        return [(step, list(range(0, len(self.categories), step)))]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.categories:
+            return [self.categories[int(value)][:_LONGEST_NAME] for value in values]
+        return [self._numbers.short(value) for value in values]
+
+
+class Chart(QWidget):
+    picked = Signal(int, int)  # the trace and the point nearest to a click
+
+    def __init__(self, style: NumberStyle, plot: Plot | None = None, *, on_paper: bool = False) -> None:
+        super().__init__()
+        self._numbers, self._on_paper = style, on_paper
+        self.shown: Plot | None = None
+        self.heading = QLabel()
+        self.heading.setTextFormat(Qt.TextFormat.RichText)
+        self.heading.setWordWrap(True)
+        axes = {side: _Axis(side, style) for side in ("left", "bottom")}
+        self.canvas = pg.PlotWidget(axisItems=axes, enableMenu=False)
+        self.canvas.setAntialiasing(True)
+        self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.canvas.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.canvas.setMinimumSize(180, 130)
+        self.canvas.scene().sigMouseMoved.connect(self._hover)
+        self.canvas.scene().sigMouseClicked.connect(self._click)
+        self.area = self.canvas.plotItem
+        self.area.setMouseEnabled(False, False)
+        self.area.hideButtons()
+        self.area.showGrid(y=True, alpha=0.15)
+        self.area.layout.setContentsMargins(2, 6, 14, 2)
+        self.setLayout(column(self.heading, (self.canvas, 1), spacing=2))
+        if plot is not None:
+            self.show_plot(plot)
+
+    def show_plot(self, plot: Plot) -> None:
+        theme, before = colours(on_paper=self._on_paper), self.shown
+        self.shown = plot
+        palette = theme["series"].split()
+        inks = [
+            palette[(place if trace.colour is None else trace.colour) % len(palette)]
+            for place, trace in enumerate(plot.traces)
+        ]
+        if before is None or _frame(before) != _frame(plot):
+            self._draw_frame(plot, theme, inks)
+        self.area.clear()
+        bars = [place for place, trace in enumerate(plot.traces) if trace.kind == "bars"]
+        for place, (trace, ink) in enumerate(zip(plot.traces, inks, strict=True)):
+            self.area.addItem(_item(trace, ink, bars.index(place) if place in bars else 0, len(bars)))
+        for place, (name, x) in enumerate(plot.marks):
+            words = {"position": 0.95 - 0.11 * (place % 5), "color": theme["text"], "fill": theme["surface"]}
+            pen = pg.mkPen(theme["muted"], style=Qt.PenStyle.DotLine)
+            self.area.addItem(pg.InfiniteLine(x, pen=pen, label=name, labelOpts=words))
+
+    def _draw_frame(self, plot: Plot, theme: dict[str, str], inks: list[str]) -> None:
+        self.setAccessibleName(plot.title)
+        self.canvas.setBackground(theme["surface"])
+        keys = [
+            f'<b style="color: {ink}">{_KEYS[trace.kind]}</b>&nbsp;{escape(trace.name).replace(" ", "&nbsp;")}'
+            for trace, ink in zip(plot.traces, inks, strict=True)
+            if trace.name
+        ]
+        legend = f"<br>{' &nbsp; '.join(keys[:24])}" if len(keys) > 1 else ""
+        self.heading.setText(f'<span style="color: {theme["text"]}"><b>{escape(plot.title)}</b>{legend}</span>')
+        for side, title in (("bottom", plot.x_title), ("left", plot.y_title)):
+            axis = self.area.getAxis(side)
+            axis.setPen(theme["edge"])
+            axis.setTextPen(theme["muted"])
+            axis.setLabel(escape(title), color=theme["muted"])
+        self.area.getAxis("bottom").categories = plot.categories
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and (plot := self.shown):
+            self.shown = None
+            self.show_plot(plot)
+        super().changeEvent(event)
+
+    def nearest(self, position: QPointF) -> tuple[int, int] | None:
+        view = self.area.vb
+        if self.shown is None or not view.sceneBoundingRect().contains(position):
+            return None
+        point, (wide, tall) = view.mapSceneToView(position), view.viewPixelSize()
+        best = []
+        for place, trace in enumerate(self.shown.traces):
+            across, up = (np.asarray(trace.x) - point.x()) / wide, (np.asarray(trace.y, dtype=float) - point.y()) / tall
+            distance = np.nan_to_num(np.hypot(across, up / 4), nan=np.inf)
+            if len(distance):
+                best.append((distance.min(), place, int(distance.argmin())))
+        return min(best)[1:] if best else None
+
+    def hover_text(self, place: int, index: int) -> str:
+        assert self.shown is not None
+        plot, trace = self.shown, self.shown.traces[place]
+        x = float(trace.x[index])
+        where = plot.categories[round(x)] if plot.categories else self._numbers.short(x, 2)
+        value = self._numbers.number(trace.y[index], plot.decimals)
+        return f"{trace.name}\n{plot.x_title}: {where}\n{plot.y_title}: {value}".strip()
+
+    def _hover(self, position: QPointF) -> None:
+        if found := self.nearest(position):
+            QToolTip.showText(QCursor.pos(), tip(self.hover_text(*found)), self)
+
+    def _click(self, event: Any) -> None:
+        if found := self.nearest(event.scenePos()):
+            self.picked.emit(*found)
+
+
+def _frame(plot: Plot) -> tuple[object, ...]:
+    """What is slow to draw, and seldom changes while the user types."""
+    return plot.title, plot.x_title, plot.y_title, tuple(plot.categories), [trace.name for trace in plot.traces]
+
+
+def _item(trace: Trace, colour: str, lane: int, lanes: int) -> Any:
+    x, y = np.asarray(trace.x, dtype=float), np.asarray(trace.y, dtype=float)
+    if trace.kind == "bars":
+        width = 0.8 * (np.diff(x).min() if len(x) > 1 else 1) / lanes
+        return pg.BarGraphItem(
+            x=x + width * (lane - (lanes - 1) / 2),
+            height=np.nan_to_num(y),
+            width=width,
+            brush=colour,
+            pen=pg.mkPen(None),
+        )
+    if trace.kind == "points":
+        return pg.ScatterPlotItem(x[np.isfinite(y)], y[np.isfinite(y)], size=8, brush=colour, pen=None)
+    pen = pg.mkPen(colour, width=2, style=Qt.PenStyle.DashLine if trace.kind == "dashed" else Qt.PenStyle.SolidLine)
+    return pg.PlotCurveItem(x, y, pen=pen, antialias=True, connect="finite")

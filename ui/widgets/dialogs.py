@@ -1,0 +1,61 @@
+"""The few questions and messages that stop the user."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from domain.errors import InputError
+
+EXCEL = "Excel workbook (*.xlsx)"
+SPREADSHEET = f"{EXCEL};;CSV (*.csv)"
+PDF = "PDF (*.pdf)"
+
+
+def _box(parent: QWidget | None, text: str) -> QMessageBox:
+    box = QMessageBox(QMessageBox.Icon.Information, "RateDesk", "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    return box
+
+
+def tell(parent: QWidget | None, text: str) -> None:
+    _box(parent, text).exec()
+
+
+def confirm(parent: QWidget | None, text: str, action: str) -> bool:
+    box = _box(parent, text)
+    go_on = box.addButton(action, QMessageBox.ButtonRole.AcceptRole)
+    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+    box.exec()
+    return box.clickedButton() is go_on
+
+
+def choose_file(parent: QWidget, title: str, kinds: str) -> Path | None:
+    name, _ = QFileDialog.getOpenFileName(parent, title, "", f"{kinds};;All files (*)")
+    return Path(name) if name else None
+
+
+def choose_destination(parent: QWidget, suggestion: str, kinds: str) -> Path | None:
+    name, kind = QFileDialog.getSaveFileName(parent, "Save as", re.sub(r'[\\/:*?"<>|]', " ", suggestion), kinds)
+    if not name:
+        return None
+    if Path(name).suffix.lower() in re.findall(r"\*(\.\w+)", kinds):
+        return Path(name)
+    path = Path(name + re.findall(r"\*(\.\w+)", kind or kinds)[0])
+    # The dialog asked about the name as typed, not this one.
+    return path if not path.exists() or confirm(parent, f"{path.name} already exists.", "Replace it") else None
+
+
+def save_as(parent: QWidget, suggestion: str, kinds: str, write: Callable[[Path], object]) -> Path | None:
+    """Ask where, and ask again if the file cannot be written, so that the result is not lost."""
+    while path := choose_destination(parent, suggestion, kinds):
+        try:
+            write(path)
+        except InputError as error:
+            tell(parent, str(error))
+        else:
+            return path
+    return None

@@ -1,0 +1,177 @@
+"""Form fields that read what people type and mark a fault in place."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPlainTextEdit, QWidget
+
+from domain.errors import InputError
+from services.words import label
+from ui.widgets.basics import Label, column, notice, restyle, row, tip
+
+CAPTION_WIDTH = 104
+
+
+class Field(QWidget):
+    changed = Signal()
+
+    def __init__(self, caption: str, editor: QWidget, meaning: str, caption_width: int) -> None:
+        super().__init__()
+        self.caption = Label(caption, "muted", meaning)
+        self.caption.setFixedWidth(caption_width)
+        self.error = notice("error")
+        self.line = row(self.caption, (editor, 1), spacing=6)
+        self.setLayout(column(self.line, self.error, spacing=2))
+        self.setFocusProxy(editor)
+        self._editor = editor
+        editor.setAccessibleName(caption)
+        editor.setToolTip(tip(meaning))
+
+    def value(self) -> Any:
+        raise NotImplementedError
+
+    def typed(self) -> Any:
+        """What stands in the field, whether or not it can be read."""
+        return self.value()
+
+    def put(self, typed: Any) -> None:
+        raise NotImplementedError
+
+    def mark(self, message: str) -> None:
+        self.error.show_text(message)
+        self._editor.setAccessibleDescription(message)
+        restyle(self._editor, "invalid", bool(message))
+
+
+class Entry(Field):
+    """Typed text. Left empty, its value is None, unless it is required."""
+
+    def __init__(
+        self,
+        caption: str,
+        read: Callable[[str], Any] = str,
+        meaning: str = "",
+        *,
+        text: str = "",
+        hint: str = "",
+        required: bool = False,
+        caption_width: int = CAPTION_WIDTH,
+    ) -> None:
+        self.editor = QLineEdit(text)
+        super().__init__(caption, self.editor, meaning, caption_width)
+        self._read, self._required = read, required
+        self.editor.setPlaceholderText(hint)
+        self.editor.textChanged.connect(self.changed)
+
+    def value(self) -> Any:
+        text = self.editor.text().strip()
+        if not text and self._required:
+            raise InputError("This is needed.")
+        return self._read(text) if text else None
+
+    def typed(self) -> str:
+        return self.editor.text()
+
+    def put(self, typed: Any) -> None:
+        self.editor.setText(str(typed))
+
+
+class Paragraph(Field):
+    def __init__(self, caption: str, meaning: str = "", *, caption_width: int = CAPTION_WIDTH) -> None:
+        self.editor = QPlainTextEdit()
+        super().__init__(caption, self.editor, meaning, caption_width)
+        self.editor.setFixedHeight(72)
+        self.editor.setTabChangesFocus(True)
+        self.editor.textChanged.connect(self.changed)
+
+    def value(self) -> str:
+        return self.editor.toPlainText()
+
+    def put(self, typed: Any) -> None:
+        self.editor.setPlainText(str(typed))
+
+
+class Combo(QComboBox):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(4)
+        self.setMaxVisibleItems(22)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling a form must not change a choice that happens to pass under the pointer."""
+        event.ignore()
+
+
+def labelled(choices: Iterable[Any]) -> dict[Any, str]:
+    return {choice: label(choice) for choice in choices}
+
+
+class Choice(Field):
+    def __init__(
+        self,
+        caption: str,
+        choices: Mapping[Any, str] | Iterable[str] = (),
+        meaning: str = "",
+        *,
+        caption_width: int = CAPTION_WIDTH,
+    ) -> None:
+        self.editor = Combo()
+        super().__init__(caption, self.editor, meaning, caption_width)
+        self._values: list[Any] = []
+        self.offer(choices)
+        self.editor.currentIndexChanged.connect(self.changed)
+
+    def offer(self, choices: Mapping[Any, str] | Iterable[str]) -> None:
+        """Keeps the present choice where it is still offered, and signals no change."""
+        named = dict(choices) if isinstance(choices, Mapping) else {choice: choice for choice in choices}
+        before, self._values = self._values[self.editor.currentIndex() :][:1], list(named)
+        self.editor.blockSignals(True)
+        self.editor.clear()
+        self.editor.addItems(list(named.values()))
+        if before and before[0] in self._values:
+            self.put(before[0])
+        self.editor.blockSignals(False)
+
+    def value(self) -> Any:
+        if self._values and self.editor.currentIndex() < 0:
+            raise InputError("Choose one.")
+        return self.typed()
+
+    def typed(self) -> Any:
+        return self._values[self.editor.currentIndex()] if self.editor.currentIndex() >= 0 else None
+
+    def put(self, typed: Any) -> None:
+        """A value that is not offered leaves the field blank, rather than on some other choice."""
+        self.editor.setCurrentIndex(self._values.index(typed) if typed in self._values else -1)
+
+
+class Tick(Field):
+    def __init__(self, caption: str, meaning: str = "", *, ticked: bool = False) -> None:
+        self.editor = QCheckBox(caption)
+        super().__init__(caption, self.editor, meaning, 0)
+        self.caption.hide()
+        self.editor.setChecked(ticked)
+        self.editor.toggled.connect(self.changed)
+
+    def value(self) -> bool:
+        return self.editor.isChecked()
+
+    def put(self, typed: Any) -> None:
+        self.editor.setChecked(bool(typed))
+
+
+def read_fields(fields: Mapping[str, Field]) -> dict[str, Any] | None:
+    """Every field's value; or None, with each bad field marked."""
+    values = {}
+    for name, field in fields.items():
+        try:
+            values[name] = field.value()
+        except InputError as error:
+            field.mark(str(error))
+        else:
+            field.mark("")
+    return values if len(values) == len(fields) else None

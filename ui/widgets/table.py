@@ -1,0 +1,150 @@
+"""A report on screen: numbers to the right, totals in sight, copy and export."""
+
+import csv
+import io
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtGui import QAction, QFont, QGuiApplication, QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QAbstractItemView, QTableView
+
+from services.numbers import NumberStyle
+from services.tables.report import Report
+from services.tables.writer import guarded, write_reports
+from ui.widgets.basics import tip
+from ui.widgets.dialogs import SPREADSHEET, save_as
+
+Index = QModelIndex | QPersistentModelIndex
+ROOT = QModelIndex()
+ROW_HEIGHT = 24
+_Role = Qt.ItemDataRole
+_DISPLAY, _ALIGNMENT, _FONT, _TOOLTIP = map(
+    int, (_Role.DisplayRole, _Role.TextAlignmentRole, _Role.FontRole, _Role.ToolTipRole)
+)
+_LEFT, _RIGHT = (
+    int(side | Qt.AlignmentFlag.AlignVCenter) for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
+)
+_WIDEST = 520
+_MEASURED_ROWS = 60
+
+
+class ReportModel(QAbstractTableModel):
+    def __init__(self, style: NumberStyle) -> None:
+        super().__init__()
+        self.style = style
+        self.report = Report("", [])
+        self._rows = 0
+
+    def show_report(self, report: Report) -> None:
+        self.beginResetModel()
+        self.report, self._rows = report, len(report) + report.has_totals
+        self.endResetModel()
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return self._rows
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return len(self.report.columns)
+
+    def text(self, row: int, place: int) -> str:
+        column = self.report.columns[place]
+        return column.shown(column.values[row] if row < len(column.values) else column.total, self.style)
+
+    def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        if role == _DISPLAY:
+            return self.text(index.row(), index.column())
+        if role == _ALIGNMENT:
+            return _RIGHT if self.report.columns[index.column()].is_numeric else _LEFT
+        if role == _FONT and index.row() == len(self.report):
+            bold = QFont()
+            bold.setBold(True)
+            return bold
+        if role == _TOOLTIP:
+            text = self.text(index.row(), index.column())
+            return tip(text if len(text) > 30 else self.report.columns[index.column()].meaning)
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        if orientation != Qt.Orientation.Horizontal or section >= len(self.report.columns):
+            return None
+        column = self.report.columns[section]
+        if role == _TOOLTIP:
+            return tip(column.meaning)
+        return {_DISPLAY: column.heading, _ALIGNMENT: _RIGHT if column.is_numeric else _LEFT}.get(role)
+
+
+class ReportView(QTableView):
+    def __init__(self, style: NumberStyle, report: Report | None = None) -> None:
+        super().__init__()
+        self.rows = ReportModel(style)
+        self._widths: list[int] = []
+        self.setModel(self.rows)
+        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(ROW_HEIGHT)
+        self.horizontalHeader().setHighlightSections(False)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        copy, export = QAction("Copy", self), QAction("Export the table…", self)
+        copy.setShortcut(QKeySequence.StandardKey.Copy)
+        copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        copy.triggered.connect(self.copy)
+        export.triggered.connect(self.export)
+        self.addActions([copy, export])
+        if report is not None:
+            self.show_report(report)
+
+    def show_report(self, report: Report) -> None:
+        self.rows.show_report(report)
+        self.setAccessibleName(report.title)
+        count, metrics = self.rows.rowCount(), self.fontMetrics()
+        measured = [*range(min(count, _MEASURED_ROWS)), *range(count)[-1:]]
+        longest = (
+            max((self.rows.text(row, place) for row in measured), key=len, default="")
+            for place in range(len(report.columns))
+        )
+        self._widths = [
+            min(
+                _WIDEST,
+                max(metrics.horizontalAdvance(text) * 105 // 100, metrics.horizontalAdvance(column.heading)) + 18,
+            )
+            for text, column in zip(longest, report.columns, strict=True)
+        ]
+        self._share_width()
+        self.updateGeometry()
+
+    def sizeHint(self) -> QSize:
+        return QSize(min(sum(self._widths) + 16, 620), ROW_HEIGHT * (min(self.rows.rowCount(), 12) + 1) + 12)
+
+    def _share_width(self) -> None:
+        spare = max(0, self.viewport().width() - sum(self._widths)) // max(1, len(self._widths))
+        for place, width in enumerate(self._widths):
+            self.setColumnWidth(place, width + spare)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_width()
+
+    def copy(self) -> None:
+        """The selection; with nothing selected, the whole table. Whole columns come with their headings."""
+        spans = list(self.selectionModel().selection())  # type: ignore[call-overload]
+        rows = sorted({row for span in spans for row in range(span.top(), span.bottom() + 1)}) or range(
+            self.rows.rowCount()
+        )
+        places = sorted({place for span in spans for place in range(span.left(), span.right() + 1)}) or range(
+            self.rows.columnCount()
+        )
+        lines = (
+            [[self.rows.report.columns[place].heading for place in places]] if len(rows) == self.rows.rowCount() else []
+        )
+        lines += [[self.rows.text(row, place) for place in places] for row in rows]
+        text = io.StringIO()
+        csv.writer(text, delimiter="\t", lineterminator="\n").writerows(map(guarded, line) for line in lines)
+        QGuiApplication.clipboard().setText(text.getvalue())
+
+    def export(self) -> None:
+        report = self.rows.report
+        save_as(self, f"{report.title}.xlsx", SPREADSHEET, lambda path: write_reports(path, [report]))

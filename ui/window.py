@@ -1,0 +1,83 @@
+"""The main window: a navigation rail and its pages."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QApplication, QButtonGroup, QFrame, QMainWindow, QPushButton, QStackedWidget, QWidget
+
+from services.quoting.pricing import lapse
+from ui.desk import Desk
+from ui.quote.page import QuotePage
+from ui.theme import apply_theme, is_dark
+from ui.widgets.basics import Label, button, column, row
+
+
+class Destination(NamedTuple):
+    name: str
+    build: Callable[[Desk], QWidget]
+
+
+DESTINATIONS = (Destination("Quote", QuotePage),)
+
+
+class Window(QMainWindow):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        self._pages: dict[str, QWidget] = {}
+        self._stack = QStackedWidget()
+        self.rail_buttons: dict[str, QPushButton] = {}
+        self.policy_label = Label(role="muted", wrap=False)
+        self.statusBar().addPermanentWidget(self.policy_label)
+        body = QWidget()
+        body.setLayout(row(self._rail(), (self._stack, 1), spacing=0))
+        self.setCentralWidget(body)
+        self.resize(self.screen().availableSize().boundedTo(QSize(1366, 768)))
+        desk.said.connect(self.statusBar().showMessage)
+        desk.policy_changed.connect(self._show_policy)
+        self._show_policy()
+        self.open_page("Quote")
+
+    def _rail(self) -> QFrame:
+        brand = Label("RateDesk", wrap=False)
+        brand.setObjectName("brand")
+        brand.setContentsMargins(8, 6, 0, 12)
+        layout, group = column(brand, spacing=2, margin=8), QButtonGroup(self)
+        for number, (name, _) in enumerate(DESTINATIONS, start=1):
+            self.rail_buttons[name] = entry = button(name, partial(self.open_page, name), keys=f"Ctrl+{number}")
+            entry.setCheckable(True)
+            group.addButton(entry)
+            layout.addWidget(entry)
+        layout.addStretch()
+        layout.addWidget(button("Light / dark", self._switch_theme))
+        rail = QFrame()
+        rail.setObjectName("rail")
+        rail.setFixedWidth(132)
+        rail.setLayout(layout)
+        return rail
+
+    def open_page(self, name: str) -> QWidget:
+        """Pages are built when first opened, which keeps the start quick."""
+        if name not in self._pages:
+            self._pages[name] = dict(DESTINATIONS)[name](self.desk)
+            self._stack.addWidget(self._pages[name])
+        self._stack.setCurrentWidget(self._pages[name])
+        self.rail_buttons[name].setChecked(True)
+        return self._pages[name]
+
+    def _show_policy(self) -> None:
+        policy = self.desk.policy
+        self.setWindowTitle("RateDesk (sample policy)" if policy.is_sample else "RateDesk")
+        standing = lapse(policy, date.today()) or (
+            "Sample policy: figures are for illustration only" if policy.is_sample else ""
+        )
+        self.policy_label.show_text(standing or f"Policy: {policy.name}", "warn" if standing else "muted")
+
+    def _switch_theme(self) -> None:
+        app, dark = QApplication.instance(), not is_dark()
+        assert isinstance(app, QApplication)
+        self.desk.preferences.setValue("theme", "dark" if dark else "light")
+        apply_theme(app, dark=dark)
