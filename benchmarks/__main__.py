@@ -3,7 +3,7 @@ import sys
 import tempfile
 from importlib import import_module
 
-SUITES = ("engine", "window")
+SUITES = ("engine", "window", "scorecard", "backtest")
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 with tempfile.TemporaryDirectory() as home:

@@ -13,28 +13,35 @@ TOLERANCE = 1e-13
 _MOST_STEPS = 200  # bisection alone needs under 60
 
 
-def rising_root(function: Callable[[Array], Array], guess: Array, low: Array | float, high: Array | float) -> Array:
+def rising_root(
+    function: Callable[[Array], Array],
+    guess: Array,
+    low: Array | float,
+    high: Array | float,
+    known: tuple[Array, Array] | None = None,
+) -> Array:
     """Where each element of `function` crosses zero upward, by secant steps guarded with bisection.
 
     The answer is -inf where the function is already positive at `low`, and +inf where it is still
-    negative at `high`: an end of the range is never passed off as a root.
+    negative at `high`: an end of the range is never passed off as a root. `known`, a point and its value, saves a step.
     """
     lowest, highest = np.broadcast_to(low, guess.shape), np.broadcast_to(high, guess.shape)
     below, above = np.full(guess.shape, -np.inf), np.full(guess.shape, np.inf)
     point = np.clip(guess, lowest, highest)
     root = np.full(guess.shape, np.nan)
-    last_point, last_value = point, np.zeros(guess.shape)
+    last_point, last_value = known or (point, np.zeros(guess.shape))
     last_step = step_before = np.full(guess.shape, np.inf)
     for count in range(_MOST_STEPS):
         value = function(point)
         below = np.where(value < 0, np.maximum(point, below), below)
         above = np.where(value > 0, np.minimum(point, above), above)
-        if count == 0:
+        if count == 0 and known is None:
             proposal = point - np.sign(value) * np.minimum(0.02, (highest - lowest) / 4)
         else:
             proposal = point - value * ratio(point - last_point, value - last_value)
         step = np.abs(proposal - point)
-        settled = (step < TOLERANCE * (1 + np.abs(point))) & (last_step < 1e-4)
+        # A secant step is wrong by about the product of the last two steps.
+        settled = (step < 1e-9) & (last_step < 1e-3) & (step * np.minimum(last_step, 1) < TOLERANCE / 10)
         found = np.select(
             [value == 0, above <= lowest, below >= highest, settled, above - below < TOLERANCE],
             [point, -np.inf, np.inf, proposal, point],

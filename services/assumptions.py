@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from domain.arrays import Array, Curves, PerLoan
 from domain.loan.plan import Plan
+from domain.rating.incidence import scaled_chances
 from domain.rating.migration import migration_hazards
 from domain.value.capital import irb_risk_weight, remaining_life
 from domain.value.collateral import secured_lgd
@@ -45,8 +47,11 @@ class Borrowers:
 def assume(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers) -> Loans:
     given, risk, costs, returns = borrowers.given, product.risk, product.costs, policy.returns
     curve = policy.funding.as_curve()
-    reference = curve.reference_balances(plan)
-    funding_rate = curve.par_rate(plan, reference) + curve.liquidity_premium(plan, reference)
+    reference = cache(lambda: curve.reference_balances(plan))  # a tape that has its own figures never needs it
+
+    def funding() -> Curves:
+        return (curve.par_rate(plan, reference()) + curve.liquidity_premium(plan, reference()))[:, None]
+
     hurdle = given("hurdle", returns.hurdle)
 
     def hazard(annual: PerLoan) -> Curves:
@@ -55,19 +60,30 @@ def assume(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers) -
     def flat(share: PerLoan) -> Curves:
         return share[:, None]
 
-    lgd = borrowers.given_curve("lgd", lambda: _lgd(policy, product, plan, borrowers, reference), flat)
+    lgd = borrowers.given_curve("lgd", lambda: _lgd(policy, product, plan, borrowers, reference()), flat)
+    partial_prepay = given("partial_prepay", risk.partial_prepay) / 100
+    initial_balance = given("initial_balance", risk.prepay_model is PrepayModel.INITIAL_BALANCE).astype(bool)
+    if risk.pd_timing == "history":
+        usual_default, prepay = _from_history(policy, product, plan, borrowers)
+        default = borrowers.given_curve("pd", lambda: usual_default, hazard)
+        # A high PD leaves less room for prepayment than the history had.
+        room = np.maximum(1 - default - hazard(partial_prepay) * ~initial_balance[:, None], 0)
+        usual_prepay = np.minimum(prepay, room) / np.where(initial_balance[:, None], np.maximum(room, 1e-12), 1)
+    else:
+        default = borrowers.given_curve("pd", lambda: _defaults(policy, product, plan, borrowers), hazard)
+        usual_prepay = hazard(np.array([risk.prepay / 100]))
     return Loans(
         plan=plan,
-        default=borrowers.given_curve("pd", lambda: _defaults(policy, product, plan, borrowers), hazard),
-        prepay=hazard(given("prepay", risk.prepay) / 100),
-        partial_prepay=given("partial_prepay", risk.partial_prepay) / 100,
-        initial_balance=given("initial_balance", risk.prepay_model is PrepayModel.INITIAL_BALANCE).astype(bool),
+        default=default,
+        prepay=borrowers.given_curve("prepay", lambda: usual_prepay, hazard),
+        partial_prepay=partial_prepay,
+        initial_balance=initial_balance,
         phillips=given("phillips", risk.funding_model is FundingModel.PHILLIPS).astype(bool),
         lgd=lgd,
         capital=borrowers.given_curve(
-            "capital", lambda: _capital(policy, product, plan, borrowers, reference, lgd), flat
+            "capital", lambda: _capital(policy, product, plan, borrowers, reference(), lgd), flat
         ),
-        funding_rate=given("funding_rate", 100 * funding_rate) / 100,
+        funding_rate=borrowers.given_curve("funding_rate", funding, flat)[:, 0],
         discount_rate=given("discount_rate", hurdle if returns.discount_rate is None else returns.discount_rate) / 100,
         hurdle=hurdle / 100,
         tax=given("tax", returns.tax) / 100,
@@ -89,6 +105,20 @@ def _defaults(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers
     if product.risk.pd_timing == "migration" and policy.migration is not None:
         return migration_hazards(policy.migration.matrix, pd, plan.years)
     return per_period(pd, plan.length)
+
+
+def _from_history(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers) -> tuple[Curves, Curves]:
+    """Each loan takes the curve of the nearest grade that has one."""
+    grades = np.array([policy.grade_names.index(curve.grade) if curve.grade else 0 for curve in product.curves])
+    nearest = np.abs(borrowers.grade[:, None] - grades).argmin(axis=1)
+    default = prepay = np.zeros((1, 1))
+    for place in np.unique(nearest):
+        curve, takes = product.curves[place], (nearest == place)[:, None]
+        chances = scaled_chances(
+            np.array(curve.default) / 100, np.array(curve.prepaid) / 100, borrowers.pd / 100, plan.years, plan.per_year
+        )
+        default, prepay = np.where(takes, chances[0], default), np.where(takes, chances[1], prepay)
+    return default, prepay
 
 
 def _lgd(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers, balances: Curves) -> Curves:

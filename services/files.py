@@ -16,6 +16,15 @@ def data_folder() -> Path:
     return Path(os.environ.get("RATEDESK_HOME") or user_data_path("RateDesk", appauthor=False))
 
 
+def make_data_folder() -> Path:
+    """Closed to other users, since it holds customers' names."""
+    try:
+        data_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {data_folder()}: {_cause(error)}.") from error
+    return data_folder()
+
+
 def _cause(error: OSError) -> str:
     if isinstance(error, PermissionError):
         return "it is open in another program such as Excel, or you lack permission"

@@ -1,6 +1,6 @@
 """Placing a grade, ours or another scale's, on the master scale."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -54,6 +54,13 @@ def place_of(policy: Policy, grade: str) -> int:
     if place is None:
         raise InputError(unknown_grade(policy, grade), "grade")
     return place
+
+
+def places_of(policy: Policy, grades: Sequence[str]) -> list[int] | None:
+    """Where these all lie on the master scale, if one reading of them places every one."""
+    maps = fitting_maps(policy, grades)
+    known = places(policy, maps[0] if len(maps) == 1 else None)
+    return [known[key_of(grade)] for grade in grades] if all(key_of(grade) in known for grade in grades) else None
 
 
 def place_by_pd(policy: Policy, pd: Array | float) -> Array:

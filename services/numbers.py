@@ -109,6 +109,12 @@ class NumberStyle:
     def read_number(self, text: str) -> Decimal:
         return self.read(text, MONEY_UNITS, self.short(1.5))
 
+    def read_count(self, text: str) -> int:
+        count = self.read(text, MONEY_UNITS, "10")
+        if count != int(count):
+            raise InputError("Type a whole number.")
+        return int(count)
+
     def read_percent(self, text: str) -> Decimal:
         return self.read(text, {"": 1, "%": 1}, self.percent(7.5, 1))
 

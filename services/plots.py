@@ -25,3 +25,4 @@ class Plot:
     marks: Sequence[tuple[str, float]] = ()  # named upright lines
     categories: Sequence[str] = ()  # names for x = 0, 1, ...
     decimals: int = 2  # of a value under the pointer
+    pickable: bool = False  # a click on a point of the first trace means something

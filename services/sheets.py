@@ -1,19 +1,26 @@
 """Printed sheets, as the HTML that Qt lays out. Every value is escaped."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import resources
 from domain.errors import InputError
+from services.findings import Findings, Work
 from services.numbers import PLAIN, NumberStyle
+from services.plots import Plot
 from services.policy.bank import Letterhead
 from services.quoting.quote import Decision, Quote
 from services.quoting.summary import Summary
-from services.words import day_words, label
+from services.tables.report import Report
+from services.words import SAMPLE_NOTICE, day_words, label
 
 if TYPE_CHECKING:
     from jinja2 import Environment
+
+_MOST_PRINTED_ROWS = 400
 
 
 @dataclass(frozen=True)
@@ -63,3 +70,33 @@ def quote_sheet(quote: Quote, style: NumberStyle = PLAIN, *, internal: bool = Fa
         style=style,
         notices=summary.notices(),
     )
+
+
+def findings_sheet(findings: Findings, work: Work, today: date, picture: Callable[[Plot], bytes]) -> Sheet:
+    """`picture` draws a plot as an image. A very long table is cut, and says so."""
+    images: dict[str, bytes] = {}
+    parts: list[Report | str] = []
+    for part in (part for section in findings.sections for part in section.parts):
+        if isinstance(part, Plot):
+            parts.append(f"plot{len(images)}")
+            images[f"plot{len(images)}"] = picture(part)
+        elif len(part) > _MOST_PRINTED_ROWS:
+            columns = [replace(column, values=column.values[:_MOST_PRINTED_ROWS]) for column in part.columns]
+            parts.append(
+                Report(part.title, columns, [f"The first {_MOST_PRINTED_ROWS} of {len(part):,} rows. Excel has all."])
+            )
+        else:
+            parts.append(part)
+    policy = work.policy
+    sheet = render(
+        "findings.html",
+        findings.title,
+        f"Internal  ·  {policy.name}, fingerprint {policy.fingerprint}",
+        policy.letterhead,
+        findings=findings,
+        items=parts,
+        today=today,
+        style=work.style,
+        notices=[SAMPLE_NOTICE] if policy.is_sample else [],
+    )
+    return replace(sheet, images=sheet.images | images)

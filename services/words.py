@@ -25,6 +25,10 @@ LABELS: dict[str, str] = {
     "us": "US (Regulation Z)",
     "eu": "EU (APRC)",
     "apr": "APR",
+    "binned": "Binned",
+    "monotone": "Binned, strictly monotone",
+    "quantile": "At the 1st and 99th percentile",
+    "three_sd": "At 3 standard deviations",
     "dmy": "Day first",
     "mdy": "Month first",
 }
@@ -37,6 +41,7 @@ EACH_PERIOD: dict[str, str] = {
     "semiannual": "twice a year",
     "annual": "a year",
 }
+SAMPLE_NOTICE = "Sample policy: figures are for illustration only"
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 

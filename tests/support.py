@@ -11,6 +11,9 @@ from pypdf import PdfReader
 from services.policy.model import checked_policy
 from services.quoting.pricing import make_quote
 from services.quoting.request import Request
+from services.tables.columns import ReadOptions
+from services.tables.reader import report_source, source_of
+from services.tables.report import Report
 from ui.launch import launch
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -66,3 +69,12 @@ def quote_for(policy, **terms):
 
 def pdf_pages(path):
     return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+
+
+def table_of(content, columns=(), **options):
+    """A table from CSV text, a DataFrame or a Report."""
+    if isinstance(content, Report):
+        source = report_source(content)
+    else:
+        source = source_of((content if isinstance(content, str) else content.to_csv(index=False)).encode(), "t.csv")
+    return source.full_table(columns, ReadOptions(**options))

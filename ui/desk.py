@@ -7,6 +7,7 @@ from PySide6.QtCore import QLocale, QObject, QSettings, Signal
 from domain.errors import InputError
 from services.files import data_folder
 from services.numbers import NumberStyle
+from services.policy.draft import load_draft, save_draft
 from services.policy.model import Policy
 from services.tables.dates import readings
 
@@ -28,17 +29,34 @@ def read_day(text: str) -> date:
 
 class Desk(QObject):
     policy_changed = Signal()
+    draft_changed = Signal()
     said = Signal(str)  # a line for the status bar
 
     def __init__(self, policy: Policy) -> None:
         super().__init__()
         self.policy = policy
+        self._draft: Policy | None = None
         self.style = locale_style()
         self.preferences = QSettings(str(data_folder() / "preferences.ini"), QSettings.Format.IniFormat)
 
     def use(self, policy: Policy) -> None:
         self.policy = policy
         self.policy_changed.emit()
+
+    @property
+    def draft(self) -> Policy:
+        """What the head-office pages work on. It starts as the policy in force."""
+        if self._draft is None:
+            try:
+                self._draft = load_draft()
+            except InputError as error:
+                self.said.emit(f"{error} The draft starts again from the policy in force.")
+        return self._draft or self.policy
+
+    def use_draft(self, draft: Policy) -> None:
+        self._draft = draft
+        self.draft_changed.emit()
+        save_draft(draft)
 
     def preference(self, name: str) -> str:
         return str(self.preferences.value(name, ""))

@@ -3,24 +3,29 @@
 from collections.abc import Callable
 from datetime import date
 from functools import partial
-from typing import NamedTuple
 
 from PySide6.QtCore import QSize
+from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QApplication, QButtonGroup, QFrame, QMainWindow, QPushButton, QStackedWidget, QWidget
 
 from services.quoting.pricing import lapse
+from services.words import SAMPLE_NOTICE
 from ui.desk import Desk
+from ui.jobs import stop_all
 from ui.quote.page import QuotePage
 from ui.theme import apply_theme, is_dark
 from ui.widgets.basics import Label, button, column, row
 
 
-class Destination(NamedTuple):
-    name: str
-    build: Callable[[Desk], QWidget]
+def _head_office(name: str, desk: Desk) -> QWidget:
+    """Imported when first opened, since these pages bring pandas and the solvers with them."""
+    from ui.office import models
+
+    return {"Models": models}[name].build(desk)
 
 
-DESTINATIONS = (Destination("Quote", QuotePage),)
+DESK_PAGES: dict[str, Callable[[Desk], QWidget]] = {"Quote": QuotePage}
+HEAD_OFFICE_PAGES = ("Models",)
 
 
 class Window(QMainWindow):
@@ -46,7 +51,11 @@ class Window(QMainWindow):
         brand.setObjectName("brand")
         brand.setContentsMargins(8, 6, 0, 12)
         layout, group = column(brand, spacing=2, margin=8), QButtonGroup(self)
-        for number, (name, _) in enumerate(DESTINATIONS, start=1):
+        self._office_heading = Label("Head office", wrap=False)
+        self._office_heading.setContentsMargins(8, 16, 0, 2)
+        for number, name in enumerate((*DESK_PAGES, *HEAD_OFFICE_PAGES), start=1):
+            if name == HEAD_OFFICE_PAGES[0]:
+                layout.addWidget(self._office_heading)
             self.rail_buttons[name] = entry = button(name, partial(self.open_page, name), keys=f"Ctrl+{number}")
             entry.setCheckable(True)
             group.addButton(entry)
@@ -62,7 +71,7 @@ class Window(QMainWindow):
     def open_page(self, name: str) -> QWidget:
         """Pages are built when first opened, which keeps the start quick."""
         if name not in self._pages:
-            self._pages[name] = dict(DESTINATIONS)[name](self.desk)
+            self._pages[name] = DESK_PAGES.get(name, partial(_head_office, name))(self.desk)
             self._stack.addWidget(self._pages[name])
         self._stack.setCurrentWidget(self._pages[name])
         self.rail_buttons[name].setChecked(True)
@@ -71,10 +80,12 @@ class Window(QMainWindow):
     def _show_policy(self) -> None:
         policy = self.desk.policy
         self.setWindowTitle("RateDesk (sample policy)" if policy.is_sample else "RateDesk")
-        standing = lapse(policy, date.today()) or (
-            "Sample policy: figures are for illustration only" if policy.is_sample else ""
-        )
+        standing = lapse(policy, date.today()) or (SAMPLE_NOTICE if policy.is_sample else "")
         self.policy_label.show_text(standing or f"Policy: {policy.name}", "warn" if standing else "muted")
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        stop_all()
+        super().closeEvent(event)
 
     def _switch_theme(self) -> None:
         app, dark = QApplication.instance(), not is_dark()

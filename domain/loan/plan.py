@@ -110,8 +110,10 @@ class Plan:
 
     @cached_property
     def _instalments_left(self) -> Curves:
-        left = self.sized_periods[:, None] - np.maximum(np.arange(self.width), self.interest_only[:, None])
-        return (left * self.running).astype(float)
+        left = np.maximum(np.arange(self.width, dtype=float), self.interest_only[:, None])
+        np.subtract(self.sized_periods[:, None], left, out=left)
+        left *= self.running
+        return left
 
     def balances(self, rate: PerLoan) -> Curves:
         """The contractual balance at the start of each period, and 0 after a loan's last."""

@@ -37,6 +37,8 @@ class Schedule:
 def unrounded_payment(terms: Terms) -> Fraction:
     """The regular payment before rounding."""
     fractions = terms.periods()[1][terms.interest_only :]
+    if terms.payments == terms.interest_only + 1:  # the one payment clears the loan, however it was sized
+        return Fraction(terms.amount) * (1 + Fraction(terms.rate) * fractions[0])
     if terms.repayment is not Repayment.ANNUITY:
         return _instalment(terms) + Fraction(terms.amount) * Fraction(terms.rate) * fractions[0]
     if terms.textbook_payment:

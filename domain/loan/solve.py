@@ -38,7 +38,7 @@ def solve_payments(terms: Terms, payment: Decimal) -> int:
     check_money(payment, terms.decimals, "payment")
     if terms.repayment is Repayment.BULLET or terms.amortised_over is not None:
         raise InputError("On these terms the payment does not depend on the term.", "payment")
-    counts = range(terms.interest_only + (2 if terms.balloon else 1), terms.most_payments + 1)
+    counts = range(terms.interest_only + 1, terms.most_payments + 1)
     position = bisect_left(counts, True, key=lambda n: regular_payment(replace(terms, payments=n)) <= payment)
     if position == len(counts):
         least = regular_payment(replace(terms, payments=counts[-1]))

@@ -63,26 +63,34 @@ class Valuer:
 
     def __init__(self, loans: Loans) -> None:
         self.loans = loans
-        self.runoff = runoff = Runoff(loans)
-        paying = runoff.alive * runoff.paying_share
-        paying_years = paying * loans.plan.length
-        self._weights = _Drivers(
-            earning_years=paying * loans.plan.accrual,
-            funded_years=paying_years * ~loans.phillips[:, None],
-            capital_years=paying_years * loans.capital,
-            lost=runoff.alive * (loans.default * loans.lgd),
-            own_plan_funded_years=self._own_plan_funded_years(),
-            accounts_paying=runoff.accounts_paying,
-            accounts_defaulting=runoff.accounts_open * loans.default,
+        self.runoff = Runoff(loans)
+        self._discounted = weights = self._weights(loans.plan.discount(loans.discount_rate))
+        sums = (
+            weight.sum(axis=1)
+            for weight in (weights.own_plan_funded_years, weights.accounts_paying, weights.accounts_defaulting)
         )
-        discount = loans.plan.discount(loans.discount_rate)
-        self._discounted = self._weights.mapped(lambda weight: weight * discount)
-        self._totals = self._discounted.mapped(lambda weight: weight.sum(axis=1))
+        nothing = np.zeros(len(weights.lost))
+        self._totals = _Drivers(nothing, nothing, nothing, nothing, *sums)
+
+    def _weights(self, discount: Curves) -> _Drivers:
+        """Each driver in each period; the first four are for each unit of contractual balance."""
+        loans, runoff = self.loans, self.runoff
+        alive = runoff.alive * discount
+        paying = alive * runoff.paying_share
+        paying_years = paying * loans.plan.length
+        has_own_plan = loans.phillips.any()
+        return _Drivers(
+            earning_years=paying_years if loans.plan.calendar is None else paying * loans.plan.accrual,
+            funded_years=paying_years * ~loans.phillips[:, None] if has_own_plan else paying_years,
+            capital_years=paying_years * loans.capital,
+            lost=alive * (loans.default * loans.lgd),
+            own_plan_funded_years=self._own_plan_funded_years() * discount if has_own_plan else np.zeros((1, 1)),
+            accounts_paying=runoff.accounts_paying * discount,
+            accounts_defaulting=runoff.accounts_open * discount * loans.default,
+        )
 
     def _own_plan_funded_years(self) -> Curves:
         loans = self.loans
-        if not loans.phillips.any():
-            return np.zeros((1, 1))
         leaving = loans.prepay + self.runoff.partial + (1 - loans.lgd) * loans.default
         funded = np.cumprod((1 - leaving) * loans.plan.running, axis=1)
         return funded * loans.plan.balances(loans.funding_rate) * loans.plan.length * loans.phillips[:, None]
@@ -98,8 +106,9 @@ class Valuer:
     def clv_flows(self, rate: PerLoan) -> tuple[PerLoan, Curves]:
         """CLV before discounting: what falls at the start, and what falls in each period."""
         balance = self.runoff.after_lumps(self.loans.plan.balances(rate))
-        drivers = _on_balance(self._weights, balance, np.multiply, self._weights)
-        drivers = _on_accounts(self._weights, balance, np.multiply, drivers)
+        weights = self._weights(np.ones((1, 1)))
+        drivers = _on_balance(weights, balance, np.multiply, weights)
+        drivers = _on_accounts(weights, balance, np.multiply, drivers)
         at_start = self._account(self._totals.mapped(np.zeros_like), rate, upfront=1)
         return at_start.clv, self._account(drivers.mapped(np.transpose), rate, upfront=0).clv.T
 
@@ -112,8 +121,12 @@ class Valuer:
         return self._rate_at_zero(lambda lines: lines.net_income)
 
     def _rate_at_zero(self, line: Callable[[Lines], Array]) -> PerLoan:
-        guess = np.broadcast_to(self.loans.funding_rate + 0.03, self._totals.lost.shape)
-        return rising_root(lambda rate: line(self.lines(rate)), guess, LOWEST_RATE, MAX_RATE)
+        trial = np.broadcast_to(self.loans.funding_rate + 0.03, self._totals.lost.shape)
+        lines = self.lines(trial)
+        # Interest is nearly all that moves with the rate, so its slope gives a close first guess.
+        slope = lines.earning_years * (1 - self.loans.tax) * (1 - self.loans.revenue_tax)
+        guess = trial - ratio(line(lines), slope, 0.0)
+        return rising_root(lambda rate: line(self.lines(rate)), guess, LOWEST_RATE, MAX_RATE, (trial, line(lines)))
 
     def _account(self, drivers: _Drivers, rate: PerLoan, upfront: int) -> Lines:
         loans = self.loans
@@ -155,10 +168,13 @@ _Combine = Callable[[Array, Array], Array]
 
 
 def _on_balance(weights: _Drivers, balance: Curves, combine: _Combine, others: _Drivers) -> _Drivers:
+    earning = combine(weights.earning_years, balance)
     return replace(
         others,
-        earning_years=combine(weights.earning_years, balance),
-        funded_years=combine(weights.funded_years, balance),
+        earning_years=earning,
+        funded_years=earning
+        if weights.funded_years is weights.earning_years
+        else combine(weights.funded_years, balance),
         capital_years=combine(weights.capital_years, balance),
         lost=combine(weights.lost, balance),
     )

@@ -46,7 +46,8 @@ class Runoff:
         self.paying_share = np.maximum(accounts_paying - self.partial, 0)
         self.survival = np.cumprod(self.paying_share * late, axis=1)
         self.alive = previous(self.survival, 1)
-        self.accounts_open = previous(np.cumprod(accounts_paying * late, axis=1), 1) * plan.running
+        still_open = previous(np.cumprod(accounts_paying * late, axis=1), 1) if self.partial.any() else self.alive
+        self.accounts_open = still_open * plan.running
         self.accounts_paying = self.accounts_open * accounts_paying
         self._lump = (plan.amount * loans.partial_prepay)[:, None] * initial * plan.length
         self.has_lumps = bool(self._lump.any())

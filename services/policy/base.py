@@ -28,6 +28,11 @@ def setting(title: str, default: Any = ..., meaning: str | None = None, **limits
     return Field(default, title=title, description=meaning, **limits)
 
 
+def fitted(title: str, default: Any) -> Any:
+    """A part that a model writes, and that nobody types."""
+    return Field(default, title=title, json_schema_extra={"fitted": True})
+
+
 class Named(Protocol):
     @property
     def name(self) -> str: ...

@@ -9,7 +9,7 @@ from pydantic import ValidationError, model_validator
 
 from domain.errors import InputError
 from services.policy.bank import Capital, Funding, Letterhead, Returns, Rules
-from services.policy.base import Name, Part, find, is_rising, require, require_unique, setting
+from services.policy.base import Name, Part, find, fitted, is_rising, require, require_unique, setting
 from services.policy.products import Collateral, Product
 from services.policy.scale import Grade, GradeMap, Migration
 
@@ -29,7 +29,7 @@ class Policy(Part):
     sectors: tuple[Name, ...] = setting("Sectors", min_length=1, max_length=50)
     scale: tuple[Grade, ...] = setting("Master scale", min_length=1, max_length=100)
     grade_maps: tuple[GradeMap, ...] = setting("Grade maps", ())
-    migration: Migration | None = setting("Migration matrix", None)
+    migration: Migration | None = fitted("Migration matrix", None)
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
@@ -61,8 +61,13 @@ class Policy(Part):
         self._require_grade(product.limits.cut_off, product.name)
         known = product.usual.collateral in (None, *(kind.name for kind in self.collateral))
         require(known, f'{product.name} names the collateral "{product.usual.collateral}", which is not listed')
-        has_timing = product.risk.pd_timing == "flat" or self.migration is not None
+        has_timing = product.risk.pd_timing != "migration" or self.migration is not None
         require(has_timing, f"{product.name} takes its timing of defaults from a migration matrix, but there is none")
+        has_curves = product.risk.pd_timing != "history" or bool(product.curves)
+        require(has_curves, f"{product.name} takes its timing of defaults from history, but has no fitted curves")
+        for curve in product.curves:
+            if curve.grade is not None:
+                self._require_grade(curve.grade, f"a curve of {product.name}")
 
     @cached_property
     def grade_names(self) -> list[str]:
@@ -79,6 +84,14 @@ class Policy(Part):
     def changed(self, **parts: Any) -> "Policy":
         """A checked copy with these parts replaced."""
         return checked_policy({name: getattr(self, name) for name in Policy.model_fields} | parts)
+
+    def with_product(self, name: str | None, **parts: Any) -> "Policy":
+        """A checked copy with these parts of one product replaced. A dict changes some of a part's settings."""
+        chosen = self.product(name)
+        parts = {
+            key: dict(getattr(chosen, key)) | part if isinstance(part, dict) else part for key, part in parts.items()
+        }
+        return self.changed(products=[dict(item) | parts if item is chosen else item for item in self.products])
 
 
 def checked_policy(content: object) -> Policy:

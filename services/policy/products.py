@@ -10,7 +10,8 @@ from domain.loan.money import Rounding
 from domain.loan.terms import Repayment
 from domain.value.capital import AssetClass
 from domain.value.loans import FundingModel, PrepayModel
-from services.policy.base import BelowAll, Money, Months, Name, Part, Rate, Share, Text, require, setting
+from services.policy.base import BelowAll, Money, Months, Name, Part, Rate, Share, Text, fitted, require, setting
+from services.policy.rating import Curve, Scorecard
 
 
 class Collateral(Part):
@@ -73,8 +74,11 @@ class Risk(Part):
     risk_weight: float = setting("Standardised risk weight, %", 100, ge=0, le=1250)
     turnover: float = setting("Typical sales, EUR millions", 50, "For the IRB adjustment for small firms.", ge=0)
     unsecured_lgd: Share = setting("Loss if unsecured", meaning="Unsecured loss given default (LGD).")
-    pd_timing: Literal["flat", "migration"] = setting(
-        "Timing of defaults", "flat", "The same every year, or as the migration matrix implies."
+    pd_timing: Literal["flat", "migration", "history"] = setting(
+        "Timing of defaults",
+        "flat",
+        "The same every year, as the migration matrix implies, or by the fitted curves, which then give "
+        "prepayment too.",
     )
     prepay: BelowAll = setting("Repaid in full early, a year", 0)
     partial_prepay: BelowAll = setting("Repaid in part early, a year", 0)
@@ -94,3 +98,5 @@ class Product(Part):
     usual: UsualTerms = setting("Usual terms")
     costs: Costs = setting("Costs")
     risk: Risk = setting("Risk")
+    scorecard: Scorecard | None = fitted("Scorecard", None)
+    curves: tuple[Curve, ...] = fitted("Default and prepayment curves", ())

@@ -21,10 +21,12 @@ from domain.value.engine import Valuer
 from domain.value.runoff import impossible
 from services.assumptions import UNSECURED, Borrowers, assume
 from services.grades import place_of
+from services.numbers import PLAIN, NumberStyle
 from services.policy.base import find
 from services.policy.model import Policy
 from services.policy.products import Collateral, Product
 from services.quoting.request import Fee, Request
+from services.rating.scoring import Rating, rate_borrower
 from services.schedules import terms_from
 
 MAX_TEXT = 200  # characters in a name
@@ -41,6 +43,7 @@ class Deal:
     advance: Advance
     grade: int  # position on the master scale
     pd: float
+    rating: Rating | None
     sector: str | None
     collateral: Collateral | None
 
@@ -105,12 +108,12 @@ class Deal:
         return min(self.product.limits.max_rate, self.legal_rate)
 
 
-def resolve(request: Request, policy: Policy, today: date) -> Deal:
+def resolve(request: Request, policy: Policy, today: date, style: NumberStyle = PLAIN) -> Deal:
     product, decimals = policy.product(request.product), policy.rules.decimals
     usual = product.usual
-    for name in ("name", "officer", "approver"):
+    for name in ("name", "officer", "approver", "override_reason"):
         if len(getattr(request, name)) > MAX_TEXT:
-            raise InputError(f"The {name} can have at most {MAX_TEXT} characters.", name)
+            raise InputError(f"The {name.replace('_', ' ')} can have at most {MAX_TEXT} characters.", name)
     check_money(request.amount, decimals, "amount")
     check_money(request.periodic_fee, decimals, "periodic_fee", may_be_zero=True)
     fee = _fee(request.fee or Fee(exact(usual.fee), is_percent=True), request.amount, decimals)
@@ -134,7 +137,8 @@ def resolve(request: Request, policy: Policy, today: date) -> Deal:
         textbook_payment=usual.textbook_payment,
         decimals=decimals,
     )
-    grade = place_of(policy, request.grade)
+    rating = rate_borrower(request.factors, product, policy, style) if request.factors else None
+    grade, pd = _grade(request, rating, policy)
     return Deal(
         request=request,
         policy=policy,
@@ -144,10 +148,22 @@ def resolve(request: Request, policy: Policy, today: date) -> Deal:
         fee_treatment=treatment,
         advance=sums,
         grade=grade,
-        pd=policy.scale[grade].pd,
+        pd=pd,
+        rating=rating,
         sector=_sector(request.sector, policy),
         collateral=_collateral(request, policy),
     )
+
+
+def _grade(request: Request, rating: Rating | None, policy: Policy) -> tuple[int, float]:
+    if not request.grade and rating is None:
+        raise InputError("Give a grade, or rate the borrower.", "grade")
+    grade = place_of(policy, request.grade or (rating.grade if rating else ""))
+    if rating is not None and rating.grade == policy.grade_names[grade]:
+        return grade, rating.pd
+    if rating is not None and not request.override_reason.strip():
+        raise InputError(f"The scorecard gives {rating.grade}. Say why another grade is right.", "override_reason")
+    return grade, policy.scale[grade].pd
 
 
 def _fee(fee: Fee, amount: Decimal, decimals: int) -> Decimal:

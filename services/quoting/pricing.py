@@ -31,7 +31,7 @@ def new_reference(today: date) -> str:
 
 
 def make_quote(request: Request, policy: Policy, today: date, reference: str = "", style: NumberStyle = PLAIN) -> Quote:
-    deal = resolve(request, policy, today)
+    deal = resolve(request, policy, today, style)
     checks = check_limits(deal, style)
     advice = recommend(deal, style)
     rate = request.rate if request.rate is not None else _rate_to_show(deal, advice)
@@ -70,6 +70,9 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
             sector=deal.sector,
         ),
         limits=tuple((check.name, check.figure, check.allowed) for check in checks),
+        rating=deal.rating,
+        scale=tuple((grade.name, grade.pd) for grade in policy.scale),
+        cut_off=deal.product.limits.cut_off,
     )
 
 

@@ -13,6 +13,7 @@ from domain.loan.schedule import Schedule
 from domain.loan.terms import Terms
 from services.policy.bank import Letterhead, Rules
 from services.quoting.request import Request
+from services.rating.scoring import Rating
 
 
 class Decision(StrEnum):
@@ -115,11 +116,18 @@ class Quote:
     profit: Profit
     exposure: Exposure
     limits: tuple[tuple[str, str, str], ...]  # what is limited, this loan's figure, what is allowed
+    rating: Rating | None
+    scale: tuple[tuple[str, float], ...]  # each grade and its PD
+    cut_off: str
 
     @property
     def has_rate(self) -> bool:
         """False where no rate was typed and none can be recommended; the figures are then at the nearest one."""
         return self.request.rate is not None or self.rates.recommended is not None
+
+    @property
+    def is_overridden(self) -> bool:
+        return self.rating is not None and self.rating.grade != self.exposure.grade
 
     @property
     def is_pending(self) -> bool:

@@ -9,6 +9,7 @@ from domain.loan.fees import FeeTreatment
 from domain.loan.money import Rounding
 from domain.loan.terms import Repayment
 from services.numbers import NumberStyle
+from services.rating.scoring import Answers
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Request:
 
     amount: Decimal
     term: int  # months
-    grade: str
+    grade: str = ""  # empty takes the scorecard's; with `factors`, any other is an override
     rate: Decimal | None = None  # percent; None takes the recommended rate
     name: str = ""
     sector: str | None = None
@@ -44,6 +45,8 @@ class Request:
     periodic_fee: Decimal = Decimal(0)  # with each payment
     officer: str = ""
     approver: str = ""
+    factors: Answers = ()  # for the product's scorecard
+    override_reason: str = ""
 
 
 def read_fee(text: str, style: NumberStyle) -> Fee:

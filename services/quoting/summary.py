@@ -9,7 +9,7 @@ from services.numbers import NumberStyle
 from services.quoting.quote import Decision, Quote
 from services.schedules import schedule_report
 from services.tables.report import Report, Series, facts
-from services.words import EACH_PERIOD, counted, day_words, label, term_words
+from services.words import EACH_PERIOD, SAMPLE_NOTICE, counted, day_words, label, term_words
 
 
 class Step(NamedTuple):
@@ -138,7 +138,7 @@ class Summary:
         quote = self.quote
         notices = ["Pending approval"] if quote.is_pending else []
         if quote.policy.is_sample:
-            notices.append("Sample policy: these figures are for illustration only")
+            notices.append(SAMPLE_NOTICE)
         return notices + ([quote.policy.lapse.rstrip(".")] if quote.policy.lapse else [])
 
     def waterfall(self) -> list[Step]:
@@ -179,6 +179,23 @@ class Summary:
         exposure = self.quote.exposure
         details = self.details()[: 4 if self.quote.decision is Decision.DECLINE else None]
         return [("Grade", exposure.grade), ("Sector", exposure.sector or "Not given"), *(row[:2] for row in details)]
+
+    def rating_words(self) -> str:
+        quote, rating = self.quote, self.quote.rating
+        graded = f"Grade {quote.exposure.grade}: a {self.percent(quote.exposure.pd)} chance of default in a year."
+        if rating is None:
+            return f"{graded} It was entered as {quote.request.grade}, without the scorecard."
+        scored = f"The score is {self.style.number(rating.score, 1)} of 100; lower is better."
+        if quote.is_overridden:
+            scored = f"This overrides the scorecard's {rating.grade}. Reason: {quote.request.override_reason}"
+        return f"{graded} {scored}"
+
+    def points(self) -> Report:
+        rating = self.quote.rating
+        assert rating is not None
+        names, values, points = zip(("An average borrower", "", rating.base), *rating.points, strict=True)
+        columns = [Series("Factor", names, total="Score"), Series("Value", values)]
+        return Report("Points", [*columns, Series("Points", points, 2, rating.score, "More points mean more risk.")])
 
     def profit_lines(self) -> Report:
         """Every line of the value, signed so that the column adds up."""
@@ -254,5 +271,6 @@ def quote_json(quote: Quote) -> dict[str, Any]:
         "hurdle": quote.profit.hurdle,
         "grade": quote.exposure.grade,
         "pd": quote.exposure.pd,
+        "score": quote.rating.score if quote.rating else None,
         "warnings": (*quote.warnings, *filter(None, [quote.policy.lapse])),
     }

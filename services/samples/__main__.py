@@ -1,4 +1,4 @@
 from services.policy.file import SAMPLE_PATH, write_policy
-from services.samples.settings import sample_settings
+from services.samples.fitted import fitted_sample
 
-write_policy(sample_settings(), SAMPLE_PATH)
+write_policy(fitted_sample(), SAMPLE_PATH)

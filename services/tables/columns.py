@@ -26,6 +26,8 @@ class Column:
     required: bool = False
     low: float = -float("inf")
     high: float = float("inf")
+    may_be_empty: bool = False  # in a row, though the column is required
+    openings: str = ""  # how a longer heading for it may begin
 
     @property
     def spellings(self) -> list[str]:
@@ -45,6 +47,7 @@ class ReadOptions:
     sheet: str | None = None
     encoding: str | None = None
     grade_map: str | None = None  # a file, or the name of one of the policy's
+    skip_bad_rows: bool = False  # where a use would otherwise need every row
 
 
 class AmbiguityError(InputError):
@@ -67,20 +70,20 @@ _UNIT_WORDS = {
 _UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words}
 
 
-def _words(heading: str) -> list[str]:
+def words_of(heading: str) -> list[str]:
     letters = "".join(sign for sign in unicodedata.normalize("NFKD", heading) if not unicodedata.combining(sign))
     return re.findall(r"%|[^\W_]+", letters.casefold())
 
 
 def plain(heading: str) -> str:
     """A heading without case, accents, spaces or punctuation."""
-    return "".join(_words(heading))
+    return "".join(words_of(heading))
 
 
 def without_unit(heading: str) -> tuple[str, str]:
     """A heading's plain name and its unit: "Term (years)" is ("term", "years")."""
     name, *rest = re.split(r"[(\[]", heading, maxsplit=1)
-    words, tail = _words(name), _words("".join(rest))
+    words, tail = words_of(name), words_of("".join(rest))
     while len(words) > 1 and words[-1] in _UNITS:
         tail.append(words.pop())
     return "".join(words), next((_UNITS[word] for word in tail if _UNITS.get(word)), "")
@@ -120,4 +123,17 @@ def match_headings(headings: Sequence[str], columns: Sequence[Column], options: 
             raise InputError(f"The columns {twins} could each be the {name}. Rename one, or say which is meant.")
         if matches:
             found[name] = matches[0]
+    for column in columns:
+        if column.name not in (*found, *options.columns, *options.values):
+            free = {place: both[0] for place, both in enumerate(forms) if place not in found.values()}
+            found |= _by_opening(column, free)
     return found
+
+
+def _by_opening(column: Column, free: Mapping[int, str]) -> dict[str, int]:
+    """For a heading that is a whole phrase: "Interest Rate of Loan When Purchased"."""
+    for opening in column.openings.split():
+        matches = [place for place, heading in free.items() if heading.startswith(plain(opening))]
+        if len(matches) == 1:
+            return {column.name: matches[0]}
+    return {}

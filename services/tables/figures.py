@@ -10,7 +10,8 @@ from domain.arrays import Array
 from services.numbers import MARKS, Mark, Written, take_apart
 from services.tables.cells import Percent, Unreadable, is_missing, text_of
 
-_ONLY_PLAIN = re.compile(r"[0-9.\n-]*")
+_ONLY_PLAIN = re.compile(r"[0-9.eE\n+-]*")
+_USUAL_GAPS = np.array(["NA", "N/A", "?", "NaN", "nan", "null", "NULL"], dtype=object)
 _CLEAR_POINT = re.compile(r"\.(?:[0-9]{1,2}|[0-9]{4,})$|^-?(?:0|[0-9]{4,})\.", re.MULTILINE)
 
 
@@ -41,10 +42,11 @@ class WrittenColumn:
     def _take_plain(self) -> bool:
         """The usual case, at the speed of numpy: digits with a point that is clearly a decimal one, or none."""
         try:
-            text = "\n".join(self._cells)
+            cells = np.where(np.isin(self._cells, _USUAL_GAPS), "", self._cells)
+            text = "\n".join(cells)
             if not _ONLY_PLAIN.fullmatch(text) or ("." in text and not _CLEAR_POINT.search(text)):
                 return False
-            self._values = np.where(self._cells == "", "nan", self._cells).astype(float)
+            self._values = np.where(cells == "", "nan", cells).astype(float)
         except (TypeError, ValueError):
             return False
         self.votes["."] = int("." in text)

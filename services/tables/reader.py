@@ -14,6 +14,7 @@ from services.tables.cells import MAX_FILE_BYTES, Grid
 from services.tables.columns import AmbiguityError, Column, ReadOptions, plain
 from services.tables.delimited import read_delimited
 from services.tables.layout import Layout, find_layout
+from services.tables.report import Report
 from services.tables.table import Table
 from services.tables.workbooks import OLE_SIGNATURE, ZIP_SIGNATURE, read_workbook
 
@@ -36,6 +37,15 @@ class Source:
             raise
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
+
+    def head(self, rows: int) -> "Source":
+        """Enough for a preview, however large the file."""
+        return Source(self.name, [replace(grid, cells=grid.cells[:rows]) for grid in self.grids])
+
+    def full_table(self, columns: Sequence[Column], options: ReadOptions = AS_FOUND) -> Table:
+        table = self.table(columns, options)
+        table.require(column.name for column in columns if column.required)
+        return table
 
     def _choose(self, columns: Sequence[Column], options: ReadOptions) -> tuple[Grid, Layout]:
         grids = [grid for grid in self.grids if not options.sheet or grid.sheet.casefold() == options.sheet.casefold()]
@@ -79,9 +89,16 @@ def open_source(path: Path, encoding: str | None = None, progress: Progress = SI
 def read_table(
     path: Path, columns: Sequence[Column] = (), options: ReadOptions = AS_FOUND, progress: Progress = SILENT
 ) -> Table:
-    table = open_source(path, options.encoding, progress).table(columns, options)
-    table.require(column.name for column in columns if column.required)
-    return table
+    return open_source(path, options.encoding, progress).full_table(columns, options)
+
+
+def report_source(report: Report) -> Source:
+    """A table that the program made, to be read as a file would be."""
+    cells = np.empty((len(report) + 1, len(report.columns)), dtype=object)
+    for place, column in enumerate(report.columns):
+        values = column.values.tolist() if isinstance(column.values, np.ndarray) else column.values
+        cells[:, place] = [column.heading, *("" if value is None or value != value else value for value in values)]
+    return Source(report.title, [Grid(cells)])
 
 
 def frame_table(

@@ -1,6 +1,6 @@
 """A table of results, ready for the screen, the terminal, paper or a spreadsheet."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -57,4 +57,22 @@ def facts(title: str, pairs: Sequence[tuple[str, Any]], notes: Sequence[str] = (
     """A report of names and values."""
     return Report(
         title, [Series("Item", [name for name, _ in pairs]), Series("Value", [value for _, value in pairs])], notes
+    )
+
+
+def of_columns(title: str, **columns: Sequence[Any] | Array) -> Report:
+    return Report(title, [Series(heading, values) for heading, values in columns.items()])
+
+
+def of_rows(
+    title: str, headings: Mapping[str, int | None], rows: Sequence[Sequence[Any]], notes: Sequence[str] = ()
+) -> Report:
+    """`headings` gives each column's decimals."""
+    return Report(
+        title,
+        [
+            Series(heading, [row[place] for row in rows], decimals)
+            for place, (heading, decimals) in enumerate(headings.items())
+        ],
+        notes,
     )

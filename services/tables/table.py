@@ -23,6 +23,7 @@ from services.tables.columns import (
 from services.tables.dates import ORDERS, readings, shown_order
 from services.tables.figures import WrittenColumn
 from services.tables.layout import Layout
+from services.tables.report import Report, Series
 
 _UNITS: dict[Kind, Mapping[str, float]] = {
     Kind.MONEY: MONEY_UNITS,
@@ -76,12 +77,12 @@ class Table:
 
     def use(self, heading: str | int, kind: Kind, low: float = -np.inf, high: float = np.inf) -> str:
         """Take up a column that the user names, or that stands at a position. Returns the name to read it by."""
-        position = heading if isinstance(heading, int) else self._position(heading)
+        position = heading if isinstance(heading, int) else self.position(heading)
         name = f"#{position}"
         self.columns[name], self.positions[name] = Column(name, kind, low=low, high=high), position
         return name
 
-    def _position(self, heading: str) -> int:
+    def position(self, heading: str) -> int:
         try:
             return find_heading(self.headings, heading)
         except InputError as error:
@@ -108,6 +109,19 @@ class Table:
             problems = sorted(self.problems.values())
             raise BadRowsError(self.source, problems)
 
+    def usable(self) -> Array:
+        """Which rows to use. A bad row stops the work, unless the user chose to leave such rows out."""
+        if not self.options.skip_bad_rows or len(self.problems) == len(self):
+            self.refuse_problems()
+        good = np.ones(len(self), dtype=bool)
+        good[list(self.problems)] = False
+        return good
+
+    @property
+    def other_headings(self) -> list[str]:
+        """Of the columns that have not been taken up."""
+        return [heading for place, heading in enumerate(self.headings) if place not in self.positions.values()]
+
     def require(self, names: Iterable[str]) -> None:
         if missing := [name for name in names if name not in self]:
             raise self.error(
@@ -126,7 +140,7 @@ class Table:
             causes = np.full(codes.max() + 1, "", dtype=object)
             causes[list(faults)] = list(faults.values())
             self.flag((causes != "")[codes], name, causes[codes])
-        if self.columns[name].required:
+        if self.columns[name].required and not self.columns[name].may_be_empty:
             self.flag(empty, name, "is empty")
 
     def texts(self, name: str, *, keep_na: bool = False) -> Array:
@@ -299,6 +313,11 @@ class Table:
             shown = "; ".join(f"row {row}, {why} ({text[:50]})" for row, why, text in self.skipped[:5])
             lines.append(f"Skipped {len(self.skipped):,} row(s): {shown}{'; ...' if len(self.skipped) > 5 else '.'}")
         return lines + self.notes
+
+
+def problem_report(problems: Iterable[Problem]) -> Report:
+    rows, columns, causes = zip(*sorted(problems), strict=True)
+    return Report("Bad rows", [Series("Row", rows), Series("Column", columns), Series("Cause", causes)])
 
 
 class BadRowsError(InputError):

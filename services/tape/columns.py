@@ -17,7 +17,19 @@ def _months(name: str, synonyms: str = "", low: float = 0) -> Column:
 
 
 _TOP_RATE = 100 * MAX_RATE
-_AMOUNTS = "funded_amnt funded_amount loan_amount loan_amnt loan_amt principal_amount original_amount principal"
+_AMOUNTS = (
+    "funded_amnt funded_amount loan_amount loan_amnt loan_amt principal_amount original_amount principal loan_size amt"
+)
+
+RATE = Column(
+    "rate",
+    Kind.PERCENT,
+    "interest_rate int_rate annual_rate nominal_rate loan_rate coupon offered_rate",
+    low=0,
+    high=_TOP_RATE,
+    openings="interest_rate_of_loan",
+)
+GRADE = Column("grade", Kind.TEXT, "rating risk_grade credit_grade risk_rating credit_rating internal_rating")
 
 # Each replaces the policy's figure of the same name for its row.
 OVERRIDES = (
@@ -42,15 +54,29 @@ OVERRIDES = (
 
 TAPE = (
     Column("id", Kind.TEXT, "loan_id loan_number loan_no account account_number reference"),
-    Column("borrower", Kind.TEXT, "borrower_name borrower_id customer customer_name customer_id obligor name"),
-    Column("amount", Kind.MONEY, f"{_AMOUNTS} loan_size amt", required=True, high=MAX_AMOUNT),
+    Column(
+        "borrower",
+        Kind.TEXT,
+        "borrower_name borrower_id customer customer_name customer_id obligor name",
+        openings="borrower_name",
+    ),
+    Column("amount", Kind.MONEY, _AMOUNTS, required=True, high=MAX_AMOUNT, openings="principal_amount_of_loan"),
     _months("term", "loan_term tenor tenure duration term_length", low=1),
-    _percent("rate", "interest_rate int_rate annual_rate nominal_rate loan_rate coupon", high=_TOP_RATE),
-    Column("grade", Kind.TEXT, "rating risk_grade credit_grade risk_rating credit_rating internal_rating"),
+    RATE,
+    GRADE,
     Column("product", Kind.TEXT),
     Column("sector", Kind.TEXT, "industry"),
-    Column("start", Kind.DATE, "start_date origination_date date_of_loan loan_date disbursement_date issue_date"),
-    Column("maturity", Kind.DATE, "maturity_date date_of_maturity loan_maturity_date end_date"),
+    Column(
+        "start",
+        Kind.DATE,
+        "start_date origination_date date_of_loan loan_date disbursement_date issue_date date_of_loan_origination",
+    ),
+    Column(
+        "maturity",
+        Kind.DATE,
+        "maturity_date date_of_maturity loan_maturity_date end_date",
+        openings="maturity_date_of_loan",
+    ),
     Column("frequency", Kind.TEXT, "payment_frequency"),
     Column("repayment", Kind.TEXT, "repayment_type amortisation_type amortization_type"),
     _months("interest_only", "interest_only_period"),

@@ -18,7 +18,7 @@ from services.tables.table import Table
 from services.tape.columns import OVERRIDES
 from services.tape.grading import graded
 
-_BATCH_CELLS = 60_000  # loans x periods: small enough for a batch's arrays to stay in the processor's cache
+_BATCH_CELLS = 240_000  # loans x periods: small enough for a batch's arrays to stay in the processor's cache
 _DAYS_A_MONTH = 365.25 / 12
 _FREQUENCY_WORDS = {
     **dict.fromkeys(("fortnightly", "26"), "biweekly"),

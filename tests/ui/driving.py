@@ -1,5 +1,7 @@
 """Using the widgets as a person does."""
 
+import time
+
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
@@ -59,3 +61,43 @@ def visible_text(parent, tooltips=False):
             elif isinstance(widget, QComboBox):
                 texts.append(widget.currentText())
     return "\n".join(filter(None, texts))
+
+
+def finish(owner):
+    """Wait for a page's job."""
+    for _ in range(12_000):
+        QApplication.processEvents()
+        if not owner.jobs.is_running:
+            return
+        time.sleep(0.005)
+    raise TimeoutError
+
+
+def open_tool(window, page, title):
+    open_tab(window.open_page(page).tabs, title)
+    return window.open_page(page).tool
+
+
+def run_sample(tool):
+    press(tool, "Try the sample")
+    return _findings(tool)
+
+
+def run_tool(tool):
+    tool.run_button.click()
+    return _findings(tool)
+
+
+def _findings(tool):
+    finish(tool)
+    assert tool.results.findings is not None, tool.results.headline.text()
+    for place in reversed(range(tool.results.tabs.count())):  # draws every section
+        tool.results.tabs.setCurrentIndex(place)
+        QApplication.processEvents()
+    return tool.results.findings
+
+
+def give_file(field, user, path):
+    user.paths = [path]
+    press(field, "Open…")
+    press(field.dialog, "Use this file")

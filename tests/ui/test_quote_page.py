@@ -25,7 +25,7 @@ def test_it_opens_on_a_priced_example_that_fits_a_small_screen(window, page):
 
 def test_the_answer_follows_the_typing(page):
     fill(page.form.fields, amount="20k", term="4y", rate="8%", fee="400")
-    assert (page.headline.payment.figure.text(), page.headline.apr.figure.text()) == ("488.26", "9.06%")
+    assert (page.headline.payment.figure.text(), page.headline.apr.figure.text()) == ("488.26", "9.05%")
     assert page.schedule_tab.table.rows.text(47, 2) == "488.19"
     open_tab(page.tabs, "Profit")
     assert page.profit_tab.rate.figures[-1] == "8.00%"

@@ -97,15 +97,22 @@ def add_table(parser: argparse.ArgumentParser, name: str, columns: str) -> None:
     add("--term-unit", choices=("months", "years"))
     add("--sheet", metavar="NAME")
     add("--encoding", metavar="NAME", help="such as cp1250")
+    add("--skip-bad-rows", action="store_true", help="leave them out, where they would otherwise stop the work")
 
 
-def table_of(options: Options, columns: Sequence[Column] = ()) -> "Table":
+def table_of(options: Options, columns: Sequence[Column] = (), **headings: str | None) -> "Table":
+    """`headings` are the columns that have options of their own."""
     from services.tables.reader import read_table
 
     answers = {
         field.name: getattr(options, field.name) for field in fields(ReadOptions) if hasattr(options, field.name)
     }
-    reading = ReadOptions(columns=dict(options.column), values=dict(options.set), **answers)
+    known = {column.name.lower(): column.name for column in columns}
+    mapped, values = (
+        {known.get(name, name): value for name, value in pairs} for pairs in (options.column, options.set)
+    )
+    named = {name: heading for name, heading in headings.items() if heading is not None}
+    reading = ReadOptions(columns=named | mapped, values=values, **answers)
     return read_table(options.file, columns, reading, terminal_progress())
 
 

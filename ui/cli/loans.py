@@ -60,9 +60,10 @@ def add_commands(commands: Commands) -> None:
     parser = command(commands, "quote", "Price one loan.", _quote)
     parser.add_argument("--amount", type=money, required=True)
     parser.add_argument("--term", type=months, required=True, metavar="MONTHS")
-    parser.add_argument("--grade", required=True)
+    parser.add_argument("--grade", help="or rate the borrower with --factor")
+    parser.add_argument("--factor", dest="factors", type=_answer, action="append", metavar="NAME=VALUE")
     parser.add_argument("--rate", type=percent, help="default: the recommended rate")
-    for name in ("name", "sector", "product", "collateral", "officer", "approver"):
+    for name in ("name", "sector", "product", "collateral", "officer", "approver", "override-reason"):
         parser.add_argument(f"--{name}")
     parser.add_argument("--collateral-value", type=money)
     parser.add_argument("--fee", type=typed(lambda text: read_fee(text, PLAIN)), help="upfront: 500 or 1%%")
@@ -71,6 +72,14 @@ def add_commands(commands: Commands) -> None:
     _add_shape(parser)
     parser.add_argument("--pdf", type=Path, metavar="FILE", help="write the customer's sheet")
     parser.add_argument("--internal", action="store_true", help="with --pdf: the internal sheet instead")
+
+
+def _answer(text: str) -> tuple[str, float | str]:
+    name, _, value = text.partition("=")
+    try:
+        return name, float(PLAIN.read_number(value))
+    except InputError:
+        return name, value
 
 
 def _add_shape(parser: argparse.ArgumentParser) -> None:
@@ -86,7 +95,10 @@ def _add_shape(parser: argparse.ArgumentParser) -> None:
 
 
 def _given(options: Options, names: tuple[str, ...]) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in names if getattr(options, name, None) is not None}
+    values = {name: getattr(options, name, None) for name in names}
+    return {
+        name: tuple(value) if isinstance(value, list) else value for name, value in values.items() if value is not None
+    }
 
 
 def _schedule(options: Options) -> None:

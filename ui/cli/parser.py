@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from domain.errors import InputError
-from ui.cli import loans, tapes
+from ui.cli import loans, models, tapes
 from ui.cli.arguments import add_common
 
 
@@ -19,7 +19,7 @@ def build_parser() -> argparse.ArgumentParser:
     add_common(parser)
     parser.set_defaults(json=False, policy=None)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (loans, tapes):
+    for module in (loans, tapes, models):
         module.add_commands(commands)
     return parser
 

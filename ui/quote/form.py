@@ -6,26 +6,25 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from domain.errors import InputError
 from domain.loan.dates import DayCount, Frequency
 from domain.loan.fees import FeeTreatment
 from domain.loan.money import Rounding
 from domain.loan.terms import Repayment
-from services.grades import foreign_grades
 from services.quoting.request import Request, read_fee
 from ui.desk import Desk, read_day
-from ui.widgets.basics import Label, button, column, panel, row
+from ui.quote.grade_field import AS_RATED, GradeField
+from ui.widgets.basics import Label, button, column, fold, panel, row
 from ui.widgets.fields import Choice, Entry, Field, labelled, read_fields
 
-_BORROWER = ("name", "sector", "grade")
+_BORROWER = ("name", "sector", "grade", "override_reason")
 _LOAN = ("product", "amount", "term", "repayment", "collateral", "collateral_value", "fee", "rate")
 _MORE = (
     *("frequency", "start", "first_payment", "interest_only", "balloon", "amortised_over"),
     *("fee_treatment", "periodic_fee", "day_count", "rounding", "officer"),
 )
-_INTERNAL = ("grade", "approver")
 
 
 def _fields(desk: Desk) -> dict[str, Field]:
@@ -34,9 +33,8 @@ def _fields(desk: Desk) -> dict[str, Field]:
     return {
         "name": Entry("Name", hint="The borrower's"),
         "sector": Choice("Sector"),
-        "grade": Choice(
-            "Grade", meaning="The credit rating, best first. Agency and older grades follow the bank's own."
-        ),
+        "grade": GradeField(desk),
+        "override_reason": Entry("Why this grade", meaning="It differs from the scorecard's. The reason is recorded."),
         "product": Choice("Product"),
         "amount": Entry("Amount", money, "What the customer asks for. 250k is 250 thousand.", required=True),
         "term": Entry("Term", months, "Months, or years as in 5y.", hint="Months, or 5y", required=True),
@@ -92,8 +90,8 @@ class QuoteForm(QWidget):
             column(self.payment, row(Label("Find the", "muted"), *self.solve_buttons.values(), spacing=4), spacing=5)
         )
         self.more_button, self.work_back_button = (
-            _fold("More terms", self._more),
-            _fold("Work back from a payment", self._work_back),
+            fold("More terms", self._more),
+            fold("Work back from a payment", self._work_back),
         )
         self.setLayout(
             column(
@@ -110,6 +108,9 @@ class QuoteForm(QWidget):
                 spacing=5,
             )
         )
+        assert isinstance(fields["grade"], GradeField)
+        self.grade = fields["grade"]
+        fields["product"].changed.connect(self._follow_product)
         fields["product"].changed.connect(self._take_usual_terms)
         fields["collateral"].changed.connect(self._show_collateral)
         fields["officer"].changed.connect(lambda: desk.preferences.setValue("officer", fields["officer"].typed()))
@@ -152,10 +153,14 @@ class QuoteForm(QWidget):
         """Take the lists from the policy. A choice that it no longer has is left blank for the officer to make."""
         policy, typed = self._desk.policy, self.typed()
         self._choice("sector").offer(policy.sectors)
-        self._choice("grade").offer([*policy.grade_names, *foreign_grades(policy)])
         self._choice("product").offer(product.name for product in policy.products)
         self._choice("collateral").offer({None: "None"} | {kind.name: kind.name for kind in policy.collateral})
         self.put(typed)
+        self._follow_product()
+
+    def _follow_product(self) -> None:
+        name = self.fields["product"].typed()
+        self.grade.follow(None if name is None else self._desk.policy.product(name))
 
     def start_afresh(self, name: str = "") -> None:
         policy = self._desk.policy
@@ -163,6 +168,7 @@ class QuoteForm(QWidget):
         middling = policy.grade_names[policy.grade_names.index(product.limits.cut_off) * 2 // 3]
         blank = {key: "" for key, field in self.fields.items() if isinstance(field, Entry) and key != "officer"}
         with self._as_one_change():
+            self.grade.put_answers(())
             self.put(blank | {"name": name, "sector": policy.sectors[0], "grade": middling, "product": product.name})
             self._examples = {}
             self._take_usual_terms()
@@ -220,7 +226,9 @@ class QuoteForm(QWidget):
         if values is None:
             self._reveal_faults()
             return None
-        return Request(**{name: value for name, value in values.items() if value is not None})
+        return Request(
+            factors=self.grade.answers, **{name: value for name, value in values.items() if value is not None}
+        )
 
     def mark(self, error: InputError) -> None:
         if field := (self.fields | {"payment": self.payment}).get(error.field or ""):
@@ -232,15 +240,8 @@ class QuoteForm(QWidget):
             self.more_button.click()
 
     def show_internal(self, *, shown: bool, needs_approval: bool) -> None:
-        for name in _INTERNAL:
-            self.fields[name].setHidden(not shown or (name == "approver" and not needs_approval))
-
-
-def _fold(title: str, body: QWidget) -> QPushButton:
-    def toggle() -> None:
-        body.setHidden(not body.isHidden())
-        switch.setText(f"{'+' if body.isHidden() else '−'}  {title}")
-
-    switch = button(f"+  {title}", toggle, role="link")
-    body.hide()
-    return switch
+        is_overridden = bool(self.grade.answers) and self.grade.typed() != AS_RATED
+        for name, applies in (("grade", True), ("override_reason", is_overridden), ("approver", needs_approval)):
+            self.fields[name].setHidden(not (shown and applies))
+        if not shown:
+            self.grade.hide_form()

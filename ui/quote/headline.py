@@ -1,28 +1,15 @@
 """The answer, first and large."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QWidget
+from PySide6.QtWidgets import QFrame
 
 from services.quoting.quote import Decision
 from services.quoting.summary import Summary
 from services.words import label
 from ui.quote.rate_scale import RateScale
-from ui.widgets.basics import Label, column, notice, row
+from ui.widgets.basics import Label, Tile, column, notice, row
 
 _TONES = {Decision.APPROVE: "good", Decision.REFER: "warn", Decision.DECLINE: "bad"}
 _BLANK = "–"
-
-
-class Tile(QWidget):
-    def __init__(self, meaning: str, role: str = "figure") -> None:
-        super().__init__()
-        self.figure, self.caption = Label("", role, meaning, wrap=False), Label("", "muted", meaning, wrap=False)
-        self.figure.setAlignment(Qt.AlignmentFlag.AlignBottom)
-        self.setLayout(column((self.figure, 1), self.caption, spacing=0))
-
-    def put(self, figure: str, caption: str) -> None:
-        self.figure.setText(figure)
-        self.caption.setText(caption)
 
 
 class Headline(QFrame):

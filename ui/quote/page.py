@@ -12,16 +12,16 @@ from services.quoting.quote import Decision, Quote
 from services.quoting.summary import Summary
 from services.quoting.work_back import Unknown, work_back
 from services.sheets import Sheet, quote_sheet
-from services.tables.writer import write_reports
 from ui.desk import Desk
 from ui.printing import preview, save_pdf
 from ui.quote.form import QuoteForm
 from ui.quote.headline import Headline
 from ui.quote.profit_tab import ProfitTab
+from ui.quote.rating_tab import RatingTab
 from ui.quote.schedule_tab import ScheduleTab
 from ui.quote.tabs import QuoteTab
 from ui.widgets.basics import Label, button, card, column, row, scrolling, tip
-from ui.widgets.dialogs import SPREADSHEET, save_as
+from ui.widgets.dialogs import save_reports
 from ui.widgets.fields import Combo, read_fields
 
 
@@ -33,7 +33,8 @@ class QuotePage(QWidget):
         self._reference = new_reference(date.today())
         self.form, self.headline = QuoteForm(desk), Headline()
         self.schedule_tab, self.profit_tab = ScheduleTab(desk), ProfitTab(desk)
-        self._tabs: list[QuoteTab] = [self.schedule_tab, self.profit_tab]
+        self.rating_tab = RatingTab(desk)
+        self._tabs: list[QuoteTab] = [self.schedule_tab, self.profit_tab, self.rating_tab]
         self.tabs = QTabWidget()
         self._covers: list[QStackedWidget] = []
         for tab in self._tabs:
@@ -158,10 +159,7 @@ class QuotePage(QWidget):
         self._say_saved(save_pdf(self, sheet, f"{sheet.title} {self._reference}"))
 
     def _export(self) -> None:
-        reports = self._summary().workbook()
-        self._say_saved(
-            save_as(self, f"Schedule {self._reference}.xlsx", SPREADSHEET, lambda path: write_reports(path, reports))
-        )
+        self._say_saved(save_reports(self, f"Schedule {self._reference}", self._summary().workbook()))
 
     def _say_saved(self, path: Path | None) -> None:
         if path:

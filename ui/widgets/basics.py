@@ -123,3 +123,25 @@ def clear(layout: QLayout) -> None:
             widget.deleteLater()
         elif inner := item.layout():
             clear(inner)
+
+
+def fold(title: str, body: QWidget) -> QPushButton:
+    def toggle() -> None:
+        body.setHidden(not body.isHidden())
+        switch.setText(f"{'+' if body.isHidden() else '−'}  {title}")
+
+    switch = button(f"+  {title}", toggle, role="link")
+    body.hide()
+    return switch
+
+
+class Tile(QWidget):
+    def __init__(self, meaning: str, role: str = "figure") -> None:
+        super().__init__()
+        self.figure, self.caption = Label("", role, meaning, wrap=False), Label("", "muted", meaning, wrap=False)
+        self.figure.setAlignment(Qt.AlignmentFlag.AlignBottom)
+        self.setLayout(column((self.figure, 1), self.caption, spacing=0))
+
+    def put(self, figure: str, caption: str) -> None:
+        self.figure.setText(figure)
+        self.caption.setText(caption)

@@ -1,17 +1,23 @@
 """The few questions and messages that stop the user."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from domain.errors import InputError
+from domain.progress import CancelledError
+from services.tables.report import Report
+from services.tables.writer import write_reports
+from ui.jobs import wait_for
 
 EXCEL = "Excel workbook (*.xlsx)"
 SPREADSHEET = f"{EXCEL};;CSV (*.csv)"
 PDF = "PDF (*.pdf)"
+TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods)"
 
 
 def _box(parent: QWidget | None, text: str) -> QMessageBox:
@@ -54,8 +60,16 @@ def save_as(parent: QWidget, suggestion: str, kinds: str, write: Callable[[Path]
     while path := choose_destination(parent, suggestion, kinds):
         try:
             write(path)
+        except CancelledError:
+            return None
         except InputError as error:
             tell(parent, str(error))
         else:
             return path
     return None
+
+
+def save_reports(parent: QWidget, name: str, reports: Sequence[Report], kinds: str = SPREADSHEET) -> Path | None:
+    return save_as(
+        parent, f"{name}.xlsx", kinds, lambda path: wait_for(parent, "Writing", partial(write_reports, path, reports))
+    )

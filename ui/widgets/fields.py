@@ -1,15 +1,17 @@
 """Form fields that read what people type and mark a fault in place."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QListWidget, QListWidgetItem, QPlainTextEdit, QWidget
 
 from domain.errors import InputError
+from services.numbers import NumberStyle
 from services.words import label
-from ui.widgets.basics import Label, column, notice, restyle, row, tip
+from ui.widgets.basics import Label, button, column, notice, panel, restyle, row, tip
 
 CAPTION_WIDTH = 104
 
@@ -21,6 +23,8 @@ class Field(QWidget):
         super().__init__()
         self.caption = Label(caption, "muted", meaning)
         self.caption.setFixedWidth(caption_width)
+        if not caption_width:
+            self.caption.hide()
         self.error = notice("error")
         self.line = row(self.caption, (editor, 1), spacing=6)
         self.setLayout(column(self.line, self.error, spacing=2))
@@ -128,7 +132,7 @@ class Choice(Field):
     def offer(self, choices: Mapping[Any, str] | Iterable[str]) -> None:
         """Keeps the present choice where it is still offered, and signals no change."""
         named = dict(choices) if isinstance(choices, Mapping) else {choice: choice for choice in choices}
-        before, self._values = self._values[self.editor.currentIndex() :][:1], list(named)
+        before, self._values = [self.typed()] if self.editor.currentIndex() >= 0 else [], list(named)
         self.editor.blockSignals(True)
         self.editor.clear()
         self.editor.addItems(list(named.values()))
@@ -153,7 +157,6 @@ class Tick(Field):
     def __init__(self, caption: str, meaning: str = "", *, ticked: bool = False) -> None:
         self.editor = QCheckBox(caption)
         super().__init__(caption, self.editor, meaning, 0)
-        self.caption.hide()
         self.editor.setChecked(ticked)
         self.editor.toggled.connect(self.changed)
 
@@ -162,6 +165,50 @@ class Tick(Field):
 
     def put(self, typed: Any) -> None:
         self.editor.setChecked(bool(typed))
+
+
+class Checklist(Field):
+    def __init__(self, caption: str, meaning: str = "") -> None:
+        self.editor = QListWidget()
+        self.editor.setFixedHeight(150)
+        self.editor.setAccessibleName(caption)
+        switches = (button(name, partial(self._tick_all, name == "All"), role="link") for name in ("All", "None"))
+        super().__init__(
+            caption, panel(column(row((Label(caption, "muted"), 1), *switches), self.editor, spacing=0)), meaning, 0
+        )
+        self.editor.itemChanged.connect(self.changed)
+
+    def _items(self) -> list[QListWidgetItem]:
+        return [self.editor.item(place) for place in range(self.editor.count())]
+
+    def offer(self, names: Iterable[str], *, ticked: bool) -> None:
+        """A name that was offered before keeps its tick."""
+        names, before = list(names), {item.text(): item.checkState() == Qt.CheckState.Checked for item in self._items()}
+        self.editor.clear()
+        self.editor.addItems(names)
+        self.put([name for name in names if before.get(name, ticked)])
+
+    def _tick_all(self, ticked: bool) -> None:
+        self.put([item.text() for item in self._items() if ticked])
+
+    def value(self) -> tuple[str, ...]:
+        return tuple(item.text() for item in self._items() if item.checkState() == Qt.CheckState.Checked)
+
+    def put(self, typed: Any) -> None:
+        for item in self._items():
+            item.setCheckState(Qt.CheckState.Checked if item.text() in typed else Qt.CheckState.Unchecked)
+
+
+def percent_entry(caption: str, style: NumberStyle, meaning: str = "", **looks: Any) -> Entry:
+    return Entry(caption, lambda text: float(style.read_percent(text)), meaning, **looks)
+
+
+def number_entry(caption: str, style: NumberStyle, meaning: str = "", **looks: Any) -> Entry:
+    return Entry(caption, lambda text: float(style.read_number(text)), meaning, **looks)
+
+
+def count_entry(caption: str, style: NumberStyle, meaning: str = "", **looks: Any) -> Entry:
+    return Entry(caption, style.read_count, meaning, **looks)
 
 
 def read_fields(fields: Mapping[str, Field]) -> dict[str, Any] | None:

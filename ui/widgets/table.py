@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from services.numbers import NumberStyle
 from services.tables.report import Report
-from services.tables.writer import guarded, write_reports
+from services.tables.writer import guarded
 from ui.widgets.basics import tip
-from ui.widgets.dialogs import SPREADSHEET, save_as
+from ui.widgets.dialogs import save_reports
 
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
@@ -146,5 +146,4 @@ class ReportView(QTableView):
         QGuiApplication.clipboard().setText(text.getvalue())
 
     def export(self) -> None:
-        report = self.rows.report
-        save_as(self, f"{report.title}.xlsx", SPREADSHEET, lambda path: write_reports(path, [report]))
+        save_reports(self, self.rows.report.title, [self.rows.report])

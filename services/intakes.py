@@ -1,0 +1,37 @@
+"""Every kind of file that the window takes."""
+
+from services.policy.file import sample_policy
+from services.policy.model import Policy
+from services.rating.curves import LIVES
+from services.rating.migration import MATRIX, matrix_report
+from services.rating.scorecards import HISTORY
+from services.samples.histories import business_history, loan_lives
+from services.tables.intake import Intake
+from services.tables.report import Report
+
+
+def _matrix(_: Policy) -> Report:
+    migration = sample_policy().migration
+    assert migration is not None
+    return matrix_report(migration, "Synthetic migration matrix")
+
+
+BORROWER_HISTORY = Intake(
+    "Borrower history",
+    "A row for each past borrower: the outcome (1 = defaulted), and what was known when they applied.",
+    HISTORY,
+    lambda _: business_history(),
+)
+LOAN_LIVES = Intake(
+    "Loan history",
+    "A row for each loan: months on book, the outcome (default, prepaid or other), and optionally its group, "
+    "a grade or product.",
+    LIVES,
+    lambda _: loan_lives(),
+)
+MIGRATION = Intake(
+    "Migration matrix",
+    "A row for each rating; a column for each rating, D for default, and optionally NR.",
+    MATRIX,
+    _matrix,
+)

@@ -1,0 +1,1 @@
+"""Rating borrowers, and building the models that do it."""

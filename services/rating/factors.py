@@ -1,0 +1,105 @@
+"""Reads a history's outcome and factors, and sets aside the columns that no model should use."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from domain.arrays import Array
+from domain.errors import listed
+from services.tables.columns import Kind, words_of
+from services.tables.table import Table
+
+MOST_CATEGORIES = 200
+_PROTECTED = {
+    *("sex", "gender", "male", "female", "race", "ethnicity", "ethnic", "religion", "marital", "married"),
+    *("divorced", "nationality", "citizenship", "foreign", "disability", "disabled", "birth", "dob", "birthdate"),
+    *("pregnant", "orientation", "caste", "age"),
+}
+_AGE_OF_A_THING = {"firm", "company", "business", "loan", "account", "credit", "line", "staff", "vehicle", "property"}
+_IDENTIFIERS = {"id", "uuid", "ssn", "iban", "email", "phone", "obs", "reference"}
+_YES, _NO = ("1", "yes", "y", "true"), ("0", "no", "n", "false")
+
+
+def _words(heading: str) -> set[str]:
+    return set(words_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)))
+
+
+def is_protected(heading: str) -> bool:
+    words = _words(heading)
+    hits = words & _PROTECTED - ({"age"} if words & _AGE_OF_A_THING else set())
+    return bool(hits) or {"personal", "status"} <= words
+
+
+def yes_or_no(table: Table, name: str, yes: Sequence[str], no: Sequence[str], means_yes: str | None = None) -> Array:
+    """1 or 0 for each row. `means_yes` names the one value that counts, in a column coded some other way."""
+    codes, texts = pd.factorize(table.texts(name))
+    words = [re.sub(r"(?<=\d)[.,]0+$", "", text.casefold()) for text in texts]
+    if means_yes:
+        return np.array([word == means_yes.strip().casefold() for word in words], dtype=float)[codes]
+    causes = [
+        f'"{text[:40]}" is not 1 or 0. If the column is coded another way, say which value counts' for text in texts
+    ]
+    unknown = np.array([word not in (*_YES, *_NO, *yes, *no) for word in words])
+    table.flag(unknown[codes], name, np.array(causes, dtype=object)[codes])
+    return np.array([word in (*_YES, *yes) for word in words], dtype=float)[codes]
+
+
+def read_factor(table: Table, heading: str | int) -> Array:
+    """Numbers where nearly every cell is one, so that a stray word is a bad row; otherwise text."""
+    name = table.use(heading, Kind.NUMBER)
+    return table.numbers(name) if table.share_of_numbers(name) >= 0.9 else table.texts(table.use(heading, Kind.TEXT))
+
+
+def is_missing(values: Array) -> Array:
+    return values == "" if values.dtype == object else np.isnan(values)
+
+
+@dataclass
+class Factors:
+    values: dict[str, Array] = field(default_factory=dict)
+    set_aside: dict[str, str] = field(default_factory=dict)  # why, by heading
+    warnings: list[str] = field(default_factory=list)
+
+    def drop(self, heading: str, why: str) -> None:
+        self.values.pop(heading, None)
+        self.set_aside[heading] = why
+
+    def told(self) -> list[str]:
+        reasons = dict.fromkeys(self.set_aside.values())
+        named = {why: [heading for heading, its in self.set_aside.items() if its == why] for why in reasons}
+        return [f"Left out {listed(headings, 'and')}: {why}." for why, headings in named.items()] + self.warnings
+
+
+def read_factors(table: Table, headings: Sequence[str], *, allow_protected: bool) -> Factors:
+    factors = Factors()
+    for position in dict.fromkeys(table.position(heading) for heading in headings):
+        heading = table.headings[position]
+        if position in table.positions.values():
+            raise table.error(f'the column "{heading}" already has another use, so it cannot be a factor too.')
+        if is_protected(heading) and not allow_protected:
+            factors.drop(heading, "a protected characteristic, which fair-lending law may forbid")
+        elif _words(heading) & _IDENTIFIERS:
+            factors.drop(heading, "an identifier, which says nothing of a new borrower")
+        else:
+            factors.values[heading] = values = read_factor(table, position)
+            if why := _useless(values):
+                factors.drop(heading, why)
+            elif is_protected(heading):
+                factors.warnings.append(f"Fair lending: {heading} is a protected characteristic, used at your word.")
+    return factors
+
+
+def _useless(values: Array) -> str:
+    known = values[~is_missing(values)]
+    distinct = len(pd.unique(known))
+    if distinct + (len(known) < len(values)) < 2:
+        return "constant, with the same value in every row"
+    if values.dtype == object:
+        is_unique = distinct > MOST_CATEGORIES or distinct > max(len(known) / 2, 10)
+    else:
+        is_whole = distinct == len(values) > 20 and np.all(known == np.round(known))
+        is_unique = bool(is_whole and np.ptp(known) < 1.5 * distinct)
+    return "an identifier or free text, with too many distinct values" if is_unique else ""

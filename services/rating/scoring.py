@@ -1,0 +1,96 @@
+"""Rates borrowers with a policy's scorecard. It imports nothing that fits."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from domain.arrays import Array
+from domain.errors import InputError, listed
+from domain.rating.card import score
+from services.grades import place_by_pd
+from services.numbers import NumberStyle
+from services.policy.model import Policy
+from services.policy.products import Product
+from services.policy.rating import Caption, Scorecard
+
+Answers: TypeAlias = tuple[tuple[str, float | str], ...]
+_REASONS, _LEAST_POINTS = 3, 0.5
+
+
+@dataclass(frozen=True)
+class Rating:
+    score: float
+    pd: float
+    grade: str
+    base: float
+    points: tuple[tuple[str, str, float], ...]  # factor, value, points
+    reasons: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def scorecard_of(product: Product) -> Scorecard:
+    if product.scorecard is None:
+        raise InputError(f"{product.name} has no scorecard in this policy.", "product")
+    return product.scorecard
+
+
+def value_words(value: float | str, caption: Caption, style: NumberStyle) -> str:
+    if isinstance(value, str) or np.isnan(value):
+        return value if isinstance(value, str) and value else "not given"
+    unit = caption.unit if caption.unit in ("", "%") else f" {caption.unit}"
+    return style.short(value, 2 if abs(value) >= 1 else 4) + unit
+
+
+class Ratings:
+    def __init__(self, card: Scorecard, values: Mapping[str, Array], policy: Policy, style: NumberStyle) -> None:
+        self._terms, self._values, self._style = card.terms, values, style
+        self.captions = [card.caption(term.name) for term in card.terms]
+        self.scores = score(card.blocks, values)
+        self.pd = 100 * card.calibration.pd(self.scores.score)
+        self.grades = np.array(policy.grade_names, dtype=object)[place_by_pd(policy, self.pd)]
+        self._worst_first = np.argsort(-self.scores.shortfall, axis=1)[:, :_REASONS]
+
+    def value(self, row: int, place: int) -> str:
+        return value_words(self._values[self._terms[place].name][row], self.captions[place], self._style)
+
+    def reasons(self, row: int) -> list[str]:
+        """The factors that hold the rating back most."""
+        places = [place for place in self._worst_first[row] if self.scores.shortfall[row, place] >= _LEAST_POINTS]
+        return [f"{self.captions[place].label} is {self.value(row, place)}" for place in places]
+
+    def warnings(self) -> Iterator[str]:
+        for term, caption in zip(self._terms, self.captions, strict=True):
+            values = self._values[term.name]
+            if unseen := sorted(set(values[term.coding.bins(values) == -2])):
+                yield f"{caption.label}: {listed(unseen[:5], 'and')} was never seen in fitting, and scores as average."
+
+
+def rate_borrower(answers: Answers, product: Product, policy: Policy, style: NumberStyle) -> Rating:
+    card, given = scorecard_of(product), dict(answers)
+    if unknown := given.keys() - {term.name for term in card.terms}:
+        raise InputError(f"The scorecard has no factor {listed(sorted(unknown))}. Rate the borrower again.", "grade")
+    values = {}
+    for term in card.terms:
+        is_text = bool(term.coding.categories)
+        value = given.get(term.name, "" if is_text else np.nan)
+        if isinstance(value, str) != is_text:
+            raise InputError(f"{term.name} must be {'text' if is_text else 'a number'}.", "grade")
+        values[term.name] = np.array([value], dtype=object if is_text else float)
+    rated = Ratings(card, values, policy, style)
+    points = [
+        (caption.label, rated.value(0, place), float(rated.scores.points[0, place]))
+        for place, caption in enumerate(rated.captions)
+    ]
+    blank = len(card.terms) - len(given)
+    gaps = [f"{blank} of {len(card.terms)} factors are not given, and score as missing values."] if blank else []
+    return Rating(
+        float(rated.scores.score[0]),
+        float(rated.pd[0]),
+        rated.grades[0],
+        rated.scores.base,
+        tuple(sorted(points, key=lambda line: -line[2])),
+        tuple(rated.reasons(0)),
+        (*gaps, *rated.warnings()),
+    )

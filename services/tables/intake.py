@@ -1,0 +1,22 @@
+"""A kind of file that the user brings: its columns, and a synthetic sample that doubles as its template."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from services.policy.model import Policy
+from services.tables.columns import Column
+from services.tables.report import Report
+
+_TEMPLATE_ROWS = 25
+
+
+@dataclass(frozen=True)
+class Intake:
+    name: str
+    needs: str  # one sentence
+    columns: Sequence[Column]
+    sample: Callable[[Policy], Report]
+
+    def template(self, policy: Policy) -> Report:
+        columns = [replace(column, values=column.values[:_TEMPLATE_ROWS]) for column in self.sample(policy).columns]
+        return Report(self.name, columns, [f"Note: these rows are synthetic; replace them. {self.needs}"])

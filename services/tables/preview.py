@@ -1,0 +1,61 @@
+"""A file's first rows as they will be read, for the user to check before any work is done."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from domain.errors import InputError
+from services.tables.columns import Column, Kind, ReadOptions
+from services.tables.reader import Source
+from services.tables.report import Report, Series
+from services.tables.table import Table, problem_report
+
+_ROWS_READ = 300
+_UNITS = {Kind.PERCENT: ", %", Kind.MONTHS: ", months"}
+
+
+@dataclass
+class Preview:
+    headings: list[str] = field(default_factory=list)
+    mapping: dict[str, str] = field(default_factory=dict)  # our name: their heading
+    other_headings: list[str] = field(default_factory=list)
+    rows: Report = field(default_factory=lambda: Report("Preview", []))
+    bad_rows: Report | None = None
+    account: list[str] = field(default_factory=list)
+    fault: InputError | None = None
+
+
+def _as_read(table: Table, column: Column) -> Series:
+    if column.kind is Kind.TEXT:
+        return Series(column.name, table.texts(column.name))
+    if column.kind is Kind.DATE:
+        return Series(column.name, table.dates(column.name).tolist())
+    decimals = {Kind.MONEY: 2, Kind.MONTHS: 0}.get(column.kind, 4)
+    return Series(column.name + _UNITS.get(column.kind, ""), table.numbers(column.name), decimals)
+
+
+def preview(source: Source, columns: Sequence[Column], options: ReadOptions) -> Preview:
+    head, shown = source.head(_ROWS_READ), Preview()
+    try:
+        # Headings come first and alone, so that two columns of one name can still be told apart by hand.
+        unmapped = ReadOptions(columns={column.name: "" for column in columns}, sheet=options.sheet)
+        shown.headings = head.table(columns, unmapped).headings
+        table = head.table(columns, options)
+        shown.headings, shown.other_headings = table.headings, table.other_headings
+        shown.mapping = {name: table.heading(name) for name in table.positions}
+        others = [
+            Series(heading, table.cells(place))
+            for place, heading in enumerate(table.headings[:60])
+            if heading in shown.other_headings
+        ]
+        shown.rows = Report(
+            "Preview", [Series(heading, table.cells(place)) for place, heading in enumerate(table.headings[:60])]
+        )
+        shown.rows = Report(
+            "Preview", [*(_as_read(table, column) for column in columns if column.name in table), *others]
+        )
+        shown.account = table.account()
+        shown.bad_rows = problem_report(table.problems.values()) if table.problems else None
+        table.require(column.name for column in columns if column.required)
+    except InputError as error:
+        shown.fault = error
+    return shown

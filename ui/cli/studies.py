@@ -1,0 +1,60 @@
+"""What the head-office subcommands share."""
+
+import argparse
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from domain.errors import InputError
+from services.tables.report import Report, facts
+from ui.cli.arguments import Options, policy_of
+from ui.cli.output import remark, show, terminal_progress
+
+if TYPE_CHECKING:
+    from services.findings import Findings, Work
+
+_LONGEST_TABLE = 250  # rows
+
+
+def add_outputs(parser: argparse.ArgumentParser, *, adopts: bool = False) -> None:
+    parser.add_argument("--report", type=Path, metavar="FILE", help="write every table as .xlsx")
+    if adopts:
+        parser.add_argument("--out", dest="draft", type=Path, metavar="POLICY", help="write the result into this draft")
+        parser.add_argument("--product", help="the product that takes it; default: the first")
+
+
+def work_of(options: Options) -> "Work":
+    """A draft that already exists is built on, so that one fit after another adds up to a policy."""
+    from services.findings import Work
+
+    draft = getattr(options, "draft", None)
+    if options.policy is None and draft is not None and draft.is_file() and draft.stat().st_size:
+        options.policy = draft
+    return Work(policy_of(options), progress=terminal_progress())
+
+
+def settings_of(options: Options, kind: Any) -> Any:
+    """The dataclass `kind`, from the options of the same names that were given."""
+    named = {field.name: getattr(options, field.name, None) for field in fields(kind)}
+    return kind(**{name: value for name, value in named.items() if value is not None})
+
+
+def conclude(options: Options, work: "Work", findings: "Findings") -> None:
+    from services.policy.file import write_policy
+    from services.tables.writer import write_reports
+
+    remark([*(f"Warning: {warning}" for warning in findings.warnings), *findings.notes])
+    if getattr(options, "draft", None):
+        if not findings.adoptions:
+            raise InputError(f"Nothing can be adopted. {findings.headline}")
+        adopt = next(iter(findings.adoptions.values()))
+        write_policy(adopt(work.policy, options.product, work.progress), options.draft)
+    if getattr(options, "report", None):
+        write_reports(options.report, findings.reports())
+    tables = [part for section in findings.sections for part in section.parts if isinstance(part, Report)]
+    readable = [
+        table if len(table) <= _LONGEST_TABLE else f"{table.title}: {len(table):,} rows; use --report."
+        for table in tables
+    ]
+    figures = [facts(findings.title, findings.figures)] if findings.figures else []
+    show(options.json, {**findings.data, "warnings": findings.warnings}, findings.headline, *figures, *readable)

@@ -1,0 +1,105 @@
+"""The Models page."""
+
+from typing import Any
+
+from services import intakes
+from services.findings import Findings, Work
+from services.rating.curves import curve_findings
+from services.rating.migration import migration_findings
+from services.rating.scorecards import ScorecardSettings
+from services.rating.validation import scorecard_findings
+from ui.desk import Desk
+from ui.importing.file_field import FileField
+from ui.office.tool import Tool, ToolPage, given
+from ui.widgets.fields import Checklist, Choice, Entry, Field, Tick, count_entry, labelled, percent_entry
+
+_FAIR_LENDING = "Sex, race, age, marital status and the like. Fair-lending law may forbid their use."
+
+
+def _protected() -> Field:
+    return Tick("Allow protected characteristics", _FAIR_LENDING)
+
+
+def _columns_of(file: FileField, caption: str, meaning: str, *, ticked: bool) -> Checklist:
+    columns = Checklist(caption, meaning)
+    file.changed.connect(lambda: columns.offer(file.other_headings, ticked=ticked))
+    return columns
+
+
+class ScorecardTool(Tool):
+    title = "Scorecard"
+    purpose = (
+        "Fit a scorecard on the bank's own history: screening, binning, validation and calibration to the master scale."
+    )
+    verb = "Fit"
+    adopts_for_product = True
+
+    def __init__(self, desk: Desk) -> None:
+        file, style = FileField(desk, intakes.BORROWER_HISTORY), desk.style
+        super().__init__(
+            desk,
+            {
+                "file": file,
+                "factors": _columns_of(
+                    file, "Factors", "Use only what is known when the borrower applies.", ticked=True
+                ),
+                "long_run_rate": percent_entry(
+                    "Long-run default rate, %", style, "The mean PD.", hint="The file's own"
+                ),
+            },
+            {
+                "bad_value": Entry("A default is", meaning="The outcome's value for a default.", hint="1"),
+                "window": Entry(
+                    "Watched for", style.read_months, "The months in which a default counted.", hint="12 months"
+                ),
+                "qualitative": _columns_of(
+                    file, "Qualitative, besides text", "These get a logit of their own.", ticked=False
+                ),
+                "coding": Choice(
+                    "Factors are",
+                    labelled(("binned", "monotone", "linear")),
+                    "Binned factors are monotone, unless the data insist on one turn.",
+                ),
+                "capping": Choice("Cap outliers", labelled(("quantile", "three_sd"))),
+                "folds": count_entry("Folds", style, "For cross-validation.", hint="5"),
+                "max_grade_share": percent_entry("Most in one grade, %", style, hint="25"),
+                "drop_incomplete": Tick("Drop rows with a missing value"),
+                "published_curve": Tick(
+                    "Use the published SME curve", "A double exponential, in place of calibration."
+                ),
+                "allow_protected": _protected(),
+            },
+        )
+
+    def study(self, values: dict[str, Any], work: Work) -> Findings:
+        return scorecard_findings(values.pop("file").table(), ScorecardSettings(**given(values)), work)
+
+
+class CurvesTool(Tool):
+    title = "Curves"
+    purpose = "Estimate when loans default and prepay, by grade or product, allowing for those that still run."
+    verb = "Fit"
+    adopts_for_product = True
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk, {"file": FileField(desk, intakes.LOAN_LIVES)})
+
+    def study(self, values: dict[str, Any], work: Work) -> Findings:
+        return curve_findings(values["file"].table(), work)
+
+
+class MigrationTool(Tool):
+    title = "Migration"
+    purpose = "Import a rating migration matrix. It gives the timing of defaults where the bank has no history."
+    verb = "Import"
+    adopts_for_product = True
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk, {"file": FileField(desk, intakes.MIGRATION)})
+
+    def study(self, values: dict[str, Any], work: Work) -> Findings:
+        return migration_findings(values["file"].table(), work)
+
+
+def build(desk: Desk) -> ToolPage:
+    return ToolPage(desk, "Models", [ScorecardTool, CurvesTool, MigrationTool])
