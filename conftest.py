@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the program sets it
 settings.register_profile(
     "quick", max_examples=60, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -49,7 +50,7 @@ def policy():
 
 
 @pytest.fixture
-def cli(capsys):
+def cli(capfd):
     from tests.support import CommandLine
 
-    return CommandLine(capsys)
+    return CommandLine(capfd)  # at the level of files, so that a solver's own printing is caught too

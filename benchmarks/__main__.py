@@ -3,9 +3,10 @@ import sys
 import tempfile
 from importlib import import_module
 
-SUITES = ("engine", "window", "scorecard", "backtest")
+SUITES = ("engine", "window", "scorecard", "backtest", "optimisers")
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the program sets it
 with tempfile.TemporaryDirectory() as home:
     os.environ["RATEDESK_HOME"] = home
     for suite in sys.argv[1:] or SUITES:

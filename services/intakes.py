@@ -1,11 +1,14 @@
 """Every kind of file that the window takes."""
 
+from services.demand.offers import OFFERS
+from services.demand.ratecard import SEGMENTS
 from services.policy.file import sample_policy
 from services.policy.model import Policy
 from services.rating.curves import LIVES
 from services.rating.migration import MATRIX, matrix_report
 from services.rating.scorecards import HISTORY
 from services.samples.histories import business_history, loan_lives
+from services.samples.offers import past_offers, segments
 from services.tables.intake import Intake
 from services.tables.report import Report
 
@@ -34,4 +37,16 @@ MIGRATION = Intake(
     "A row for each rating; a column for each rating, D for default, and optionally NR.",
     MATRIX,
     _matrix,
+)
+PAST_OFFERS = Intake(
+    "Past offers",
+    "A row for each offer: the rate, whether it was accepted (1 or 0), the risk grade, and any other features.",
+    OFFERS,
+    past_offers,
+)
+CARD_SEGMENTS = Intake(
+    "Segments",
+    "A row for each segment: amount, term, grade, applicants, and optionally today's rate and its own take-up curve.",
+    SEGMENTS,
+    segments,
 )

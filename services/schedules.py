@@ -79,3 +79,9 @@ def schedule_warnings(schedule: Schedule, terms: Terms) -> list[str]:
 
 def rate_in_percent(terms: Terms) -> Decimal:
     return 100 * terms.rate
+
+
+def months_to_last_payment(terms: Terms, term: int) -> int:
+    """The term, unless a late first payment stretches the loan by more than an ordinary odd period does."""
+    months = (terms.periods()[0][terms.payments - 1] - terms.start).days * 12 / 365.25
+    return round(months) if months > term + 1.5 else term

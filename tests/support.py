@@ -22,15 +22,15 @@ TODAY = date(2027, 1, 15)
 
 
 class CommandLine:
-    def __init__(self, capsys):
-        self._capsys = capsys
+    def __init__(self, capture):
+        self._capture = capture
 
     def run(self, line, *more):
         try:
             self.status = launch([*shlex.split(line), *map(str, more)])
         except SystemExit as stop:
             self.status = stop.code
-        self.out, self.err = self._capsys.readouterr()
+        self.out, self.err = self._capture.readouterr()
         return self.status
 
     def json(self, line, *more, status=0):

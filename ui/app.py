@@ -3,6 +3,7 @@
 import os
 import sys
 from ctypes import CDLL
+from pathlib import Path
 from types import TracebackType
 
 from PySide6.QtCore import Qt
@@ -43,8 +44,8 @@ def report_error(_kind: type[BaseException], error: BaseException, _trace: Trace
     tell(QApplication.activeWindow(), str(error) if isinstance(error, InputError) else log_unexpected(error))
 
 
-def open_window(app: QApplication) -> Window:
-    desk = Desk(current_policy())
+def open_window(app: QApplication, policy: Path | None = None) -> Window:
+    desk = Desk(current_policy(policy))
     system_is_dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
     apply_theme(app, dark={"dark": True, "light": False}.get(desk.preference("theme"), system_is_dark))
     window = Window(desk)
@@ -52,12 +53,12 @@ def open_window(app: QApplication) -> Window:
     return window
 
 
-def run_window() -> int:
+def run_window(policy: Path | None = None) -> int:
     _check_display()
     app = QApplication(["RateDesk"])
     app.setWindowIcon(QIcon(str(resources.FOLDER / "icons" / "ratedesk.svg")))
     sys.excepthook = report_error
-    window = open_window(app)
+    window = open_window(app, policy)
     status = app.exec()
     window.close()
     return status

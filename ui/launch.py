@@ -38,6 +38,8 @@ def _fail(message: str, status: int) -> int:
 
 def launch(arguments: Sequence[str]) -> int:
     _mend_streams()
+    # The matrices here are small: more threads only wait for each other, and starve the window.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         if arguments:
             from ui.cli.parser import run

@@ -114,3 +114,12 @@ def calibrate(score: Array, outcome: Array, aims: Aims) -> Calibration:
     if min(map(faults, curves))[0]:
         curves += [curve(2, pressure) for pressure in (3, 100)]
     return min(curves, key=faults)
+
+
+def levelled(score: Array, aims: Aims) -> Calibration:
+    """The published curve, multiplied so that it meets the long-run rate."""
+
+    def times(power: float) -> Calibration:
+        return Calibration(lowest_pd=aims.lowest_pd, multiple=float(np.exp(power)))
+
+    return times(brentq(lambda power: times(power).pd(score).mean() - aims.long_run, -40, 40))

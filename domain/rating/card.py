@@ -99,6 +99,7 @@ class Calibration:
     scores: tuple[float, ...] = ()
     log_odds: tuple[float, ...] = ()
     lowest_pd: float = 0.0
+    multiple: float = 1.0  # of the published curve
 
     def __post_init__(self) -> None:
         rises = list(self.scores) == sorted(self.scores) and list(self.log_odds) == sorted(self.log_odds)
@@ -109,7 +110,7 @@ class Calibration:
         if self.scores:
             pd = expit(np.interp(straightened(score), straightened(np.array(self.scores)), self.log_odds))
         else:
-            pd = 8.95e-5 * np.exp(0.058 * score) + 9.94e-5 * np.exp(0.144 * score)
+            pd = self.multiple * (8.95e-5 * np.exp(0.058 * score) + 9.94e-5 * np.exp(0.144 * score))
         return np.clip(pd, self.lowest_pd, HIGHEST_PD)
 
 

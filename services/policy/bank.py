@@ -1,11 +1,13 @@
 """The bank's own settings: who it is, what money costs it, and the rules it quotes under."""
 
+from decimal import Decimal
 from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from domain.loan.apr import AprRule
+from domain.loan.money import exact
 from domain.value.funding import FundingCurve
 from services.policy.base import BelowAll, MarketRate, Name, Part, Rate, Share, Text, is_rising, require, setting
 
@@ -26,6 +28,9 @@ class Rules(Part):
     cap_applies_to: Literal["rate", "apr"] = setting("The cap applies to", "rate")
     tick: float = setting("Rates go in steps of, points", 0.05, ge=0.001, le=5)
     quote_days: int = setting("A quote holds for, days", 30, ge=1, le=366)
+
+    def nearest_tick(self, rate: float) -> Decimal:
+        return max(round(rate / self.tick), 0) * exact(self.tick)
 
 
 class CurvePoint(Part):

@@ -11,6 +11,7 @@ from domain.loan.terms import Repayment
 from domain.value.capital import AssetClass
 from domain.value.loans import FundingModel, PrepayModel
 from services.policy.base import BelowAll, Money, Months, Name, Part, Rate, Share, Text, fitted, require, setting
+from services.policy.demand import Feature, FittedTakeUp, Pricing
 from services.policy.rating import Curve, Scorecard
 
 
@@ -98,5 +99,18 @@ class Product(Part):
     usual: UsualTerms = setting("Usual terms")
     costs: Costs = setting("Costs")
     risk: Risk = setting("Risk")
+    pricing: Pricing = setting("Choice of rate", Pricing())
+    takeup_model: FittedTakeUp | None = fitted("Take-up model", None)
     scorecard: Scorecard | None = fitted("Scorecard", None)
     curves: tuple[Curve, ...] = fitted("Default and prepayment curves", ())
+
+    @model_validator(mode="after")
+    def _has_its_model(self) -> Self:
+        require(self.pricing.takeup != "fitted" or self.takeup_model is not None, "no take-up model has been fitted")
+        return self
+
+    @property
+    def asked_features(self) -> list[Feature]:
+        """Those that the loan's own terms do not answer."""
+        model = self.takeup_model if self.pricing.takeup == "fitted" else None
+        return [feature for feature in model.features if feature.source == "asked"] if model else []

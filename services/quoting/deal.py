@@ -17,9 +17,10 @@ from domain.loan.plan import Plan
 from domain.loan.schedule import Schedule
 from domain.loan.terms import MAX_RATE, Terms, check_money
 from domain.roots import rising_root
-from domain.value.engine import Valuer
 from domain.value.runoff import impossible
-from services.assumptions import UNSECURED, Borrowers, assume
+from services.assumptions import UNSECURED, Borrowers
+from services.demand.applicant import Applicant
+from services.demand.features import category_of
 from services.grades import place_of
 from services.numbers import PLAIN, NumberStyle
 from services.policy.base import find
@@ -65,16 +66,22 @@ class Deal:
         )
 
     @cached_property
-    def valuer(self) -> Valuer:
-        loans = assume(self.policy, self.product, self.plan, self.borrowers)
-        if impossible(loans).any():
+    def applicant(self) -> Applicant:
+        request = self.request
+        facts: dict[str, float | str | None] = {
+            "amount": float(request.amount),
+            "term": float(request.term),
+            "sector": self.sector,
+        }
+        facts |= {f"asked {name}": value for name, value in request.features}
+        applicant = Applicant(self.policy, self.product, self.plan, self.borrowers, facts)
+        if impossible(applicant.valuer.loans).any():
             raise InputError("For this grade the chances of default and prepayment in a period sum past 100%.", "grade")
-        return Valuer(loans)
+        return applicant
 
-    @cached_property
+    @property
     def floor_rate(self) -> float:
-        """Percent; infinite where there is none, as in the engine."""
-        return 100 * float(self.valuer.floor_rate()[0])
+        return self.applicant.floor_rate
 
     @property
     def loan_to_value(self) -> float | None:
@@ -137,6 +144,7 @@ def resolve(request: Request, policy: Policy, today: date, style: NumberStyle = 
         textbook_payment=usual.textbook_payment,
         decimals=decimals,
     )
+    _check_features(request, product)
     rating = rate_borrower(request.factors, product, policy, style) if request.factors else None
     grade, pd = _grade(request, rating, policy)
     return Deal(
@@ -153,6 +161,18 @@ def resolve(request: Request, policy: Policy, today: date, style: NumberStyle = 
         sector=_sector(request.sector, policy),
         collateral=_collateral(request, policy),
     )
+
+
+def _check_features(request: Request, product: Product) -> None:
+    asked = {feature.name: feature for feature in product.asked_features}
+    for name, value in request.features:
+        if name not in asked:
+            raise InputError(f'The take-up model does not ask for "{name}". It asks for {listed(asked, "and")}.')
+        if categories := asked[name].categories:
+            if category_of(value).casefold() not in map(str.casefold, categories):
+                raise InputError(f"The {name} must be {listed(categories)}.")
+        elif isinstance(value, str):
+            raise InputError(f"The {name} must be a number.")
 
 
 def _grade(request: Request, rating: Rating | None, policy: Policy) -> tuple[int, float]:

@@ -6,6 +6,8 @@ from decimal import Decimal
 from domain.loan.money import exact, rounded
 from services.numbers import NumberStyle
 from services.quoting.deal import Deal
+from services.schedules import months_to_last_payment
+from services.words import counted
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,8 @@ def check_limits(deal: Deal, style: NumberStyle) -> list[Check]:
         "Amount", money(request.amount), amounts, exact(limits.min_amount) <= request.amount <= exact(limits.max_amount)
     )
     terms = f"{limits.min_term} to {limits.max_term} months"
-    check("Term", f"{request.term} months", terms, limits.min_term <= request.term <= limits.max_term)
+    months = months_to_last_payment(deal.terms, request.term)
+    check("Term", counted(months, "month"), terms, limits.min_term <= months <= limits.max_term)
     top_fee = rounded(request.amount * exact(limits.max_fee) / 100, policy.rules.decimals)
     check(
         "Upfront fee", money(deal.fee), f"up to {money(top_fee)} ({style.short(limits.max_fee)}%)", deal.fee <= top_fee

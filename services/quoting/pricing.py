@@ -18,8 +18,10 @@ from services.quoting.limits import check_limits
 from services.quoting.quote import Exposure, Offer, PolicyStamp, Profit, Quote, Range
 from services.quoting.recommend import Advice, recommend
 from services.quoting.request import Request
+from services.quoting.response import response
 from services.quoting.verdict import verdict
 from services.schedules import schedule_warnings
+from services.words import day_words
 
 _REFERENCE_SIGNS = "23456789ABCDEFGHJKMNPQRSTVWXYZ"  # none that is misread as another
 
@@ -39,7 +41,8 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
     profit = _profit(deal, np.array([float(rate) / 100]))
     decision, reasons = verdict(deal, checks, advice, offer, profit, style)
     is_barred = any(check.breach for check in checks)
-    loans = deal.valuer.loans
+    rates = np.array([float(rate)])
+    loans, break_even = deal.applicant.valuer_at(rates).loans, _percent(deal.applicant.valuer.break_even_rate())
     return Quote(
         reference=reference or new_reference(today),
         issued=today,
@@ -50,10 +53,10 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
         ),
         decision=decision,
         reasons=tuple(reasons),
-        warnings=tuple(schedule_warnings(offer.schedule, offer.terms)),
+        warnings=(*schedule_warnings(offer.schedule, offer.terms), *_start_warnings(offer.terms.start, today)),
         offer=offer,
         rates=Range(
-            break_even=_percent(deal.valuer.break_even_rate()),
+            break_even=break_even,
             floor=deal.floor_rate if np.isfinite(deal.floor_rate) else None,
             recommended=None if is_barred else advice.rate,
             lowest=deal.product.limits.min_rate,
@@ -61,9 +64,10 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
             basis=advice.basis,
         ),
         profit=profit,
+        response=response(deal, rate, advice.rate, break_even),
         exposure=Exposure(
             grade=policy.grade_names[deal.grade],
-            pd=deal.pd,
+            pd=float(deal.applicant.pd_at(rates)[0]),
             lgd=100 * float(loans.lgd[0, 0]),
             capital=100 * float(loans.capital[0, 0]),
             loan_to_value=deal.loan_to_value,
@@ -82,6 +86,12 @@ def lapse(policy: Policy, today: date) -> str:
     if policy.valid_from and today < policy.valid_from:
         return f"The pricing policy is not valid until {policy.valid_from}."
     return ""
+
+
+def _start_warnings(start: date, today: date) -> list[str]:
+    if start < today:
+        return [f"The start, {day_words(start)}, has passed."]
+    return [f"The start, {day_words(start)}, is over a year away."] if (start - today).days > 366 else []
 
 
 def _rate_to_show(deal: Deal, advice: Advice) -> Decimal:
@@ -111,7 +121,7 @@ def _offer(deal: Deal, rate: Decimal) -> Offer:
 
 
 def _profit(deal: Deal, rate: Array) -> Profit:
-    valuer = deal.valuer
+    valuer = deal.applicant.valuer_at(100 * rate)
     lines = valuer.lines(rate)
     parts = rate_parts(lines, valuer.loans.tax)
     return Profit(

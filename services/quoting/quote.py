@@ -102,6 +102,17 @@ class Range:
 
 
 @dataclass(frozen=True)
+class Response:
+    """How the loan fares at other rates. Take-up is None where the policy has no model of it."""
+
+    rates: tuple[float, ...]
+    clv: tuple[float, ...]
+    take_ups: tuple[float, ...] | None
+    take_up: float | None  # at the offered rate
+    given_up: float | None  # expected profit, against the recommended rate
+
+
+@dataclass(frozen=True)
 class Quote:
     reference: str
     issued: date
@@ -114,6 +125,7 @@ class Quote:
     offer: Offer
     rates: Range
     profit: Profit
+    response: Response
     exposure: Exposure
     limits: tuple[tuple[str, str, str], ...]  # what is limited, this loan's figure, what is allowed
     rating: Rating | None

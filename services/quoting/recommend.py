@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
-from math import ceil, floor
 
+import numpy as np
+
+from domain.arrays import Array
 from domain.loan.money import exact
 from domain.loan.schedule import build_schedule
+from services.demand.applicant import SLACK, ticks_between
 from services.numbers import NumberStyle
 from services.quoting.deal import Deal
-
-SLACK = 1e-9  # percentage points of float error that must not cost a whole tick
 
 
 @dataclass(frozen=True)
@@ -21,18 +22,17 @@ class Advice:
 def allowed_ticks(deal: Deal) -> range:
     """The multiples of the policy's tick that the product and the law allow."""
     rules = deal.policy.rules
-    first, last = (
-        ceil((deal.product.limits.min_rate - SLACK) / rules.tick),
-        floor((max(deal.top_rate, -1) + SLACK) / rules.tick),
-    )
+    ticks = ticks_between(deal.product.limits.min_rate, deal.top_rate, rules.tick)
     # Rounding the payment to the cent can lift the APR of a small loan over a cap that the unrounded one meets.
-    if rules.cap_applies_to == "apr" and (deal.legal_rate - last * rules.tick) * float(deal.terms.amount) < 5000:
+    if (
+        rules.cap_applies_to == "apr"
+        and (deal.legal_rate - (ticks.stop - 1) * rules.tick) * float(deal.terms.amount) < 5000
+    ):
         while (
-            last >= first
-            and deal.apr(build_schedule(deal.terms_at(last * exact(rules.tick)))) > rules.legal_cap + SLACK
+            ticks and deal.apr(build_schedule(deal.terms_at(ticks[-1] * exact(rules.tick)))) > rules.legal_cap + SLACK
         ):
-            last -= 1
-    return range(first, last + 1)
+            ticks = ticks[:-1]
+    return ticks
 
 
 def cap_words(deal: Deal, style: NumberStyle) -> str:
@@ -46,13 +46,41 @@ def cap_words(deal: Deal, style: NumberStyle) -> str:
 def no_rate_earns(deal: Deal, style: NumberStyle) -> str:
     if deal.floor_rate == float("inf"):
         return f"No rate earns the hurdle: the floor is far above {cap_words(deal, style)}."
+    if deal.legal_rate < deal.product.limits.min_rate <= deal.policy.rules.legal_cap:
+        return f"With these fees, even this product's lowest rate breaks {cap_words(deal, style)}."
     floor_rate = style.percent(max(deal.floor_rate, 0))
     return f"The floor is {floor_rate}, and no rate from there up fits under {cap_words(deal, style)}."
 
 
+def _preferred(deal: Deal, ticks: range, style: NumberStyle) -> tuple[Array, str]:
+    """The ticks that earn the hurdle, best first, and why the first is best."""
+    applicant, tick, pricing = deal.applicant, deal.policy.rules.tick, deal.product.pricing
+    usual = applicant.within_ceilings(ticks, tick)
+    every = np.array(ticks if pricing.adverse_selection else usual)
+    clv = applicant.clv(every * tick)
+    earns = clv >= -1e-12 * float(deal.terms.amount)
+    if applicant.take_up is None:
+        aim = ticks_between(max(deal.floor_rate, 0) + pricing.target_margin, 0, tick).start
+        rank = np.where(every >= aim, every - aim, len(ticks) + aim - every)
+        basis = (
+            f"The floor plus the target margin of {style.short(pricing.target_margin)} points, within the "
+            "product's limits: the policy has no take-up model."
+        )
+    else:
+        rank = -applicant.take_up(every * tick) * clv
+        basis = "The most profit expected: the chance of acceptance times the value if accepted."
+    order = every[earns][np.lexsort((np.where(every < usual.stop, rank, every)[earns], every[earns] >= usual.stop))]
+    if len(order) and order[0] == usual.stop - 1 and usual.stop < ticks.stop:
+        basis += f" It is held down by {min(applicant.ceilings, key=applicant.ceilings.__getitem__)}."
+    return np.concatenate([order, np.arange(every[-1] + 1, ticks.stop)]), basis
+
+
 def recommend(deal: Deal, style: NumberStyle) -> Advice:
     ticks, tick = allowed_ticks(deal), deal.policy.rules.tick
-    lowest = max(ticks.start, ceil((min(max(deal.floor_rate, 0), 1e6) - SLACK) / tick))
-    if lowest not in ticks:
+    ticks = range(max(ticks.start, ticks_between(deal.floor_rate, 0, tick).start), ticks.stop)
+    if not ticks:
         return Advice(None, no_rate_earns(deal, style))
-    return Advice(lowest * exact(tick), "The lowest rate that the product allows and that earns the hurdle.")
+    order, basis = _preferred(deal, ticks, style)
+    if not len(order):
+        return Advice(None, "No rate earns the hurdle: defaults rise with the rate faster than income does.")
+    return Advice(int(order[0]) * exact(tick), basis)

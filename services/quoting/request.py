@@ -46,6 +46,7 @@ class Request:
     officer: str = ""
     approver: str = ""
     factors: Answers = ()  # for the product's scorecard
+    features: Answers = ()  # for its take-up model
     override_reason: str = ""
 
 

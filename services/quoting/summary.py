@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from domain.loan.terms import Repayment
 from services.numbers import NumberStyle
 from services.quoting.quote import Decision, Quote
-from services.schedules import schedule_report
+from services.schedules import months_to_last_payment, schedule_report
 from services.tables.report import Report, Series, facts
 from services.words import EACH_PERIOD, SAMPLE_NOTICE, counted, day_words, label, term_words
 
@@ -92,7 +92,10 @@ class Summary:
         return [
             ("Amount borrowed", self.money(offer.terms.amount)),
             ("Cash you receive", self.money(offer.advance.cash_received)),
-            ("Term", f"{term_words(request.term)} from {day_words(offer.terms.start)}"),
+            (
+                "Term",
+                f"{term_words(months_to_last_payment(offer.terms, request.term))} from {day_words(offer.terms.start)}",
+            ),
             (
                 "Interest rate",
                 f"{self.style.rate(offer.rate)} a year, fixed; days counted {label(offer.terms.day_count)}",
@@ -118,8 +121,20 @@ class Summary:
             ("Floor rate", self.percent(quote.rates.floor)),
             ("Return on capital (RAROC)", self.percent(quote.profit.raroc, 1)),
             ("Lifetime value (CLV)", self.number(quote.profit.clv)),
+            ("Chance of acceptance", self.percent(quote.response.take_up, 0)),
             ("Grade", quote.exposure.grade),
         ]
+
+    def rate_words(self) -> str:
+        """What the offered rate gives up against the recommended one."""
+        quote, rate = self.quote, self.style.rate(self.quote.offer.rate)
+        take_up, given_up, recommended = quote.response.take_up, quote.response.given_up, quote.rates.recommended
+        opening = f"At {rate}" if take_up is None else f"At {rate} about {self.percent(take_up, 0)} accept, and"
+        if given_up is None or recommended in (None, quote.offer.rate):
+            return f"{opening} the loan is worth {self.money(quote.profit.clv)} above the hurdle."
+        kind = "value" if take_up is None else "expected profit"
+        change = f"give up {self.money(given_up)}" if given_up >= 0 else f"gain {self.money(-given_up)}"
+        return f"{opening} you {change} of {kind} against the recommended {self.percent(recommended)}."
 
     def schedule(self) -> Report:
         offer = self.quote.offer
@@ -260,7 +275,7 @@ def quote_json(quote: Quote) -> dict[str, Any]:
         "apr": quote.offer.apr,
         "raroc": quote.profit.raroc,
         "clv": quote.profit.clv,
-        "take_up": None,
+        "take_up": quote.response.take_up,
     }
     return {
         "decision": quote.decision,
@@ -271,6 +286,11 @@ def quote_json(quote: Quote) -> dict[str, Any]:
         "hurdle": quote.profit.hurdle,
         "grade": quote.exposure.grade,
         "pd": quote.exposure.pd,
+        "basis": quote.rates.basis,
         "score": quote.rating.score if quote.rating else None,
-        "warnings": (*quote.warnings, *filter(None, [quote.policy.lapse])),
+        "warnings": (
+            *quote.warnings,
+            *(quote.rating.warnings if quote.rating else ()),
+            *filter(None, [quote.policy.lapse]),
+        ),
     }

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
+from services.demand.applicant import SLACK
 from services.numbers import NumberStyle
 from services.quoting.deal import Deal
 from services.quoting.limits import Check
 from services.quoting.quote import Decision, Offer, Profit
-from services.quoting.recommend import SLACK, Advice, cap_words
+from services.quoting.recommend import Advice, cap_words
 
 
 def verdict(
@@ -26,8 +27,12 @@ def verdict(
         floor = style.percent(deal.floor_rate, _digits(rate, deal.floor_rate))
         floor = f"the floor of {floor}" if deal.floor_rate < float("inf") else "any floor"
         referrals.append(f"{shown} is below {floor}: the loan {effect}.")
+    elif profit.clv < -1e-9 * float(deal.terms.amount):
+        referrals.append(f"At {shown} the loan misses the hurdle, since those who accept so high a rate default more.")
     if rate < deal.product.limits.min_rate:
         referrals.append(f"{shown} is below this product's lowest rate, {style.percent(deal.product.limits.min_rate)}.")
+    if deal.rating and deal.rating.is_thin and deal.rating.grade == deal.policy.grade_names[deal.grade]:
+        referrals.append(f"The rating rests on too little: {deal.rating.warnings[0]}")
     if referrals:
         return Decision.REFER, referrals
     return Decision.APPROVE, [

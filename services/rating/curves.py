@@ -64,6 +64,10 @@ def curve_findings(table: Table, work: Work) -> Findings:
         return Plot(title, "Months on book", unit, traces)
 
     thin = [name for name, curve in groups.items() if curve.at_risk[0] < _FEWEST_AT_RISK]
+    warnings = [f"Too few loans to price on in {listed(thin, 'and')}: under {_FEWEST_AT_RISK}."] if thin else []
+    for word, line in (("default", overall.default), ("prepaid", overall.prepaid)):
+        if not line[-1]:
+            warnings.append(f'No loan has the outcome "{word}". If the file has another word for it, change that word.')
     year = min(11, len(overall.at_risk) - 1)
     return Findings(
         "Default and prepayment curves",
@@ -83,7 +87,7 @@ def curve_findings(table: Table, work: Work) -> Findings:
             ),
             Section("Figures", [_figures(groups)]),
         ],
-        [f"Too few loans to price on in {listed(thin, 'and')}: under {_FEWEST_AT_RISK}."] if thin else [],
+        warnings,
         [f"Pricing uses a curve while {_FEWEST_AT_RISK} loans are at risk, then its last year's average."],
         {
             "groups": {

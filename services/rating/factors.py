@@ -18,8 +18,9 @@ _PROTECTED = {
     *("divorced", "nationality", "citizenship", "foreign", "disability", "disabled", "birth", "dob", "birthdate"),
     *("pregnant", "orientation", "caste", "age"),
 }
-_AGE_OF_A_THING = {"firm", "company", "business", "loan", "account", "credit", "line", "staff", "vehicle", "property"}
-_IDENTIFIERS = {"id", "uuid", "ssn", "iban", "email", "phone", "obs", "reference"}
+_NOT_OF_A_PERSON = {"firm", "company", "business", "loan", "account", "line", "staff", "vehicle", "property", "sales"}
+_OF_A_PERSON = {"applicant", "borrower", "customer", "client", "owner", "holder"}
+_IDENTIFIERS = {"id", "uuid", "ssn", "iban", "email", "phone", "obs", "reference", "number", "no", "nr", "key"}
 _YES, _NO = ("1", "yes", "y", "true"), ("0", "no", "n", "false")
 
 
@@ -29,8 +30,8 @@ def _words(heading: str) -> set[str]:
 
 def is_protected(heading: str) -> bool:
     words = _words(heading)
-    hits = words & _PROTECTED - ({"age"} if words & _AGE_OF_A_THING else set())
-    return bool(hits) or {"personal", "status"} <= words
+    of_a_thing = {"age", "foreign"} if words & _NOT_OF_A_PERSON and not words & _OF_A_PERSON else set()
+    return bool(words & _PROTECTED - of_a_thing) or {"personal", "status"} <= words
 
 
 def yes_or_no(table: Table, name: str, yes: Sequence[str], no: Sequence[str], means_yes: str | None = None) -> Array:
@@ -81,22 +82,24 @@ def read_factors(table: Table, headings: Sequence[str], *, allow_protected: bool
             raise table.error(f'the column "{heading}" already has another use, so it cannot be a factor too.')
         if is_protected(heading) and not allow_protected:
             factors.drop(heading, "a protected characteristic, which fair-lending law may forbid")
-        elif _words(heading) & _IDENTIFIERS:
-            factors.drop(heading, "an identifier, which says nothing of a new borrower")
         else:
             factors.values[heading] = values = read_factor(table, position)
-            if why := _useless(values):
+            if why := _useless(heading, values):
                 factors.drop(heading, why)
             elif is_protected(heading):
                 factors.warnings.append(f"Fair lending: {heading} is a protected characteristic, used at your word.")
     return factors
 
 
-def _useless(values: Array) -> str:
+def _useless(heading: str, values: Array) -> str:
     known = values[~is_missing(values)]
     distinct = len(pd.unique(known))
     if distinct + (len(known) < len(values)) < 2:
         return "constant, with the same value in every row"
+    words = _words(heading)
+    is_named = bool(words & {"id", "uuid"}) or (bool(words & _IDENTIFIERS) and distinct > 0.9 * len(known))
+    if is_named and (values.dtype == object or np.all(known == np.round(known))):
+        return "an identifier, which says nothing of a new borrower"
     if values.dtype == object:
         is_unique = distinct > MOST_CATEGORIES or distinct > max(len(known) / 2, 10)
     else:

@@ -1,6 +1,7 @@
 """A business's ratios, worked out from its accounts. A scorecard factor with one of these names is filled in."""
 
 from collections.abc import Callable, Mapping
+from math import copysign, inf
 
 FIGURES = {
     "total_assets": "Total assets",
@@ -34,12 +35,14 @@ RATIO_NAMES = frozenset(_RATIOS)
 
 
 def ratios(figures: Mapping[str, float]) -> dict[str, float]:
-    """Those that the figures allow. One over a base of 0 or less has no meaning, and is left out."""
+    """Those that the figures allow. Over a base of 0 a ratio is infinite; over a negative one it has no meaning."""
     found = {}
     for name, (top, bottom, is_percent) in _RATIOS.items():
         try:
             if figures[bottom] > 0:
                 found[name] = round(top(figures) / figures[bottom] * (100 if is_percent else 1), 2)
+            elif figures[bottom] == 0 and top(figures):
+                found[name] = copysign(inf, top(figures))
         except KeyError:
             continue
     return found

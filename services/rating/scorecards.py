@@ -7,9 +7,9 @@ import numpy as np
 
 from domain.arrays import Array
 from domain.errors import InputError
-from domain.rating.calibration import Aims, GradeTests, calibrate, check_grades
+from domain.rating.calibration import Aims, GradeTests, calibrate, check_grades, levelled
 from domain.rating.card import HIGHEST_PD, Calibration, score
-from domain.rating.fitting import Fold, Method, Screened, fit_blocks, validate
+from domain.rating.fitting import Fold, Method, NoSignalError, Screened, fit_blocks, validate
 from domain.rating.power import auc
 from services.findings import Work
 from services.policy.rating import Scorecard
@@ -85,13 +85,21 @@ def fit_scorecard(table: Table, settings: ScorecardSettings, work: Work) -> Scor
         published_curve=settings.published_curve,
     )
     aims = _aims(outcome, settings, work)
-    blocks, screened = fit_blocks(factors.values, outcome, method, work.progress.part(0.1, 0.25))
+    try:
+        blocks, screened = fit_blocks(factors.values, outcome, method, work.progress.part(0.1, 0.25))
+    except NoSignalError as error:
+        raise table.error(
+            " ".join([*factors.told(), f"Of the rest: {error}" if factors.set_aside else str(error)])
+        ) from None
     scores = score(blocks, factors.values).score
     folds = validate(factors.values, outcome, method, settings.folds, work.progress.part(0.25, 0.9))
     work.progress.step(0.9, "Calibrating")
-    calibration = (
-        Calibration(lowest_pd=aims.lowest_pd) if settings.published_curve else calibrate(scores, outcome, aims)
-    )
+    if not settings.published_curve:
+        calibration = calibrate(scores, outcome, aims)
+    else:
+        calibration = (
+            Calibration(lowest_pd=aims.lowest_pd) if settings.long_run_rate is None else levelled(scores, aims)
+        )
     card = Scorecard(name=f"Fitted on {table.source}"[:120], blocks=blocks, calibration=calibration)
     tests = check_grades(calibration.pd(scores), outcome, aims)
     return ScorecardFit(card, factors, outcome, scores, screened, folds, aims, tests, int(usable.sum() - rows.sum()))

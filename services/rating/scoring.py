@@ -28,6 +28,7 @@ class Rating:
     points: tuple[tuple[str, str, float], ...]  # factor, value, points
     reasons: tuple[str, ...]
     warnings: tuple[str, ...]
+    is_thin: bool  # under half of its factors were given
 
 
 def scorecard_of(product: Product) -> Scorecard:
@@ -43,6 +44,16 @@ def value_words(value: float | str, caption: Caption, style: NumberStyle) -> str
     return style.short(value, 2 if abs(value) >= 1 else 4) + unit
 
 
+def finite(ratios: Mapping[str, float], card: Scorecard) -> dict[str, float]:
+    """The card's ratios. An infinite one, such as the cover of no debt, takes the end of the range seen in fitting."""
+    ends = {term.name: (np.floor(term.coding.low), np.ceil(term.coding.high)) for term in card.terms}
+    return {
+        name: value if np.isfinite(value) else float(ends[name][value > 0])
+        for name, value in ratios.items()
+        if name in ends
+    }
+
+
 class Ratings:
     def __init__(self, card: Scorecard, values: Mapping[str, Array], policy: Policy, style: NumberStyle) -> None:
         self._terms, self._values, self._style = card.terms, values, style
@@ -50,7 +61,7 @@ class Ratings:
         self.scores = score(card.blocks, values)
         self.pd = 100 * card.calibration.pd(self.scores.score)
         self.grades = np.array(policy.grade_names, dtype=object)[place_by_pd(policy, self.pd)]
-        self._worst_first = np.argsort(-self.scores.shortfall, axis=1)[:, :_REASONS]
+        self._worst_first = np.argsort(-self.scores.shortfall, axis=1)
 
     def value(self, row: int, place: int) -> str:
         return value_words(self._values[self._terms[place].name][row], self.captions[place], self._style)
@@ -58,7 +69,9 @@ class Ratings:
     def reasons(self, row: int) -> list[str]:
         """The factors that hold the rating back most."""
         places = [place for place in self._worst_first[row] if self.scores.shortfall[row, place] >= _LEAST_POINTS]
-        return [f"{self.captions[place].label} is {self.value(row, place)}" for place in places]
+        # A gap that scores as average is no reason.
+        places = [place for place in places if self.scores.points[row, place] or self.value(row, place) != "not given"]
+        return [f"{self.captions[place].label} is {self.value(row, place)}" for place in places[:_REASONS]]
 
     def warnings(self) -> Iterator[str]:
         for term, caption in zip(self._terms, self.captions, strict=True):
@@ -77,6 +90,14 @@ def rate_borrower(answers: Answers, product: Product, policy: Policy, style: Num
         value = given.get(term.name, "" if is_text else np.nan)
         if isinstance(value, str) != is_text:
             raise InputError(f"{term.name} must be {'text' if is_text else 'a number'}.", "grade")
+        caption = card.caption(term.name)
+        if isinstance(value, str):
+            if term.coding.bins(np.array([value], dtype=object))[0] == -2:
+                raise InputError(f"{term.name} must be {listed(term.coding.categories)}.", "grade")
+        elif (caption.least is not None and value < caption.least) or (
+            caption.most is not None and value > caption.most
+        ):
+            raise InputError(f"{term.name} cannot be {value:g}.", "grade")
         values[term.name] = np.array([value], dtype=object if is_text else float)
     rated = Ratings(card, values, policy, style)
     points = [
@@ -92,5 +113,6 @@ def rate_borrower(answers: Answers, product: Product, policy: Policy, style: Num
         rated.scores.base,
         tuple(sorted(points, key=lambda line: -line[2])),
         tuple(rated.reasons(0)),
-        (*gaps, *rated.warnings()),
+        tuple(gaps),
+        2 * blank > len(card.terms),
     )

@@ -15,6 +15,7 @@ from services.plots import Plot, Trace
 from services.rating.scorecards import ScorecardFit, ScorecardSettings, fit_scorecard
 from services.tables.report import Report, Series, of_rows
 from services.tables.table import Table
+from services.words import counted
 
 
 def scorecard_findings(table: Table, settings: ScorecardSettings, work: Work) -> Findings:
@@ -26,10 +27,11 @@ def scorecard_findings(table: Table, settings: ScorecardSettings, work: Work) ->
         f"{'qualitative' if block.qualitative else 'quantitative'} {style.number(block.weight, 3)}"
         for block in fit.card.blocks
     ]
+    weak = ["The scorecard has almost no power on held-out rows. Do not price on it."] if held_out < 0.2 else []
     dropped = [f"Dropped {fit.incomplete_rows:,} incomplete row(s)."] if settings.drop_incomplete else []
     return Findings(
         "Scorecard validation",
-        f"{len(fit.card.terms)} factors, fitted on {style.number(rows, 0)} loans of which "
+        f"{counted(len(fit.card.terms), 'factor')}, fitted on {style.number(rows, 0)} loans of which "
         f"{style.number(defaults, 0)} defaulted.",
         [
             ("AUC, held out", style.number((1 + held_out) / 2, 3)),
@@ -39,12 +41,12 @@ def scorecard_findings(table: Table, settings: ScorecardSettings, work: Work) ->
         ],
         [
             Section("Screening", [_screening(fit)]),
-            Section("Bins", [_bins(fit, style)]),
             Section("Power", [_cap_plot(fit), _folds(fit)]),
             Section("Calibration", [_calibration_plot(fit), _distribution(fit, work)]),
             Section("Grade tests", [_grade_tests(fit, work)]),
+            Section("Bins", [_bins(fit, style)]),
         ],
-        [*fit.factors.told(), *_giveaways(fit), *_unmet(fit, mean_pd, work)],
+        [*weak, *_giveaways(fit), *fit.factors.told(), *_unmet(fit, mean_pd, work)],
         [f"Weights: {listed(weights, 'and')}.", *dropped],
         {
             "rows": rows,
@@ -192,7 +194,7 @@ def _grade_tests(fit: ScorecardFit, work: Work) -> Report:
         Series("Loans", tests.rows[held], 0, len(fit.outcome)),
         Series("Defaults", tests.defaults[held], 0, fit.outcome.sum()),
         Series("Mean PD, %", 100 * tests.pd[held], 3),
-        Series("Observed, %", 100 * tests.observed[held], 3, meaning="Brought to the long-run level."),
+        Series("Observed at long-run level, %", 100 * tests.observed[held], 3),
         Series("Band top, %", 100 * fit.aims.tops[held], 3),
         Series("Binomial p", tests.p_values[held], 3, meaning="Under 0.05, the grade's PD is in doubt."),
     ]
@@ -200,4 +202,6 @@ def _grade_tests(fit: ScorecardFit, work: Work) -> Report:
         f"Chi-square over all grades: {number(tests.chi_square)}, p = {number(tests.chi_square_p, 3)}. The tests "
         "are on the rows fitted, and take defaults as independent."
     )
-    return Report("Grade tests", columns, [note])
+    return Report(
+        "Grade tests", columns, [note, "Observed odds are scaled from the file's default rate to the long-run one."]
+    )

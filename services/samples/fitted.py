@@ -1,10 +1,13 @@
 """The sample policy: its settings, with every model fitted by the product's own code on synthetic data."""
 
+from services.demand.comparison import take_up_findings
+from services.demand.offers import OFFERS, TakeUpSettings
 from services.findings import Work
 from services.policy.model import Policy
 from services.rating.curves import LIVES, curve_findings
 from services.rating.scorecards import HISTORY, ScorecardSettings, fit_scorecard
 from services.samples.histories import CAPTIONS, QUALITATIVE, business_history, consumer_history, loan_lives
+from services.samples.offers import past_offers
 from services.samples.settings import sample_settings
 from services.tables.reader import report_source
 
@@ -26,5 +29,13 @@ def _with_rating(policy: Policy) -> Policy:
     return curves.adoptions["Adopt"](policy, "Personal loan", Work(policy).progress)
 
 
+def _with_take_up(policy: Policy) -> Policy:
+    for product in policy.products[:4]:
+        table, work = report_source(past_offers(policy, product.name, 40_000)).table(OFFERS), Work(policy)
+        adopt = take_up_findings(table, TakeUpSettings(("grade", "channel")), work).adoptions["Interactions"]
+        policy = adopt(policy, product.name, work.progress)
+    return policy
+
+
 def fitted_sample() -> Policy:
-    return _with_rating(sample_settings())
+    return _with_take_up(_with_rating(sample_settings()))

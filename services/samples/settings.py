@@ -73,6 +73,7 @@ _PRODUCTS: list[dict[str, Any]] = [
         "name": "SME term loan",
         "limits": _limits((1000, 5_000_000), (1, 360), (4, 30), cut_off="B3", max_fee=4, max_periodic_fee=6000),
         "usual": {"amount": 250_000, "term": 60, "fee": 1},
+        "pricing": {"target_margin": 1, "max_margin": 4},
         "costs": {
             "origination": 150,
             "origination_share": 1.3,
@@ -93,6 +94,7 @@ _PRODUCTS: list[dict[str, Any]] = [
         "name": "Personal loan",
         "limits": _limits((1000, 75_000), (6, 84), (6, 35.95), cut_off="B3", max_fee=6),
         "usual": {"amount": 15_000, "term": 36},
+        "pricing": {"target_margin": 1.5, "max_margin": 5},
         "costs": {
             "origination": 110,
             "origination_share": 1.2,
@@ -106,6 +108,7 @@ _PRODUCTS: list[dict[str, Any]] = [
         "name": "Vehicle loan",
         "limits": _limits((3000, 150_000), (12, 84), (4, 25), cut_off="B2", max_fee=3, max_ltv=110),
         "usual": {"amount": 32_000, "term": 60, "collateral": "Vehicle", "collateral_value": 38_000},
+        "pricing": {"target_margin": 0.75, "max_margin": 3},
         "costs": {"origination": 180, "commission": 1, "servicing": 48, "servicing_share": 0.2, "collection": 700},
         "risk": {"asset_class": "other_retail", "risk_weight": 75, "unsecured_lgd": 80, "prepay": 14},
     },
@@ -113,6 +116,7 @@ _PRODUCTS: list[dict[str, Any]] = [
         "name": "Mortgage",
         "limits": _limits((25_000, 3_000_000), (60, 480), (3.5, 14), cut_off="B1", max_fee=3, max_ltv=90),
         "usual": {"amount": 320_000, "term": 360, "fee": 0.5, "collateral": "Home", "collateral_value": 400_000},
+        "pricing": {"target_margin": 0.4, "max_margin": 1.5},
         "costs": {
             "origination": 2500,
             "origination_share": 0.5,

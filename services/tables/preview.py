@@ -30,7 +30,9 @@ def _as_read(table: Table, column: Column) -> Series:
     if column.kind is Kind.DATE:
         return Series(column.name, table.dates(column.name).tolist())
     decimals = {Kind.MONEY: 2, Kind.MONTHS: 0}.get(column.kind, 4)
-    return Series(column.name + _UNITS.get(column.kind, ""), table.numbers(column.name), decimals)
+    return Series(
+        column.name + _UNITS.get(column.kind, "") * (column.name != "months"), table.numbers(column.name), decimals
+    )
 
 
 def preview(source: Source, columns: Sequence[Column], options: ReadOptions) -> Preview:

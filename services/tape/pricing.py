@@ -42,7 +42,7 @@ def batches_for_engine(tape: Tape, progress: Progress = SILENT) -> Iterator[tupl
         done += len(rows)
         loans = tape.loans(rows)
         if (bad := impossible(loans)).any():
-            _flag(tape.table, rows[bad], "pd", "the chances of default and prepayment in a period sum past 100%")
+            _flag(tape.table, rows[bad], "", "the chances of default and prepayment in a period sum past 100%")
             if bad.all():
                 continue
             rows = rows[~bad]

@@ -118,3 +118,13 @@ def test_a_loan_outside_policy_has_no_customer_sheet(policy):
     with pytest.raises(InputError, match="no offer"):
         quote_sheet(quote)
     assert "cut-off" in quote_sheet(quote, internal=True).html
+
+
+def test_a_late_first_payment_counts_toward_the_term(policy):
+    quote = quote_for(policy, product="Personal loan", term=84, first_payment=TODAY.replace(year=2029))
+    assert quote.reasons[0].startswith("The term is 107 months")
+
+
+def test_fees_that_break_the_cap_are_named(policy):
+    quote = quote_for(policy, product="Personal loan", amount=2000, term=12, periodic_fee=50)
+    assert quote.reasons[0].startswith("With these fees")

@@ -9,9 +9,11 @@ from domain.errors import InputError
 from domain.rating.power import auc
 from services.findings import Work
 from services.policy.file import read_policy
+from services.rating.factors import is_protected
 from services.rating.migration import MATRIX, read_migration
 from services.rating.ratios import ratios
 from services.rating.scorecards import HISTORY, ScorecardSettings, fit_scorecard
+from services.rating.scoring import finite
 from services.rating.validation import scorecard_findings
 from services.samples.histories import consumer_history
 from tests.support import KNOWN, quote_for, table_of
@@ -116,7 +118,13 @@ def test_ratios_from_accounts():
         "last_net_assets": 250,
         "receivables": 0,
     }
-    assert ratios(figures) == {"debt_to_assets": 62.5, "net_margin": -3, "asset_turnover": 1.25, "net_asset_growth": 20}
+    assert ratios(figures) == {
+        "debt_to_assets": 62.5,
+        "net_margin": -3,
+        "asset_turnover": 1.25,
+        "net_asset_growth": 20,
+        "receivables_turnover": np.inf,
+    }
 
 
 def test_a_matrix_is_rid_of_its_not_rated_column():
@@ -140,3 +148,21 @@ def test_a_bad_matrix_is_named(text, cause):
 def test_the_agencys_matrix_imports(cli, real_data):
     curves = cli.json("fit migration", real_data / "sp_migration.csv")["cumulative_default"]
     assert curves["B"][0] == pytest.approx(100 * 3.76 / 87.94)
+
+
+def test_thin_or_impossible_answers_do_not_pass_unseen(policy):
+    assert quote_for(policy, grade="", factors=(("industry_outlook", "Growing"),)).decision == "refer"
+    for answer in (("industry_outlook", "Growin"), ("debt_to_assets", -50.0)):
+        with pytest.raises(InputError, match=answer[0]):
+            quote_for(policy, grade="", factors=(answer,))
+
+
+def test_a_firm_with_no_debt_has_the_best_cover(policy):
+    card = policy.products[0].scorecard
+    cover = finite(ratios({"total_debt": 0, "operating_income": 5}), card)["income_cover_of_debt"]
+    assert cover > next(term for term in card.terms if term.name == "income_cover_of_debt").coding.edges[-1]
+
+
+def test_which_headings_are_protected():
+    assert all(map(is_protected, ("credit_applicant_age", "Age", "MaritalStatus", "foreign worker")))
+    assert not any(map(is_protected, ("foreign_sales_share", "Mortgage", "CLAGE", "firm_age")))

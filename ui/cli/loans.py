@@ -62,6 +62,9 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--term", type=months, required=True, metavar="MONTHS")
     parser.add_argument("--grade", help="or rate the borrower with --factor")
     parser.add_argument("--factor", dest="factors", type=_answer, action="append", metavar="NAME=VALUE")
+    parser.add_argument(
+        "--feature", dest="features", type=_answer, action="append", metavar="NAME=VALUE", help="for the take-up model"
+    )
     parser.add_argument("--rate", type=percent, help="default: the recommended rate")
     for name in ("name", "sector", "product", "collateral", "officer", "approver", "override-reason"):
         parser.add_argument(f"--{name}")

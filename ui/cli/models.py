@@ -25,6 +25,21 @@ def add_commands(commands: Commands) -> None:
     add_table(parser, "MATRIX", "from, a column for each rating, D, and optionally NR")
     add_outputs(parser, adopts=True)
 
+    parser = command(fits, "takeup", "Take-up models from past offers.", _takeup)
+    add_table(parser, "OFFERS", "a row for each offer")
+    parser.add_argument("--target", metavar="COLUMN", help="1 = accepted")
+    parser.add_argument("--price", metavar="COLUMN", help="the yearly rate offered")
+    parser.add_argument("--by", default="", metavar="COLUMN", help="the segment")
+    parser.add_argument("--features", type=names, metavar="A,B", help="include the risk grade")
+    parser.add_argument("--allow-protected", action="store_true", help="use sex, age and the like")
+    parser.add_argument(
+        "--model",
+        dest="adopt",
+        choices=("segments", "joint", "interactions", "network"),
+        help="for --out; default: the best",
+    )
+    add_outputs(parser, adopts=True)
+
     parser = command(commands, "rate", "Rate borrowers with a policy's scorecard.", _rate)
     add_table(parser, "BORROWERS", "a column for each factor")
     parser.add_argument("--out", type=Path, required=True, metavar="RESULT", help=".csv or .xlsx")
@@ -75,6 +90,17 @@ def _migration(options: Options) -> None:
 
     work = work_of(options)
     conclude(options, work, migration_findings(table_of(options, MATRIX), work))
+
+
+def _takeup(options: Options) -> None:
+    from services.demand.comparison import take_up_findings
+    from services.demand.offers import OFFERS, TakeUpSettings
+
+    work, table = (
+        work_of(options),
+        table_of(options, OFFERS, accepted=options.target, rate=options.price, segment=options.by),
+    )
+    conclude(options, work, take_up_findings(table, settings_of(options, TakeUpSettings), work))
 
 
 def _rate(options: Options) -> int:

@@ -5,8 +5,14 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from domain.errors import InputError
-from ui.cli import loans, models, tapes
+from ui.cli import loans, models, optimising, tapes
 from ui.cli.arguments import add_common
+
+
+def _open_window(options: argparse.Namespace) -> int:
+    from ui.app import run_window
+
+    return run_window(options.policy)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -17,9 +23,9 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"RateDesk {version('ratedesk')}")
     add_common(parser)
-    parser.set_defaults(json=False, policy=None)
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (loans, tapes, models):
+    parser.set_defaults(json=False, policy=None, run=_open_window)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for module in (loans, tapes, models, optimising):
         module.add_commands(commands)
     return parser
 

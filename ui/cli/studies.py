@@ -45,9 +45,10 @@ def conclude(options: Options, work: "Work", findings: "Findings") -> None:
 
     remark([*(f"Warning: {warning}" for warning in findings.warnings), *findings.notes])
     if getattr(options, "draft", None):
-        if not findings.adoptions:
-            raise InputError(f"Nothing can be adopted. {findings.headline}")
-        adopt = next(iter(findings.adoptions.values()))
+        wanted = getattr(options, "adopt", None)
+        adopt = next((way for name, way in findings.adoptions.items() if wanted in (None, name.lower())), None)
+        if adopt is None:
+            raise InputError(f"That model cannot be adopted. {findings.headline}")
         write_policy(adopt(work.policy, options.product, work.progress), options.draft)
     if getattr(options, "report", None):
         write_reports(options.report, findings.reports())

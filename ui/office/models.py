@@ -3,6 +3,8 @@
 from typing import Any
 
 from services import intakes
+from services.demand.comparison import take_up_findings
+from services.demand.offers import TakeUpSettings
 from services.findings import Findings, Work
 from services.rating.curves import curve_findings
 from services.rating.migration import migration_findings
@@ -101,5 +103,25 @@ class MigrationTool(Tool):
         return migration_findings(values["file"].table(), work)
 
 
+class TakeUpTool(Tool):
+    title = "Take-up"
+    purpose = "Learn from past offers how acceptance falls as the rate rises: logits, and a monotone neural network."
+    verb = "Fit"
+    adopts_for_product = True
+
+    def __init__(self, desk: Desk) -> None:
+        file = FileField(desk, intakes.PAST_OFFERS)
+        features = _columns_of(
+            file,
+            "Features",
+            "Include the risk grade. The officer is asked for those that the loan does not give.",
+            ticked=True,
+        )
+        super().__init__(desk, {"file": file, "features": features, "allow_protected": _protected()})
+
+    def study(self, values: dict[str, Any], work: Work) -> Findings:
+        return take_up_findings(values.pop("file").table(), TakeUpSettings(**values), work)
+
+
 def build(desk: Desk) -> ToolPage:
-    return ToolPage(desk, "Models", [ScorecardTool, CurvesTool, MigrationTool])
+    return ToolPage(desk, "Models", [ScorecardTool, CurvesTool, MigrationTool, TakeUpTool])

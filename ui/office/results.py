@@ -1,5 +1,6 @@
 """Shows any Findings."""
 
+from PySide6.QtWidgets import QSizePolicy
 from PySide6.QtCore import QBuffer, Qt, Signal
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QGridLayout, QPlainTextEdit, QTabWidget, QWidget
@@ -97,7 +98,9 @@ class ResultView(QWidget):
         for place, part in enumerate(section.parts):
             line, slot = divmod(place, across)
             is_alone = place == len(section.parts) - 1 and slot == 0
-            grid.addWidget(self._part(part, len(section.parts) > 1), line, slot, 1, across if is_alone else 1)
+            shown = self._part(part, len(section.parts) > 1)
+            shown.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)  # so that all share alike
+            grid.addWidget(shown, line, slot, 1, across if is_alone else 1)
             grid.setRowStretch(line, 1)
             grid.setColumnStretch(slot, 1)
         return grid

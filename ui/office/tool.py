@@ -64,13 +64,16 @@ class Tool(QWidget):
     def _actions(self) -> QWidget:
         self.product = Choice("For", meaning="The product that will use the model.", caption_width=24)
         self.product.editor.setMinimumContentsLength(10)
+        self.model = Choice("Model", caption_width=0)
+        self.model.editor.setMinimumContentsLength(8)
+        self.adopt_button = button("Adopt", self._adopt, "Write it into the draft policy.")
         self._offers = row()
         self._outputs = [
             button("Excel…", self._export, keys="Ctrl+E"),
             button("PDF…", lambda: save_pdf(self, self._sheet(), self._findings().title), keys="Ctrl+Shift+P"),
             button("Print…", lambda: preview(self, self._sheet()), keys="Ctrl+P"),
         ]
-        self._idle = panel(row(self.product, self._offers, None, *self._outputs))
+        self._idle = panel(row(self.model, self.product, self.adopt_button, self._offers, None, *self._outputs))
         return panel(row((self._idle, 1), (self._bar, 1), self._cancel))
 
     def study(self, values: dict[str, Any], work: Work) -> Findings:
@@ -96,6 +99,8 @@ class Tool(QWidget):
 
     def _show(self, findings: Findings) -> None:
         self.results.show_findings(findings)
+        self.model.offer(())
+        self.model.offer(list(findings.adoptions))
         self._show_busy(False)
 
     def _outdate(self) -> None:
@@ -115,8 +120,8 @@ class Tool(QWidget):
             output.setEnabled(findings is not None)
         self.product.setVisible(self.adopts_for_product and bool(findings and findings.adoptions))
         clear(self._offers)
-        for caption in findings.adoptions if findings else ():
-            self._offers.addWidget(button(caption, partial(self._adopt, caption), "Write it into the draft policy."))
+        self.adopt_button.setVisible(bool(findings and findings.adoptions))
+        self.model.setVisible(findings is not None and len(findings.adoptions) > 1)
         if findings and findings.follow_up:
             caption, work = findings.follow_up
             self._offers.addWidget(button(caption, partial(self._start, work), role="primary"))
@@ -161,9 +166,10 @@ class Tool(QWidget):
     def _offer_products(self) -> None:
         self.product.offer(product.name for product in self.desk.draft.products)
 
-    def _adopt(self, caption: str) -> None:
+    def _adopt(self) -> None:
         self.jobs.start(
-            partial(self._findings().adoptions[caption], self.desk.draft, self.product.typed()), self._adopted
+            partial(self._findings().adoptions[self.model.typed()], self.desk.draft, self.product.typed()),
+            self._adopted,
         )
 
     def _adopted(self, policy: Policy) -> None:

@@ -15,6 +15,7 @@ from domain.loan.money import Rounding
 from domain.loan.terms import Repayment
 from services.quoting.request import Request, read_fee
 from ui.desk import Desk, read_day
+from ui.quote.feature_fields import FeatureFields
 from ui.quote.grade_field import AS_RATED, GradeField
 from ui.widgets.basics import Label, button, column, fold, panel, row
 from ui.widgets.fields import Choice, Entry, Field, labelled, read_fields
@@ -78,6 +79,7 @@ class QuoteForm(QWidget):
         self._desk, self._quiet = desk, False
         self._examples: dict[str, Any] = {}
         self.fields = fields = _fields(desk)
+        self.features = FeatureFields(desk.style)
         self.payment = Entry("Payment", desk.style.read_money, "What the customer can pay each period.", required=True)
         self.solve_buttons = {
             name: button(
@@ -97,6 +99,7 @@ class QuoteForm(QWidget):
             column(
                 Label("Borrower", "section"),
                 *(fields[name] for name in _BORROWER),
+                self.features,
                 Label("Loan", "section"),
                 *(fields[name] for name in _LOAN),
                 fields["approver"],
@@ -118,6 +121,8 @@ class QuoteForm(QWidget):
             if name != "approver":
                 field.changed.connect(self._withdraw_approval)
             field.changed.connect(self._announce)
+        self.features.changed.connect(self._withdraw_approval)
+        self.features.changed.connect(self._announce)
         self.offer_policy()
         self.start_afresh("Example Trading Ltd")
 
@@ -160,7 +165,9 @@ class QuoteForm(QWidget):
 
     def _follow_product(self) -> None:
         name = self.fields["product"].typed()
-        self.grade.follow(None if name is None else self._desk.policy.product(name))
+        product = None if name is None else self._desk.policy.product(name)
+        self.grade.follow(product)
+        self.features.ask(product.asked_features if product else [])
 
     def start_afresh(self, name: str = "") -> None:
         policy = self._desk.policy
@@ -169,6 +176,7 @@ class QuoteForm(QWidget):
         blank = {key: "" for key, field in self.fields.items() if isinstance(field, Entry) and key != "officer"}
         with self._as_one_change():
             self.grade.put_answers(())
+            self.features.put({})
             self.put(blank | {"name": name, "sector": policy.sectors[0], "grade": middling, "product": product.name})
             self._examples = {}
             self._take_usual_terms()
@@ -222,12 +230,14 @@ class QuoteForm(QWidget):
         in_use = dict(self.fields)
         if self.fields["collateral"].typed() is None:
             del in_use["collateral_value"]
-        values = read_fields(in_use)
-        if values is None:
+        values, features = read_fields(in_use), self.features.answers()
+        if values is None or features is None:
             self._reveal_faults()
             return None
         return Request(
-            factors=self.grade.answers, **{name: value for name, value in values.items() if value is not None}
+            factors=self.grade.answers,
+            features=features,
+            **{name: value for name, value in values.items() if value is not None},
         )
 
     def mark(self, error: InputError) -> None:
@@ -243,5 +253,6 @@ class QuoteForm(QWidget):
         is_overridden = bool(self.grade.answers) and self.grade.typed() != AS_RATED
         for name, applies in (("grade", True), ("override_reason", is_overridden), ("approver", needs_approval)):
             self.fields[name].setHidden(not (shown and applies))
+        self.features.setHidden(not (shown and self.features.fields))
         if not shown:
             self.grade.hide_form()

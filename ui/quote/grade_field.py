@@ -49,6 +49,10 @@ class GradeField(Choice):
         self._answers = answers
         self._offer()
 
+    def show_rated(self, grade: str) -> None:
+        if self.answers:
+            self.editor.setItemText(0, f"Rated {grade}".strip())
+
     def hide_form(self) -> None:
         if self.rating_form is not None:
             self.rating_form.hide()
@@ -78,9 +82,9 @@ class GradeField(Choice):
         self.rating_form.activateWindow()
 
     def _take(self, answers: Answers | None) -> None:
-        self._answers = answers
+        is_first, self._answers = self._answers == (), answers
         if answers is not None:
             self._offer()
-            if answers:
+            if answers and (is_first or self.typed() is None):  # a later edit must not undo an override
                 self.put(AS_RATED)
         self.changed.emit()

@@ -17,6 +17,7 @@ from ui.printing import preview, save_pdf
 from ui.quote.form import QuoteForm
 from ui.quote.headline import Headline
 from ui.quote.profit_tab import ProfitTab
+from ui.quote.rate_tab import RateTab
 from ui.quote.rating_tab import RatingTab
 from ui.quote.schedule_tab import ScheduleTab
 from ui.quote.tabs import QuoteTab
@@ -33,8 +34,9 @@ class QuotePage(QWidget):
         self._reference = new_reference(date.today())
         self.form, self.headline = QuoteForm(desk), Headline()
         self.schedule_tab, self.profit_tab = ScheduleTab(desk), ProfitTab(desk)
-        self.rating_tab = RatingTab(desk)
-        self._tabs: list[QuoteTab] = [self.schedule_tab, self.profit_tab, self.rating_tab]
+        self.rate_tab, self.rating_tab = RateTab(desk), RatingTab(desk)
+        self.rate_tab.rate_chosen.connect(lambda rate: self.form.fields["rate"].put(desk.style.short(rate, 12)))
+        self._tabs: list[QuoteTab] = [self.schedule_tab, self.profit_tab, self.rate_tab, self.rating_tab]
         self.tabs = QTabWidget()
         self._covers: list[QStackedWidget] = []
         for tab in self._tabs:
@@ -115,6 +117,7 @@ class QuotePage(QWidget):
             self.headline.show_problem(self._problem, for_customer=for_customer)
         else:
             self.headline.show_quote(Summary(quote, self._desk.style), for_customer=for_customer)
+        self.form.grade.show_rated(quote.rating.grade if quote and quote.rating else "")
         recommended = None if quote is None or for_customer else quote.rates.recommended
         self.form.hint("rate", "" if recommended is None else f"{self._desk.style.rate(recommended)} (recommended)")
         self.form.show_internal(

@@ -21,6 +21,9 @@ class RateScale(QWidget):
         self._summary: Summary | None = None
 
     def show_quote(self, summary: Summary | None) -> None:
+        # With the floor above the cap no rate earns the hurdle, and the bands would say that some do.
+        if summary and (summary.quote.rates.floor or 0) > summary.quote.rates.highest:
+            summary = None
         self._summary = summary
         self.setAccessibleName(", ".join(self._captions()) if summary else "")
         self.update()

@@ -11,7 +11,7 @@ from services.numbers import NumberStyle
 from services.policy.products import Product
 from services.policy.rating import Caption
 from services.rating.ratios import FIGURES, MAY_BE_NEGATIVE, RATIO_NAMES, ratios
-from services.rating.scoring import Answers, rate_borrower, scorecard_of
+from services.rating.scoring import Answers, finite, rate_borrower, scorecard_of
 from ui.desk import Desk
 from ui.widgets.basics import Label, button, column, row, scrolling
 from ui.widgets.fields import Choice, Entry, Field, read_fields
@@ -95,10 +95,8 @@ class RatingForm(QDialog):
         if figures is None:
             self._answer()
             return
-        before, self._worked_out = (
-            self._worked_out,
-            ratios({name: value for name, value in figures.items() if value is not None}),
-        )
+        found = ratios({name: value for name, value in figures.items() if value is not None})
+        before, self._worked_out = self._worked_out, finite(found, self.card)
         self._fill(
             {
                 name: self._desk.style.short(self._worked_out[name]) if name in self._worked_out else ""

@@ -48,6 +48,8 @@ class Chart(QWidget):
         super().__init__()
         self._numbers, self._on_paper = style, on_paper
         self.shown: Plot | None = None
+        self._items: list[Any] = []
+        self._lines: list[Any] = []
         self.heading = QLabel()
         self.heading.setTextFormat(Qt.TextFormat.RichText)
         self.heading.setWordWrap(True)
@@ -76,16 +78,23 @@ class Chart(QWidget):
             palette[(place if trace.colour is None else trace.colour) % len(palette)]
             for place, trace in enumerate(plot.traces)
         ]
-        if before is None or _frame(before) != _frame(plot):
-            self._draw_frame(plot, theme, inks)
-        self.area.clear()
         bars = [place for place, trace in enumerate(plot.traces) if trace.kind == "bars"]
-        for place, (trace, ink) in enumerate(zip(plot.traces, inks, strict=True)):
-            self.area.addItem(_item(trace, ink, bars.index(place) if place in bars else 0, len(bars)))
-        for place, (name, x) in enumerate(plot.marks):
-            words = {"position": 0.95 - 0.11 * (place % 5), "color": theme["text"], "fill": theme["surface"]}
-            pen = pg.mkPen(theme["muted"], style=Qt.PenStyle.DotLine)
-            self.area.addItem(pg.InfiniteLine(x, pen=pen, label=name, labelOpts=words))
+        if before is None or _frame(before) != _frame(plot) or bars:
+            self._draw_frame(plot, theme, inks)
+            self.area.clear()
+            self._items = [
+                _item(trace, ink, bars.index(place) if place in bars else 0, len(bars))
+                for place, (trace, ink) in enumerate(zip(plot.traces, inks, strict=True))
+            ]
+            self._lines = [_mark(name, place, theme) for place, (name, _) in enumerate(plot.marks)]
+            for item in self._items + self._lines:
+                self.area.addItem(item)
+        else:
+            for item, trace in zip(self._items, plot.traces, strict=True):
+                item.setData(np.asarray(trace.x, dtype=float), np.asarray(trace.y, dtype=float))
+        for line, (_, x) in zip(self._lines, plot.marks, strict=True):
+            line.setValue(x)
+        self.area.vb.updateAutoRange()  # now, or the chart is painted twice
 
     def _draw_frame(self, plot: Plot, theme: dict[str, str], inks: list[str]) -> None:
         self.setAccessibleName(plot.title)
@@ -142,7 +151,13 @@ class Chart(QWidget):
 
 def _frame(plot: Plot) -> tuple[object, ...]:
     """What is slow to draw, and seldom changes while the user types."""
-    return plot.title, plot.x_title, plot.y_title, tuple(plot.categories), [trace.name for trace in plot.traces]
+    traces, marks = [(trace.name, trace.kind) for trace in plot.traces], [name for name, _ in plot.marks]
+    return plot.title, plot.x_title, plot.y_title, tuple(plot.categories), traces, marks
+
+
+def _mark(name: str, place: int, theme: dict[str, str]) -> Any:
+    words = {"position": 0.95 - 0.11 * (place % 5), "color": theme["text"], "fill": theme["surface"]}
+    return pg.InfiniteLine(pen=pg.mkPen(theme["muted"], style=Qt.PenStyle.DotLine), label=name, labelOpts=words)
 
 
 def _item(trace: Trace, colour: str, lane: int, lanes: int) -> Any:
@@ -157,6 +172,6 @@ def _item(trace: Trace, colour: str, lane: int, lanes: int) -> Any:
             pen=pg.mkPen(None),
         )
     if trace.kind == "points":
-        return pg.ScatterPlotItem(x[np.isfinite(y)], y[np.isfinite(y)], size=8, brush=colour, pen=None)
+        return pg.ScatterPlotItem(x[np.isfinite(y)], y[np.isfinite(y)], size=8 if len(x) > 1 else 13, brush=colour, pen=None)
     pen = pg.mkPen(colour, width=2, style=Qt.PenStyle.DashLine if trace.kind == "dashed" else Qt.PenStyle.SolidLine)
     return pg.PlotCurveItem(x, y, pen=pen, antialias=True, connect="finite")

@@ -1,0 +1,1 @@
+"""Whether a customer accepts an offer."""

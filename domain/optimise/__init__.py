@@ -1,0 +1,1 @@
+"""Choosing rates, loans and shares."""

@@ -1,0 +1,1 @@
+"""Take-up, and the rates that it leads to."""

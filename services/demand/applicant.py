@@ -1,0 +1,94 @@
+"""One loan at many rates: what each is worth if accepted, and how likely that is."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import ceil, floor
+
+import numpy as np
+from scipy.special import expit, logit
+
+from domain.arrays import Array
+from domain.demand.curves import take_up
+from domain.loan.plan import Plan
+from domain.value.engine import Valuer
+from services.assumptions import Borrowers, assume
+from services.demand.features import design_of, value_for
+from services.policy.model import Policy
+from services.policy.products import Product
+
+SLACK = 1e-9  # percentage points of float error that must not cost a whole tick
+_HIGHEST_SELECTED_PD = 0.9
+
+
+def ticks_between(low: float, high: float, tick: float) -> range:
+    return range(ceil((min(max(low, -1), 1e6) - SLACK) / tick), floor((min(max(high, -1), 1e6) + SLACK) / tick) + 1)
+
+
+@dataclass(frozen=True)
+class Applicant:
+    """Rates are percent."""
+
+    policy: Policy
+    product: Product
+    plan: Plan
+    borrowers: Borrowers
+    facts: Mapping[str, float | str | None]  # for the take-up model
+    own_curve: tuple[str, float, float] | None = None
+
+    @cached_property
+    def valuer(self) -> Valuer:
+        return Valuer(assume(self.policy, self.product, self.plan, self.borrowers))
+
+    @cached_property
+    def floor_rate(self) -> float:
+        """Infinite where there is none, as in the engine."""
+        return 100 * float(self.valuer.floor_rate()[0])
+
+    def pd_at(self, rates: Array) -> Array:
+        """Under adverse selection the grade's PD holds at the floor, and the odds rise above it."""
+        pd, slope = self.borrowers.pd / 100, self.product.pricing.adverse_selection
+        if not slope or self.own_curve:
+            return self.borrowers.pd
+        shifted = expit(logit(pd) + slope * np.maximum(rates - max(self.floor_rate, 0), 0))
+        return 100 * np.minimum(shifted, np.maximum(pd, _HIGHEST_SELECTED_PD))
+
+    def valuer_at(self, rates: Array) -> Valuer:
+        pd, own = self.pd_at(rates), self.borrowers.own
+        if pd is self.borrowers.pd:
+            return self.valuer
+        own = {**own, "pd": np.where(np.isnan(own["pd"]), np.nan, pd)} if "pd" in own else own
+        return Valuer(assume(self.policy, self.product, self.plan, replace(self.borrowers, pd=pd, own=own)))
+
+    def clv(self, rates: Array) -> Array:
+        return self.valuer_at(rates).lines(rates / 100).clv
+
+    @cached_property
+    def take_up(self) -> Callable[[Array], Array] | None:
+        """A fraction for each rate; None where there is no curve."""
+        pricing, model = self.product.pricing, self.product.takeup_model
+        if self.own_curve or pricing.takeup not in ("none", "fitted"):
+            curve, a, b = self.own_curve or (pricing.takeup, pricing.a, pricing.b)
+            return lambda rates: take_up(curve, a, b, rates / 100)
+        if pricing.takeup == "none" or model is None:
+            return None
+        facts = {**self.facts, "pd": float(self.borrowers.pd[0]), "product": self.product.name}
+        values = {item.name: np.array([value_for(item, self.policy, facts)], dtype=object) for item in model.features}
+        design = design_of(model.features, values, 1)
+        return lambda rates: expit(model.demand.log_odds(design, rates / 100))
+
+    @property
+    def ceilings(self) -> dict[str, float]:
+        """What stops the policy's take-up curve from asking more, by a phrase for each."""
+        pricing, model, found = self.product.pricing, self.product.takeup_model, {}
+        if pricing.max_margin is not None and not self.own_curve:
+            found["the policy's limit on the margin over the floor"] = max(self.floor_rate, 0) + pricing.max_margin
+        if pricing.takeup == "fitted" and model is not None and not self.own_curve:
+            found["the highest rate that the take-up model has seen"] = model.highest_rate
+        return found
+
+    def within_ceilings(self, ticks: range, tick: float) -> range:
+        """The first tick that earns the hurdle is always left in."""
+        highest = ticks_between(0, min(self.ceilings.values(), default=1e6), tick).stop
+        first = max(ticks.start, ticks_between(self.floor_rate, 0, tick).start)
+        return range(ticks.start, min(ticks.stop, max(highest, first + 1)))
