@@ -142,6 +142,8 @@ def _capital(
             share = np.array([[capital.flat_ratio / 100]])
         case "standardised":
             share = np.array([[risk.risk_weight / 100 * capital.target_ratio / 100]])
+        case "economic":
+            share = np.array([grade.capital for grade in policy.scale], dtype=float)[borrowers.grade, None] / 100
         case "irb":
             maturity = remaining_life(balances, plan.length)
             weight = irb_risk_weight(risk.asset_class, borrowers.pd[:, None] / 100, lgd, maturity, risk.turnover)

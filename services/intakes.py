@@ -1,16 +1,22 @@
 """Every kind of file that the window takes."""
 
+from services.demand.menus import APPLICATIONS
 from services.demand.offers import OFFERS
 from services.demand.ratecard import SEGMENTS
 from services.policy.file import sample_policy
 from services.policy.model import Policy
+from services.portfolio.by_grade import LOSS_RATES
+from services.portfolio.holdings import BOOK
+from services.portfolio.pipeline import SCENARIO_TABLE
 from services.rating.curves import LIVES
 from services.rating.migration import MATRIX, matrix_report
 from services.rating.scorecards import HISTORY
+from services.samples.book import applications, loan_book, loss_history, scenario_table
 from services.samples.histories import business_history, loan_lives
 from services.samples.offers import past_offers, segments
 from services.tables.intake import Intake
 from services.tables.report import Report
+from services.tape.columns import TAPE
 
 
 def _matrix(_: Policy) -> Report:
@@ -49,4 +55,33 @@ CARD_SEGMENTS = Intake(
     "A row for each segment: amount, term, grade, applicants, and optionally today's rate and its own take-up curve.",
     SEGMENTS,
     segments,
+)
+LOAN_TAPE = Intake(
+    "Loan tape",
+    "A row for each loan: amount, term, and grade or pd. Any other column overrides the policy.",
+    TAPE,
+    loan_book,
+)
+LOAN_BOOK = Intake(
+    "Loan book",
+    "A row for each loan: amount, term, grade or pd, and if known the rate, sector, borrower, balance and "
+    "months on book.",
+    BOOK,
+    loan_book,
+)
+LOSS_HISTORY = Intake(
+    "Loss history",
+    "A row for each year and a column for each grade, with its loss rate in percent; or rows of year, grade, "
+    "obligors and defaults.",
+    LOSS_RATES,
+    loss_history,
+)
+CANDIDATES = Intake(
+    "Applications", "A row for each application: id, amount, term, grade and sector.", APPLICATIONS, applications
+)
+OWN_SCENARIOS = Intake(
+    "Own scenarios",
+    "A row for each scenario: book_loss, optionally weight, and under each application's id its default period, or 0.",
+    SCENARIO_TABLE,
+    scenario_table,
 )

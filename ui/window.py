@@ -19,13 +19,13 @@ from ui.widgets.basics import Label, button, column, row
 
 def _head_office(name: str, desk: Desk) -> QWidget:
     """Imported when first opened, since these pages bring pandas and the solvers with them."""
-    from ui.office import models, optimise
+    from ui.office import book, models, optimise
 
-    return {"Optimise": optimise, "Models": models}[name].build(desk)
+    return {"Book": book, "Optimise": optimise, "Models": models}[name].build(desk)
 
 
 DESK_PAGES: dict[str, Callable[[Desk], QWidget]] = {"Quote": QuotePage}
-HEAD_OFFICE_PAGES = ("Optimise", "Models")
+HEAD_OFFICE_PAGES = ("Book", "Optimise", "Models")
 
 
 class Window(QMainWindow):

@@ -9,7 +9,7 @@ from pydantic import model_validator
 from domain.loan.apr import AprRule
 from domain.loan.money import exact
 from domain.value.funding import FundingCurve
-from services.policy.base import BelowAll, MarketRate, Name, Part, Rate, Share, Text, is_rising, require, setting
+from services.policy.base import BelowAll, MarketRate, Money, Name, Part, Rate, Share, Text, is_rising, require, setting
 
 
 class Letterhead(Part):
@@ -60,12 +60,18 @@ class Returns(Part):
 
 
 class Capital(Part):
-    method: Literal["flat", "standardised", "irb"] = setting("Method")
+    method: Literal["flat", "standardised", "irb", "economic"] = setting("Method")
     flat_ratio: Share = setting("Flat ratio", 10.5, "Capital as a share of the balance, for the flat method.")
     minimum: Share = setting("Minimum ratio", 8)
     conservation_buffer: Share = setting("Conservation buffer", 2.5)
     countercyclical_buffer: Share = setting("Countercyclical buffer", 0, le=2.5)
     leverage_floor: Share | None = setting("Leverage floor", None, "The least capital, as a share of exposure.")
+    held: Money | None = setting("The bank's capital", None, "With the next, the internal sheet shows a loan's effect.")
+    weighted_assets: Money | None = setting("Its risk-weighted assets", None, gt=0)
+
+    @property
+    def ratio(self) -> float | None:
+        return None if self.held is None or self.weighted_assets is None else 100 * self.held / self.weighted_assets
 
     @property
     def target_ratio(self) -> float:

@@ -10,6 +10,7 @@ from pydantic import ValidationError, model_validator
 from domain.errors import InputError
 from services.policy.bank import Capital, Funding, Letterhead, Returns, Rules
 from services.policy.base import Name, Part, find, fitted, is_rising, require, require_unique, setting
+from services.policy.portfolio import Portfolio
 from services.policy.products import Collateral, Product
 from services.policy.scale import Grade, GradeMap, Migration
 
@@ -29,6 +30,7 @@ class Policy(Part):
     sectors: tuple[Name, ...] = setting("Sectors", min_length=1, max_length=50)
     scale: tuple[Grade, ...] = setting("Master scale", min_length=1, max_length=100)
     grade_maps: tuple[GradeMap, ...] = setting("Grade maps", ())
+    portfolio: Portfolio = setting("Portfolio", Portfolio())
     migration: Migration | None = fitted("Migration matrix", None)
 
     @model_validator(mode="after")
@@ -40,6 +42,9 @@ class Policy(Part):
         require_unique((kind.name for kind in self.collateral), "kinds of collateral")
         require_unique((grade_map.name for grade_map in self.grade_maps), "grade maps")
         self._check_scale()
+        self.portfolio.check(self.sectors)
+        has_capital = self.capital.method != "economic" or all(grade.capital is not None for grade in self.scale)
+        require(has_capital, "the economic capital method needs a figure for every grade")
         for product in self.products:
             self._check_product(product)
         return self
@@ -65,6 +70,12 @@ class Policy(Part):
         require(has_timing, f"{product.name} takes its timing of defaults from a migration matrix, but there is none")
         has_curves = product.risk.pd_timing != "history" or bool(product.curves)
         require(has_curves, f"{product.name} takes its timing of defaults from history, but has no fitted curves")
+        for limit in product.risk_limits:
+            self._require_grade(limit.down_to or self.grade_names[0], f"a risk limit of {product.name}")
+            require(
+                limit.sector in (None, *self.sectors),
+                f'a risk limit of {product.name} names the unknown sector "{limit.sector}"',
+            )
         for curve in product.curves:
             if curve.grade is not None:
                 self._require_grade(curve.grade, f"a curve of {product.name}")

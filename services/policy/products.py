@@ -12,6 +12,7 @@ from domain.value.capital import AssetClass
 from domain.value.loans import FundingModel, PrepayModel
 from services.policy.base import BelowAll, Money, Months, Name, Part, Rate, Share, Text, fitted, require, setting
 from services.policy.demand import Feature, FittedTakeUp, Pricing
+from services.policy.portfolio import RiskLimit
 from services.policy.rating import Curve, Scorecard
 
 
@@ -100,6 +101,7 @@ class Product(Part):
     costs: Costs = setting("Costs")
     risk: Risk = setting("Risk")
     pricing: Pricing = setting("Choice of rate", Pricing())
+    risk_limits: tuple[RiskLimit, ...] = setting("Risk limits", (), "The first row that fits a loan applies.")
     takeup_model: FittedTakeUp | None = fitted("Take-up model", None)
     scorecard: Scorecard | None = fitted("Scorecard", None)
     curves: tuple[Curve, ...] = fitted("Default and prepayment curves", ())

@@ -13,6 +13,7 @@ class Grade(Part):
     name: Name = setting("Grade")
     pd: BelowAll = setting("Chance of default in a year", gt=0)
     upper_pd: Share = setting("Top of its band", meaning="The band starts at the top of the grade before.")
+    capital: Share | None = setting("Economic capital", None, "As a share of exposure. The Book page writes it.")
 
 
 class MappedGrade(Part):

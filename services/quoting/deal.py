@@ -26,6 +26,7 @@ from services.numbers import PLAIN, NumberStyle
 from services.policy.base import find
 from services.policy.model import Policy
 from services.policy.products import Collateral, Product
+from services.portfolio.limits import RiskLimits
 from services.quoting.request import Fee, Request
 from services.rating.scoring import Rating, rate_borrower
 from services.schedules import terms_from
@@ -78,6 +79,10 @@ class Deal:
         if impossible(applicant.valuer.loans).any():
             raise InputError("For this grade the chances of default and prepayment in a period sum past 100%.", "grade")
         return applicant
+
+    @cached_property
+    def risk_limits(self) -> RiskLimits:
+        return RiskLimits(self.applicant, float(self.advance.principal), self.sector)
 
     @property
     def floor_rate(self) -> float:

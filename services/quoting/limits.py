@@ -1,13 +1,15 @@
-"""The product's limits that no rate can cure."""
+"""The product's limits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 from domain.loan.money import exact, rounded
 from services.numbers import NumberStyle
+from services.portfolio.limits import Reading
 from services.quoting.deal import Deal
 from services.schedules import months_to_last_payment
-from services.words import counted
+from services.words import counted, label
 
 
 @dataclass(frozen=True)
@@ -55,3 +57,16 @@ def check_limits(deal: Deal, style: NumberStyle) -> list[Check]:
         else:
             check("Loan-to-value", style.percent(deal.loan_to_value), allowed, deal.loan_to_value <= limits.max_ltv)
     return checks
+
+
+def risk_checks(deal: Deal, readings: Sequence[Reading], style: NumberStyle) -> list[Check]:
+    """For the table of limits. A rate can cure these, so the verdict judges them."""
+    limits, measure = deal.risk_limits, label(deal.policy.portfolio.measure)
+    shown = [*readings, *filter(None, [limits.book_over])]
+    checks = [
+        Check(f"{label(item.name)} {measure}", style.percent(item.risk), f"up to {style.percent(item.limit)}")
+        for item in shown
+    ]
+    if readings and deal.sector is None:
+        checks.append(Check("Sector", "not given", f"taken as {limits.sector}"))
+    return [*checks, Check("Portfolio risk", "not checked", "needs loss scenarios")] if limits.are_unchecked else checks

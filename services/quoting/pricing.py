@@ -14,7 +14,7 @@ from domain.value.returns import expected_yield, irr, one_year_raroc, rate_parts
 from services.numbers import PLAIN, NumberStyle
 from services.policy.model import Policy
 from services.quoting.deal import Deal, resolve
-from services.quoting.limits import check_limits
+from services.quoting.limits import check_limits, risk_checks
 from services.quoting.quote import Exposure, Offer, PolicyStamp, Profit, Quote, Range
 from services.quoting.recommend import Advice, recommend
 from services.quoting.request import Request
@@ -39,7 +39,8 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
     rate = request.rate if request.rate is not None else _rate_to_show(deal, advice)
     offer = _offer(deal, rate)
     profit = _profit(deal, np.array([float(rate) / 100]))
-    decision, reasons = verdict(deal, checks, advice, offer, profit, style)
+    readings = deal.risk_limits.readings(float(rate))
+    decision, reasons = verdict(deal, checks, readings, advice, offer, profit, style)
     is_barred = any(check.breach for check in checks)
     rates = np.array([float(rate)])
     loans, break_even = deal.applicant.valuer_at(rates).loans, _percent(deal.applicant.valuer.break_even_rate())
@@ -73,7 +74,9 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
             loan_to_value=deal.loan_to_value,
             sector=deal.sector,
         ),
-        limits=tuple((check.name, check.figure, check.allowed) for check in checks),
+        limits=tuple(
+            (check.name, check.figure, check.allowed) for check in (*checks, *risk_checks(deal, readings, style))
+        ),
         rating=deal.rating,
         scale=tuple((grade.name, grade.pd) for grade in policy.scale),
         cut_off=deal.product.limits.cut_off,

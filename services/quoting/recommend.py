@@ -1,15 +1,18 @@
 """Which rate to ask."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
 
 from domain.arrays import Array
+from domain.errors import listed
 from domain.loan.money import exact
 from domain.loan.schedule import build_schedule
 from services.demand.applicant import SLACK, ticks_between
 from services.numbers import NumberStyle
+from services.portfolio.limits import Reading
 from services.quoting.deal import Deal
 
 
@@ -17,6 +20,7 @@ from services.quoting.deal import Deal
 class Advice:
     rate: Decimal | None
     basis: str  # how the rate was chosen, or why there is none
+    binding: str = ""  # what a risk limit did to it
 
 
 def allowed_ticks(deal: Deal) -> range:
@@ -83,4 +87,33 @@ def recommend(deal: Deal, style: NumberStyle) -> Advice:
     order, basis = _preferred(deal, ticks, style)
     if not len(order):
         return Advice(None, "No rate earns the hurdle: defaults rise with the rate faster than income does.")
-    return Advice(int(order[0]) * exact(tick), basis)
+    place = deal.risk_limits.first_within(order * tick)
+    best = int(order[0]) * exact(tick)
+    if place == 0:
+        return Advice(best, basis)
+    if place is None:
+        top = float(order.max() * tick)
+        return Advice(
+            None,
+            f"No rate meets the risk limits. Even at {style.percent(top)}, "
+            f"{breach_words(deal.risk_limits.breaches(top), style)}.",
+        )
+    rate, names = (
+        int(order[place]) * exact(tick),
+        listed((reading.name for reading in deal.risk_limits.breaches(float(best))), "and"),
+    )
+    binding = (
+        f"The {names} risk limit {'adds' if rate > best else 'takes off'} "
+        f"{style.short(abs(rate - best), least=2)} points."
+    )
+    return Advice(rate, f"{basis} {binding}", binding)
+
+
+def breach_words(breaches: Sequence[Reading], style: NumberStyle) -> str:
+    return listed(
+        (
+            f"the {item.name} risk is {style.percent(item.risk)} against a limit of {style.percent(item.limit)}"
+            for item in breaches
+        ),
+        "and",
+    )

@@ -4,14 +4,21 @@ from collections.abc import Sequence
 
 from services.demand.applicant import SLACK
 from services.numbers import NumberStyle
+from services.portfolio.limits import Reading
 from services.quoting.deal import Deal
 from services.quoting.limits import Check
 from services.quoting.quote import Decision, Offer, Profit
-from services.quoting.recommend import Advice, cap_words
+from services.quoting.recommend import Advice, breach_words, cap_words
 
 
 def verdict(
-    deal: Deal, checks: Sequence[Check], advice: Advice, offer: Offer, profit: Profit, style: NumberStyle
+    deal: Deal,
+    checks: Sequence[Check],
+    readings: Sequence[Reading],
+    advice: Advice,
+    offer: Offer,
+    profit: Profit,
+    style: NumberStyle,
 ) -> tuple[Decision, list[str]]:
     rate, shown = float(offer.rate), style.rate(offer.rate)
     declines = [check.breach for check in checks if check.breach]
@@ -31,12 +38,17 @@ def verdict(
         referrals.append(f"At {shown} the loan misses the hurdle, since those who accept so high a rate default more.")
     if rate < deal.product.limits.min_rate:
         referrals.append(f"{shown} is below this product's lowest rate, {style.percent(deal.product.limits.min_rate)}.")
+    if breaches := [reading for reading in readings if reading.is_over]:
+        referrals.append(f"At {shown} {breach_words(breaches, style)}.")
+    if over := deal.risk_limits.book_over:
+        referrals.append(f"The book is already over its limit: {breach_words([over], style)}.")
     if deal.rating and deal.rating.is_thin and deal.rating.grade == deal.policy.grade_names[deal.grade]:
         referrals.append(f"The rating rests on too little: {deal.rating.warnings[0]}")
     if referrals:
         return Decision.REFER, referrals
     return Decision.APPROVE, [
-        f"At {shown} the loan earns the {style.short(profit.hurdle)}% hurdle and meets every limit."
+        f"At {shown} the loan earns the {style.short(profit.hurdle)}% hurdle and meets every limit.",
+        *([advice.binding] if advice.binding and offer.rate == advice.rate else []),
     ]
 
 

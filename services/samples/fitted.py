@@ -1,11 +1,25 @@
 """The sample policy: its settings, with every model fitted by the product's own code on synthetic data."""
 
+from datetime import date
+from math import ceil
+
+from domain.loan.money import exact
 from services.demand.comparison import take_up_findings
 from services.demand.offers import OFFERS, TakeUpSettings
 from services.findings import Work
+from services.numbers import PLAIN
 from services.policy.model import Policy
+from services.policy.products import Product
+from services.portfolio.holdings import BOOK
+from services.portfolio.limits import book_risk
+from services.portfolio.review import BookSettings, book_findings
+from services.portfolio.stress import Stress
+from services.quoting.deal import resolve
+from services.quoting.recommend import recommend
+from services.quoting.request import Request
 from services.rating.curves import LIVES, curve_findings
 from services.rating.scorecards import HISTORY, ScorecardSettings, fit_scorecard
+from services.samples.book import loan_book
 from services.samples.histories import CAPTIONS, QUALITATIVE, business_history, consumer_history, loan_lives
 from services.samples.offers import past_offers
 from services.samples.settings import sample_settings
@@ -37,5 +51,38 @@ def _with_take_up(policy: Policy) -> Policy:
     return policy
 
 
+def _with_book(policy: Policy) -> Policy:
+    work = Work(policy)
+    review = book_findings(report_source(loan_book(policy)).table(BOOK), None, BookSettings(), Stress(), work)
+    policy = review.adoptions["Scenarios and capital"](policy, None, work.progress)
+    assert policy.portfolio.scenarios is not None
+    limit = ceil(book_risk(policy.portfolio.scenarios, policy.portfolio.gauge) + 1)
+    policy = policy.changed(portfolio=dict(policy.portfolio) | {"limit": limit})
+    for product in policy.products:
+        grades = policy.grade_names[: policy.grade_names.index(product.limits.cut_off) + 1]
+        limits = [{"down_to": grade, "marginal": _marginal_limit(policy, product, grade)} for grade in grades]
+        policy = policy.with_product(product.name, risk_limits=limits)
+    return policy
+
+
+def _marginal_limit(policy: Policy, product: Product, grade: str) -> float:
+    """A little above what the example loan needs at any term in an ordinary sector. It can bind in the weak one."""
+    usual, limits, risks = product.usual, product.limits, []
+    open_policy = policy.with_product(product.name, risk_limits=[{"marginal": 100}])
+    for term in (limits.min_term, *range(12 * ceil(limits.min_term / 12), limits.max_term + 1, 12)):
+        request = Request(
+            exact(usual.amount),
+            term,
+            grade,
+            product=product.name,
+            collateral=usual.collateral,
+            collateral_value=exact(usual.collateral_value),
+        )
+        deal = resolve(request, open_policy, date(2027, 1, 1))
+        if rate := recommend(deal, PLAIN).rate:
+            risks.append(deal.risk_limits.readings(float(rate))[0].risk)
+    return ceil(2 * (1.1 * max(*risks, 0) + 0.5)) / 2
+
+
 def fitted_sample() -> Policy:
-    return _with_take_up(_with_rating(sample_settings()))
+    return _with_book(_with_take_up(_with_rating(sample_settings())))

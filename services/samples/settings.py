@@ -171,6 +171,11 @@ def sample_settings() -> Policy:
                 _grade_map("Agency", dict(zip(_AGENCY.split(), _PDS, strict=True))),
                 _grade_map("Letter", _LETTERS),
             ],
+            "portfolio": {
+                "correlations": [
+                    [20 + 12 * (row == 3) if row == place else 11 for place in range(6)] for row in range(6)
+                ]
+            },
             "migration": {"ratings": RATINGS, "rows": _MIGRATION},
         }
     )

@@ -13,10 +13,11 @@ from domain.progress import SILENT, Progress
 from domain.value.engine import Valuer
 from domain.value.returns import irr
 from domain.value.runoff import impossible
+from services.findings import Findings, Section, Work
 from services.tables.columns import Kind, plain
 from services.tables.report import Report, Series
 from services.tables.table import Table
-from services.tape.loans import Tape
+from services.tape.loans import Tape, read_tape
 
 MONEY_LINES = (
     *("interest", "funding_cost", "capital_benefit", "fees", "servicing", "expected_loss"),
@@ -118,3 +119,17 @@ def priced_report(tape: Tape, results: dict[str, Array], *, for_workbook: bool) 
     decimals = tape.policy.rules.decimals
     added = [Series(name, values, 4 if name in RATES else decimals) for name, values in results.items()]
     return extended(tape.table, "Priced loans", added, for_workbook=for_workbook)
+
+
+def priced_findings(table: Table, rounding: Rounding | None, work: Work) -> Findings:
+    tape = read_tape(table, work.policy)
+    results = price_tape(tape, rounding, work.progress)
+    figures = [
+        ("Loans priced", work.style.number(len(tape.good_rows), 0)),
+        ("Amount", work.style.number(tape.total_amount, work.policy.rules.decimals)),
+        ("Value (CLV)", work.money(np.nansum(results["clv"]))),
+    ]
+    report = priced_report(tape, results, for_workbook=True)
+    return Findings(
+        "Priced loans", "A loan with no rate is valued at its floor.", figures, [Section("Loans", [report])]
+    ).with_reading(table)

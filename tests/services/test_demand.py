@@ -90,7 +90,15 @@ def test_the_randomised_offers(cli, real_data):
     ],
 )
 def test_the_recommended_rate_is_the_best_of_all_ticks(policy, pricing):
-    policy = edited(policy, {"products.0.pricing": pricing, "rules.tick": 0.25, "products.0.limits.max_rate": 16})
+    policy = edited(
+        policy,
+        {
+            "products.0.pricing": pricing,
+            "rules.tick": 0.25,
+            "products.0.risk_limits": [],
+            "products.0.limits.max_rate": 16,
+        },
+    )
     best = quote_for(policy, grade="Ba2")
     others = [make_quote(replace(best.request, rate=Decimal(tick) / 4), policy, TODAY) for tick in range(16, 65)]
     assert best.offer.rate == max(others, key=lambda quote: quote.response.take_up * quote.profit.clv).offer.rate

@@ -116,6 +116,15 @@ def table_of(options: Options, columns: Sequence[Column] = (), **headings: str |
     return read_table(options.file, columns, reading, terminal_progress())
 
 
+def second_table(options: Options, path: Path | None, columns: Sequence[Column]) -> "Table | None":
+    """Of the reading options, only the decimal mark applies to a file besides the main one."""
+    from services.tables.reader import read_table
+
+    return (
+        None if path is None else read_table(path, columns, ReadOptions(decimal=options.decimal), terminal_progress())
+    )
+
+
 def policy_of(options: Options) -> "Policy":
     from services.policy.installed import current_policy
 

@@ -40,6 +40,10 @@ def add_commands(commands: Commands) -> None:
     )
     add_outputs(parser, adopts=True)
 
+    parser = command(fits, "copula", "The copula of the grades' yearly losses.", _copula)
+    add_table(parser, "LOSS_RATES", "a row a year and a column a grade")
+    add_outputs(parser, adopts=True)
+
     parser = command(commands, "rate", "Rate borrowers with a policy's scorecard.", _rate)
     add_table(parser, "BORROWERS", "a column for each factor")
     parser.add_argument("--out", type=Path, required=True, metavar="RESULT", help=".csv or .xlsx")
@@ -101,6 +105,13 @@ def _takeup(options: Options) -> None:
         table_of(options, OFFERS, accepted=options.target, rate=options.price, segment=options.by),
     )
     conclude(options, work, take_up_findings(table, settings_of(options, TakeUpSettings), work))
+
+
+def _copula(options: Options) -> None:
+    from services.portfolio.by_grade import LOSS_RATES, copula_findings
+
+    work = work_of(options)
+    conclude(options, work, copula_findings(table_of(options, LOSS_RATES), work))
 
 
 def _rate(options: Options) -> int:

@@ -7,8 +7,20 @@ from domain.errors import InputError
 from domain.loan.money import Rounding
 from services.tape.columns import TAPE
 from services.words import counted
-from ui.cli.arguments import Commands, Options, add_table, command, one_of, policy_of, table_of
+from ui.cli.arguments import (
+    Commands,
+    Options,
+    add_table,
+    command,
+    one_of,
+    policy_of,
+    real,
+    second_table,
+    share,
+    table_of,
+)
 from ui.cli.output import remark, show, terminal_progress
+from ui.cli.studies import add_outputs, conclude, settings_of, work_of
 
 if TYPE_CHECKING:
     from services.tables.table import Table
@@ -21,6 +33,20 @@ def add_commands(commands: Commands) -> None:
     add_table(parser, "TAPE", "amount, term, and grade or pd")
     parser.add_argument("--out", type=Path, required=True, metavar="RESULT", help=".csv or .xlsx")
     parser.add_argument("--rounding", help="of the level payment", **one_of(Rounding))
+
+    parser = command(commands, "book", "The book's one-year losses, economic capital and pricing.", _book)
+    add_table(parser, "TAPE", "amount, term, and grade or pd; balance and months_on_book for older loans")
+    add = parser.add_argument
+    add("--correlation", type=share, help="puts every borrower in one sector")
+    add("--confidence", type=share, help="default 99")
+    add("--scenarios", type=int, metavar="COUNT", help="default 50000")
+    add("--seed", type=int)
+    add("--history", type=Path, metavar="LOSS_RATES", help="for the model by grade")
+    add("--pd-multiple", type=real, help="stress")
+    add("--lgd-rise", type=share, metavar="POINTS", help="stress")
+    add("--correlation-rise", type=share, metavar="POINTS", help="stress")
+    add("--capital-held", type=real, help="against these loans")
+    add_outputs(parser, adopts=True)
 
 
 def check_result_path(options: Options) -> None:
@@ -63,3 +89,14 @@ def _price(options: Options) -> int:
     said += f"{counted(len(table.problems), 'bad row')}. Wrote {options.out}."
     show(options.json, result | {"notes": table.account()}, said)
     return status
+
+
+def _book(options: Options) -> None:
+    from services.portfolio.by_grade import LOSS_RATES
+    from services.portfolio.holdings import BOOK
+    from services.portfolio.review import BookSettings, book_findings
+    from services.portfolio.stress import Stress
+
+    work, settings, stress = work_of(options), settings_of(options, BookSettings), settings_of(options, Stress)
+    history = second_table(options, options.history, LOSS_RATES)
+    conclude(options, work, book_findings(table_of(options, BOOK), history, settings, stress, work))

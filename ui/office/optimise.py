@@ -2,14 +2,16 @@
 
 from typing import Any
 
+from domain.portfolio.measures import Measure
 from services import intakes
 from services.demand.ratecard import SEGMENTS, CardSettings, policy_segments, rate_card_findings
 from services.findings import Findings, Work
+from services.portfolio.pipeline import PipelineSettings, pipeline_findings
 from services.tables.reader import report_source
 from ui.desk import Desk
 from ui.importing.file_field import FileField
 from ui.office.tool import Tool, ToolPage, given
-from ui.widgets.fields import Tick, number_entry, percent_entry
+from ui.widgets.fields import Choice, Tick, labelled, number_entry, percent_entry
 
 
 class RateCardTool(Tool):
@@ -38,5 +40,46 @@ class RateCardTool(Tool):
         return rate_card_findings(table, CardSettings(**given(values)), work)
 
 
+class PipelineTool(Tool):
+    title = "Pipeline"
+    purpose = (
+        "Choose which applications to grant, and at what rates, within the risk limits. Cancel keeps the best "
+        "answer so far."
+    )
+    verb = "Optimise"
+
+    def __init__(self, desk: Desk) -> None:
+        style, usual = desk.style, "The policy's"
+        super().__init__(
+            desk,
+            {
+                "file": FileField(desk, intakes.CANDIDATES),
+                "measure": Choice("Risk measure", {None: usual} | labelled(Measure)),
+                "confidence": percent_entry("Confidence, %", style, hint=usual),
+                "marginal_limit": percent_entry(
+                    "Marginal limit, %", style, "A loan's loss in the book's bad years.", hint=usual
+                ),
+                "standalone_limit": percent_entry(
+                    "Standalone, %", style, "A loan's loss in its own bad cases.", hint=usual
+                ),
+                "portfolio_limit": percent_entry(
+                    "Portfolio, %", style, "The loss of the book with all granted loans.", hint=usual
+                ),
+            },
+            {
+                "scenarios": FileField(
+                    desk, intakes.OWN_SCENARIOS, instead="No file: the policy's. With one, only typed limits apply."
+                ),
+                "book_amount": number_entry("Size of the book", style, hint=usual),
+                "tick": percent_entry("Steps of, points", style, hint=usual),
+                "time_limit": number_entry("Seconds, at most", style, hint="60"),
+            },
+        )
+
+    def study(self, values: dict[str, Any], work: Work) -> Findings:
+        file, scenarios = values.pop("file"), values.pop("scenarios")
+        return pipeline_findings(file.table(), scenarios and scenarios.table(), PipelineSettings(**given(values)), work)
+
+
 def build(desk: Desk) -> ToolPage:
-    return ToolPage(desk, "Optimise", [RateCardTool])
+    return ToolPage(desk, "Optimise", [RateCardTool, PipelineTool])

@@ -1,9 +1,8 @@
 """Shows any Findings."""
 
-from PySide6.QtWidgets import QSizePolicy
 from PySide6.QtCore import QBuffer, Qt, Signal
 from PySide6.QtGui import QPixmap
-from PySide6.QtWidgets import QGridLayout, QPlainTextEdit, QTabWidget, QWidget
+from PySide6.QtWidgets import QGridLayout, QPlainTextEdit, QSizePolicy, QTabWidget, QWidget
 
 from services.findings import Findings, Section
 from services.numbers import NumberStyle

@@ -65,7 +65,7 @@ class Tool(QWidget):
         self.product = Choice("For", meaning="The product that will use the model.", caption_width=24)
         self.product.editor.setMinimumContentsLength(10)
         self.model = Choice("Model", caption_width=0)
-        self.model.editor.setMinimumContentsLength(8)
+        self.model.editor.setSizeAdjustPolicy(self.model.editor.SizeAdjustPolicy.AdjustToContents)
         self.adopt_button = button("Adopt", self._adopt, "Write it into the draft policy.")
         self._offers = row()
         self._outputs = [

@@ -52,13 +52,15 @@ class RatingTab(QuoteTab):
         super().__init__()
         self.strip, self.table = GradeStrip(), ReportView(desk.style)
         self.words, self.reasons, self.warnings = Label(role="strong"), Label(), notice("warn")
-        told = column(self.words, self.reasons, self.warnings, None)
+        self.limits = ReportView(desk.style)
+        told = column(self.words, self.reasons, self.warnings, (self.limits, 1))
         self.setLayout(column(self.strip, (row((told, 1), (self.table, 1), spacing=20), 1), margin=10))
 
     def show_quote(self, summary: Summary, *, for_customer: bool) -> None:
         rating = summary.quote.rating
         self.strip.show_quote(summary.quote)
         self.words.setText(summary.rating_words())
+        self.limits.show_report(summary.limits())
         self.table.setHidden(rating is None)
         self.warnings.show_text(" ".join(rating.warnings) if rating else "")
         if rating is None:

@@ -172,6 +172,8 @@ def _item(trace: Trace, colour: str, lane: int, lanes: int) -> Any:
             pen=pg.mkPen(None),
         )
     if trace.kind == "points":
-        return pg.ScatterPlotItem(x[np.isfinite(y)], y[np.isfinite(y)], size=8 if len(x) > 1 else 13, brush=colour, pen=None)
+        return pg.ScatterPlotItem(
+            x[np.isfinite(y)], y[np.isfinite(y)], size=8 if len(x) > 1 else 13, brush=colour, pen=None
+        )
     pen = pg.mkPen(colour, width=2, style=Qt.PenStyle.DashLine if trace.kind == "dashed" else Qt.PenStyle.SolidLine)
     return pg.PlotCurveItem(x, y, pen=pen, antialias=True, connect="finite")

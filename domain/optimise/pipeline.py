@@ -1,0 +1,98 @@
+"""The problem of which applications to grant at what rates, and the exact check of any answer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from domain.arrays import Array
+from domain.portfolio.measures import Gauge
+
+
+@dataclass(frozen=True)
+class Application:
+    """Its options are rates, lowest first, and then refusal."""
+
+    profits: Array
+    amounts: Array
+    losses: Array  # options x default periods, the last being no default
+    periods: Array  # for each scenario, a column of `losses`
+    marginal_cap: float  # money; may be infinite
+
+    @classmethod
+    def of(cls, amount: float, profits: Array, losses: Array, periods: Array, marginal_cap: float) -> "Application":
+        return cls(
+            np.append(profits, 0),
+            np.append(np.full(len(profits), amount), 0),
+            np.pad(losses, ((0, 1), (0, 0))),
+            periods,
+            marginal_cap,
+        )
+
+    @property
+    def refusal(self) -> int:
+        return len(self.profits) - 1
+
+    def by_period(self, weights: Array, scenarios: Array | slice = slice(None)) -> Array:
+        return np.bincount(self.periods[scenarios], weights, self.losses.shape[1])
+
+    def undominated(self) -> Array:
+        """Leaves out rates that earn less than the best one and lose more in every period."""
+        if not self.refusal:
+            return np.array([0])
+        best = self.profits[:-1].argmax()
+        kept = (self.losses < self.losses[best]).any(axis=1)
+        kept[[best, -1]] = True
+        return np.flatnonzero(kept)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    choice: tuple[int, ...]
+    profit: float
+    risk: float
+    limit: float  # on `risk`, in money
+    focus: Array  # each scenario's weight in marginal risks
+    marginals: Array
+    over_marginal: Array
+    is_over_portfolio: bool
+
+    @property
+    def is_feasible(self) -> bool:
+        return not (self.is_over_portfolio or self.over_marginal.any())
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    applications: Sequence[Application]
+    book_losses: Array
+    weights: Array
+    book_amount: float
+    gauge: Gauge
+    portfolio_share: float | None
+
+    @property
+    def grain(self) -> float:
+        """Money too small to break a limit."""
+        return 1e-12 * (self.book_amount + sum(item.amounts[0] for item in self.applications))
+
+    def check(self, choice: Sequence[int]) -> Outcome:
+        """On all scenarios."""
+        chosen = list(zip(self.applications, choice, strict=True))
+        losses = np.array([item.losses[option][item.periods] for item, option in chosen])
+        total = self.book_losses + losses.sum(axis=0)
+        focus, risk = self.gauge.focus(total, self.weights), self.gauge.risk(total, self.weights)
+        lent = self.book_amount + sum(item.amounts[option] for item, option in chosen)
+        limit, marginals = np.inf if self.portfolio_share is None else self.portfolio_share * lent, losses @ focus
+        caps = np.array([np.inf if option == item.refusal else item.marginal_cap for item, option in chosen])
+        profit = float(sum(item.profits[option] for item, option in chosen))
+        return Outcome(
+            tuple(choice),
+            profit,
+            risk,
+            limit,
+            focus,
+            marginals,
+            marginals > caps + self.grain,
+            risk > limit + self.grain,
+        )

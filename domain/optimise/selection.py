@@ -1,0 +1,142 @@
+"""Chooses a pipeline's loans and rates.
+
+1. HiGHS, with cuts that are true of every feasible choice, gives a bound and often the answer.
+2. Cuts and strikes that are only likely to be true give a feasible choice, which single changes then improve.
+3. A search over regions of choices proves it best or finds a better. On a large pipeline it has a budget.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from heapq import heappop, heappush
+from itertools import count
+
+import numpy as np
+
+from domain.optimise.master import Master
+from domain.optimise.narrowing import Region, halves, most_profit, narrowed
+from domain.optimise.pipeline import Outcome, Pipeline
+from domain.portfolio.measures import Measure
+
+_SMALL = 8  # loans: up to here the search runs to its end, or to the time limit
+_SEARCH_BUDGET = 4000  # regions x loans
+_MOST_ROUNDS = 40
+
+
+@dataclass(frozen=True)
+class Selection:
+    best: Outcome | None
+    bound: float  # no feasible choice earns more; -inf if there is none
+
+    @property
+    def is_proved(self) -> bool:
+        return self.bound <= (-np.inf if self.best is None else self.best.profit + 1e-8 * abs(self.best.profit))
+
+
+class _Search:
+    def __init__(self, pipeline: Pipeline, should_stop: Callable[[], bool]) -> None:
+        self.pipeline, self.should_stop, self.items = pipeline, should_stop, pipeline.applications
+        self.best: Outcome | None = None
+        self.bound = float(sum(item.profits.max() for item in self.items))
+        self._seen: set[tuple[int, ...]] = set()
+        self.consider([item.refusal for item in self.items])
+
+    @property
+    def to_beat(self) -> float:
+        return -np.inf if self.best is None else self.best.profit
+
+    @property
+    def is_over(self) -> bool:
+        return Selection(self.best, self.bound).is_proved or self.should_stop()
+
+    def consider(self, choice: list[int]) -> Outcome:
+        outcome = self.pipeline.check(choice)
+        if outcome.is_feasible and outcome.profit > self.to_beat:
+            self.best = outcome
+        return outcome
+
+    def _cut_portfolio(self, master: Master, outcome: Outcome) -> None:
+        """Exact for CVaR. For VaR it is only the tangent at this choice."""
+        pipeline, share = self.pipeline, self.pipeline.portfolio_share or 0
+        of_the_book = outcome.risk - outcome.marginals.sum()
+        master.cut(
+            outcome.focus, [share * item.amounts for item in self.items], share * pipeline.book_amount - of_the_book
+        )
+        if outcome.choice in self._seen:
+            master.forbid(outcome)
+        self._seen.add(outcome.choice)
+
+    def relax(self, master: Master) -> None:
+        for _ in range(_MOST_ROUNDS):
+            choice, bound = master.solve()
+            self.bound = min(self.bound, bound)
+            if choice is None:
+                return
+            outcome = self.consider(choice)
+            if self.is_over or self.pipeline.gauge.measure is Measure.VAR or not outcome.is_over_portfolio:
+                return
+            self._cut_portfolio(master, outcome)
+
+    def repair(self, master: Master) -> None:
+        for _ in range(_MOST_ROUNDS):
+            if self.is_over or (choice := master.solve()[0]) is None or (outcome := self.consider(choice)).is_feasible:
+                return
+            if outcome.is_over_portfolio:
+                self._cut_portfolio(master, outcome)
+            for loan in np.flatnonzero(outcome.over_marginal).tolist():
+                item = self.items[loan]
+                master.strike(
+                    loan, (item.losses @ item.by_period(outcome.focus) > item.marginal_cap) & (item.amounts > 0)
+                )
+
+    def polish(self) -> None:
+        """Tries each loan's better options that look feasible in the present tail, and the next better one."""
+        before = -np.inf
+        while self.to_beat > before:
+            before = self.to_beat
+            for loan, item in enumerate(self.items):
+                if (best := self.best) is None or self.is_over:
+                    return
+                better = np.flatnonzero(item.profits > item.profits[best.choice[loan]])
+                better = better[np.argsort(-item.profits[better])]
+                marginals = item.losses[better] @ item.by_period(best.focus)
+                added = (
+                    marginals
+                    - best.marginals[loan]
+                    - (self.pipeline.portfolio_share or 0) * (item.amounts[better] - item.amounts[best.choice[loan]])
+                )
+                likely = better[(marginals <= item.marginal_cap) & (added <= best.limit - best.risk)]
+                for option in dict.fromkeys([*likely[:2].tolist(), *likely[-1:].tolist(), *better[-1:].tolist()]):
+                    if self.consider([*best.choice[:loan], option, *best.choice[loan + 1 :]]).is_feasible:
+                        break
+
+    def prove(self, root: Region) -> None:
+        pipeline, order = self.pipeline, count()
+        regions = [(-most_profit(pipeline, root), next(order), root)]
+        budget = np.inf if len(self.items) <= _SMALL else _SEARCH_BUDGET
+        while regions and budget > 0 and not self.is_over:
+            budget -= len(self.items)
+            if region := narrowed(pipeline, heappop(regions)[2], self.to_beat):
+                choice = [
+                    int(kept[item.profits[kept].argmax()])
+                    for item, kept in zip(self.items, region.options, strict=True)
+                ]
+                if not self.consider(choice).is_feasible:
+                    for half in halves(pipeline, region):
+                        heappush(regions, (-most_profit(pipeline, half), next(order), half))
+            self.bound = min(self.bound, -regions[0][0] if regions else -np.inf)
+
+
+def select(pipeline: Pipeline, should_stop: Callable[[], bool] = lambda: False) -> Selection:
+    """When stopped, it returns the best so far."""
+    search, items = _Search(pipeline, should_stop), pipeline.applications
+    undominated = [item.undominated() for item in items]
+    master = Master(pipeline, undominated, should_stop)
+    for stage in (search.relax, search.repair):
+        if not search.is_over:
+            stage(master)
+    search.polish()
+    # Under a marginal limit even a worse rate can help, by moving the tail away from another loan.
+    has_marginal = any(item.marginal_cap < np.inf for item in items)
+    options = [np.arange(len(item.profits)) for item in items] if has_marginal else undominated
+    search.prove(Region(options, np.arange(len(pipeline.weights))))
+    return Selection(search.best, max(search.bound, search.to_beat))
