@@ -5,13 +5,18 @@ from time import perf_counter
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import minimize
 
 from benchmarks.timing import report, timed, verdict
 from domain.optimise.ratecard import RateCards
 from domain.progress import CancelledError, Progress
+from services.capital_plan.inputs import ASSETS, PlanFiles, read_classes
+from services.capital_plan.planner import Planner, PlanSettings
+from services.capital_plan.telling import plan_findings
 from services.demand.ratecard import SEGMENTS, CardSettings, _Study, rate_card_findings
 from services.findings import Work
 from services.policy.file import sample_policy
+from services.samples.settings import RATINGS
 from services.tables.reader import frame_table
 
 
@@ -57,5 +62,50 @@ def _rate_card():
     print(f"  Cancel, the slowest of {len(delays)}: {1000 * max(delays):.0f} ms | {verdict('1 s', max(delays) < 1)}")
 
 
+def _capital_plan():
+    draw, work = np.random.default_rng(0), Work(sample_policy())
+    rating = draw.integers(0, 6, 100)
+    rows = pd.DataFrame(
+        {
+            "id": [f"c{n}" for n in range(100)],
+            "rating": np.array(RATINGS)[rating],
+            "years": draw.integers(1, 31, 100),
+            "rate": 4.5 + 0.2 * rating**2 + draw.random(100),
+            "recovery": draw.uniform(30, 70, 100),
+            "risk_weight": 20 + 20 * rating,
+        }
+    )
+    settings = PlanSettings(1000, 0, 830, max_share=5)
+    seconds, found = timed(lambda: plan_findings(PlanFiles(frame_table(rows, ASSETS)), settings, work))
+    assert "the capital ratio" in found.data["binding"]
+
+    def by_slsqp():
+        planner = Planner(read_classes(PlanFiles(frame_table(rows, ASSETS)), work.policy), settings, work)
+        rules = [
+            {"type": "eq", "fun": lambda x: x.sum() - 1},
+            {"type": "ineq", "fun": lambda x: planner.bank.margin(x, planner.factor)},
+        ]
+        return -minimize(
+            lambda x: -100 * x @ planner.bank.gains,
+            np.full(100, 0.01),
+            method="SLSQP",
+            bounds=[(0, 0.05)] * 100,
+            constraints=rules,
+            tol=1e-10,
+        ).fun
+
+    baseline, its_yield = timed(by_slsqp)
+    assert abs(its_yield - found.data["yield"]) < 1e-4
+    report(
+        "100 classes: plan, 6 more confidences, simulation, tightening",
+        seconds,
+        "the plan alone by SLSQP",
+        baseline,
+        "5 s",
+        seconds < 5,
+    )
+
+
 def run():
     _rate_card()
+    _capital_plan()

@@ -135,17 +135,25 @@ def _lgd(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers, bal
 def _capital(
     policy: Policy, product: Product, plan: Plan, borrowers: Borrowers, balances: Curves, lgd: Curves
 ) -> Curves:
-    capital, risk = policy.capital, product.risk
+    capital = policy.capital
     share: Array
     match capital.method:
         case "flat":
             share = np.array([[capital.flat_ratio / 100]])
-        case "standardised":
-            share = np.array([[risk.risk_weight / 100 * capital.target_ratio / 100]])
         case "economic":
             share = np.array([grade.capital for grade in policy.scale], dtype=float)[borrowers.grade, None] / 100
-        case "irb":
-            maturity = remaining_life(balances, plan.length)
-            weight = irb_risk_weight(risk.asset_class, borrowers.pd[:, None] / 100, lgd, maturity, risk.turnover)
-            share = weight * capital.target_ratio / 100
+        case "standardised" | "irb":
+            share = risk_weight(policy, product, plan, borrowers, balances, lgd) * capital.target_ratio / 100
     return np.maximum(share, (capital.leverage_floor or 0) / 100)
+
+
+def risk_weight(
+    policy: Policy, product: Product, plan: Plan, borrowers: Borrowers, balances: Curves, lgd: Curves
+) -> Curves:
+    """The regulator's: by IRB where the policy uses it, and otherwise standardised."""
+    risk = product.risk
+    if policy.capital.method != "irb":
+        return np.array([[risk.risk_weight / 100]])
+    return irb_risk_weight(
+        risk.asset_class, borrowers.pd[:, None] / 100, lgd, remaining_life(balances, plan.length), risk.turnover
+    )

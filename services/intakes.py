@@ -1,5 +1,6 @@
 """Every kind of file that the window takes."""
 
+from services.capital_plan.inputs import ASSETS, CORRELATIONS, RATING_CURVES
 from services.demand.menus import APPLICATIONS
 from services.demand.offers import OFFERS
 from services.demand.ratecard import SEGMENTS
@@ -14,6 +15,7 @@ from services.rating.scorecards import HISTORY
 from services.samples.book import applications, loan_book, loss_history, scenario_table
 from services.samples.histories import business_history, loan_lives
 from services.samples.offers import past_offers, segments
+from services.samples.plan import asset_classes, correlation_table, curve_table
 from services.tables.intake import Intake
 from services.tables.report import Report
 from services.tape.columns import TAPE
@@ -85,3 +87,13 @@ OWN_SCENARIOS = Intake(
     SCENARIO_TABLE,
     scenario_table,
 )
+ASSET_CLASSES = Intake(
+    "Asset classes",
+    "A row for each class: id, rating (empty if riskless), years, rate, recovery and risk_weight.",
+    ASSETS,
+    asset_classes,
+)
+RATING_ZERO_CURVES = Intake(
+    "Rating curves", "A row for each rating, and a column of zero rates for each year.", RATING_CURVES, curve_table
+)
+CLASS_CORRELATIONS = Intake("Correlations", "A row and a column for each rated class.", CORRELATIONS, correlation_table)

@@ -10,6 +10,7 @@ from pydantic import ValidationError, model_validator
 from domain.errors import InputError
 from services.policy.bank import Capital, Funding, Letterhead, Returns, Rules
 from services.policy.base import Name, Part, find, fitted, is_rising, require, require_unique, setting
+from services.policy.planning import Planning
 from services.policy.portfolio import Portfolio
 from services.policy.products import Collateral, Product
 from services.policy.scale import Grade, GradeMap, Migration
@@ -31,6 +32,7 @@ class Policy(Part):
     scale: tuple[Grade, ...] = setting("Master scale", min_length=1, max_length=100)
     grade_maps: tuple[GradeMap, ...] = setting("Grade maps", ())
     portfolio: Portfolio = setting("Portfolio", Portfolio())
+    planning: Planning = setting("Capital plan", Planning())
     migration: Migration | None = fitted("Migration matrix", None)
 
     @model_validator(mode="after")

@@ -11,6 +11,7 @@ from domain.arrays import Array
 from domain.loan.money import exact
 from domain.loan.schedule import build_schedule
 from domain.value.returns import expected_yield, irr, one_year_raroc, rate_parts
+from services.assumptions import risk_weight
 from services.numbers import PLAIN, NumberStyle
 from services.policy.model import Policy
 from services.quoting.deal import Deal, resolve
@@ -73,6 +74,7 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
             capital=100 * float(loans.capital[0, 0]),
             loan_to_value=deal.loan_to_value,
             sector=deal.sector,
+            bank_ratio=_bank_ratio(deal),
         ),
         limits=tuple(
             (check.name, check.figure, check.allowed) for check in (*checks, *risk_checks(deal, readings, style))
@@ -95,6 +97,17 @@ def _start_warnings(start: date, today: date) -> list[str]:
     if start < today:
         return [f"The start, {day_words(start)}, has passed."]
     return [f"The start, {day_words(start)}, is over a year away."] if (start - today).days > 366 else []
+
+
+def _bank_ratio(deal: Deal) -> tuple[float, float] | None:
+    policy, plan, capital = deal.policy, deal.plan, deal.policy.capital
+    if capital.held is None or capital.weighted_assets is None:
+        return None
+    balances = policy.funding.as_curve().reference_balances(plan)
+    weight = risk_weight(policy, deal.product, plan, deal.borrowers, balances, deal.applicant.valuer.loans.lgd)[0, 0]
+    return 100 * capital.held / capital.weighted_assets, float(
+        100 * capital.held / (capital.weighted_assets + weight * plan.amount[0])
+    )
 
 
 def _rate_to_show(deal: Deal, advice: Advice) -> Decimal:

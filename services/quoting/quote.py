@@ -87,6 +87,7 @@ class Exposure:
     capital: float  # percent of the amount
     loan_to_value: float | None
     sector: str | None
+    bank_ratio: tuple[float, float] | None  # the bank's capital ratio without this loan, and with it
 
 
 @dataclass(frozen=True)

@@ -265,6 +265,17 @@ class Summary:
                 "One-year RAROC, before tax: not comparable with the hurdle.",
             ),
             ("IRR of CLV", irr, "The discount rate, from 0 to 1,000%, at which CLV is 0. Often there is none."),
+            *(
+                [
+                    (
+                        "Bank's ratio",
+                        " to ".join(self.percent(ratio, 3) for ratio in exposure.bank_ratio),
+                        "The bank's capital ratio without this loan, and with it.",
+                    )
+                ]
+                if exposure.bank_ratio
+                else []
+            ),
         ]
 
 

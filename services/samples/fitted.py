@@ -66,7 +66,7 @@ def _with_book(policy: Policy) -> Policy:
 
 
 def _marginal_limit(policy: Policy, product: Product, grade: str) -> float:
-    """A little above what the example loan needs at any term in an ordinary sector. It can bind in the weak one."""
+    """Just under what the example loan needs at its worst term in the weak sector, where it therefore binds."""
     usual, limits, risks = product.usual, product.limits, []
     open_policy = policy.with_product(product.name, risk_limits=[{"marginal": 100}])
     for term in (limits.min_term, *range(12 * ceil(limits.min_term / 12), limits.max_term + 1, 12)):
@@ -77,11 +77,12 @@ def _marginal_limit(policy: Policy, product: Product, grade: str) -> float:
             product=product.name,
             collateral=usual.collateral,
             collateral_value=exact(usual.collateral_value),
+            sector=policy.sectors[3],
         )
         deal = resolve(request, open_policy, date(2027, 1, 1))
         if rate := recommend(deal, PLAIN).rate:
             risks.append(deal.risk_limits.readings(float(rate))[0].risk)
-    return ceil(2 * (1.1 * max(*risks, 0) + 0.5)) / 2
+    return round(max(0.9 * max(risks), 0.5), 1)
 
 
 def fitted_sample() -> Policy:

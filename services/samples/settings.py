@@ -5,6 +5,7 @@ from math import sqrt
 from typing import Any
 
 from services.policy.model import Policy, checked_policy
+from services.samples.plan import rating_curves
 
 # From A3 down these follow Moody's idealised one-year default rates. Above that the idealised rates
 # fall under Basel II's floor of 0.03%, so the grades rise from the floor in small steps instead.
@@ -158,7 +159,13 @@ def sample_settings() -> Policy:
                 "curve": [dict(zip(("years", "rate", "liquidity_premium"), point, strict=True)) for point in _FUNDING]
             },
             "returns": {"hurdle": 12, "tax": 25},
-            "capital": {"method": "irb", "countercyclical_buffer": 0.5, "leverage_floor": 3},
+            "capital": {
+                "method": "irb",
+                "countercyclical_buffer": 0.5,
+                "leverage_floor": 3,
+                "held": 42_000_000,
+                "weighted_assets": 300_000_000,
+            },
             "products": _PRODUCTS,
             "collateral": [
                 dict(zip(("name", "haircut", "secured_lgd", "depreciation"), kind, strict=True)) for kind in _COLLATERAL
@@ -176,6 +183,7 @@ def sample_settings() -> Policy:
                     [20 + 12 * (row == 3) if row == place else 11 for place in range(6)] for row in range(6)
                 ]
             },
+            "planning": {"max_share": 30, "curves": rating_curves()},
             "migration": {"ratings": RATINGS, "rows": _MIGRATION},
         }
     )

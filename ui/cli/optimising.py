@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from domain.errors import InputError, listed
 from domain.portfolio.measures import Measure
 from ui.cli.arguments import Commands, Options, add_table, command, one_of, real, second_table, share, table_of
 from ui.cli.studies import add_outputs, conclude, settings_of, work_of
@@ -26,6 +27,22 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--time-limit", type=real, metavar="SECONDS", help="default 60")
     add_outputs(parser)
 
+    parser = command(commands, "allocate", "The mix of loan classes that keeps the capital ratio safe.", _allocate)
+    add_table(parser, "ASSETS", "id, rate, risk_weight, rating, years, recovery")
+    add = parser.add_argument
+    for name in ("investable", "other-assets", "liabilities"):
+        add(f"--{name}", type=real, required=True)
+    add("--ratio", type=share, help="default: the policy's minimum and buffers")
+    add("--confidence", type=share, help="default 95")
+    add("--factor", metavar="truncated|gaussian|any_distribution|NUMBER")
+    for name in ("correlations", "migration", "curves"):
+        add(f"--{name}", type=Path, metavar="FILE", help="default: the policy's")
+    add("--max-share", type=share)
+    add("--worst-path-ratio", type=share)
+    add("--objective", choices=("yield", "expected_return"))
+    add("--tighten", action="store_true", help="give the plan that also passes the simulation")
+    add_outputs(parser)
+
 
 def _ratecard(options: Options) -> None:
     from services.demand.ratecard import SEGMENTS, CardSettings, rate_card_findings
@@ -44,3 +61,24 @@ def _select(options: Options) -> None:
         work,
         pipeline_findings(table_of(options, APPLICATIONS), scenarios, settings_of(options, PipelineSettings), work),
     )
+
+
+def _allocate(options: Options) -> None:
+    from domain.optimise.allocation import Shape
+    from services.capital_plan.inputs import ASSETS, CORRELATIONS, RATING_CURVES, PlanFiles
+    from services.capital_plan.planner import PlanSettings
+    from services.capital_plan.telling import plan_findings
+    from services.rating.migration import MATRIX
+
+    if (factor := options.factor) is not None:
+        try:
+            options.factor = Shape(factor) if factor in list(Shape) else float(factor)
+        except ValueError:
+            raise InputError(f'"{factor}" is not known. Use {listed([*Shape, "a number"])}.', "factor") from None
+    kinds = {"migration": MATRIX, "curves": RATING_CURVES, "correlations": CORRELATIONS}
+    files = PlanFiles(
+        table_of(options, ASSETS),
+        **{name: second_table(options, getattr(options, name), kind) for name, kind in kinds.items()},
+    )
+    work = work_of(options)
+    conclude(options, work, plan_findings(files, settings_of(options, PlanSettings), work, tighten=options.tighten))

@@ -10,6 +10,7 @@ from services.portfolio.pipeline import PipelineSettings, pipeline_findings
 from services.tables.reader import report_source
 from ui.desk import Desk
 from ui.importing.file_field import FileField
+from ui.office.capital_plan import CapitalPlanTool
 from ui.office.tool import Tool, ToolPage, given
 from ui.widgets.fields import Choice, Tick, labelled, number_entry, percent_entry
 
@@ -82,4 +83,4 @@ class PipelineTool(Tool):
 
 
 def build(desk: Desk) -> ToolPage:
-    return ToolPage(desk, "Optimise", [RateCardTool, PipelineTool])
+    return ToolPage(desk, "Optimise", [RateCardTool, PipelineTool, CapitalPlanTool])

@@ -1,8 +1,10 @@
 """Shows any Findings."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QBuffer, Qt, Signal
 from PySide6.QtGui import QPixmap
-from PySide6.QtWidgets import QGridLayout, QPlainTextEdit, QSizePolicy, QTabWidget, QWidget
+from PySide6.QtWidgets import QPlainTextEdit, QSplitter, QTabWidget, QWidget
 
 from services.findings import Findings, Section
 from services.numbers import NumberStyle
@@ -32,6 +34,14 @@ def picture(plot: Plot, style: NumberStyle) -> bytes:
     chart.hide()
     chart.deleteLater()
     return bytes(buffer.data().data())
+
+
+def _split(direction: Qt.Orientation, widgets: Sequence[QWidget]) -> QSplitter:
+    splitter = QSplitter(direction, childrenCollapsible=False)
+    for widget in widgets:
+        splitter.addWidget(widget)
+    splitter.setSizes([10_000] * len(widgets))
+    return splitter
 
 
 class ResultView(QWidget):
@@ -85,24 +95,17 @@ class ResultView(QWidget):
         """A section is drawn when it is first looked at."""
         page = self.tabs.currentWidget()
         if self.findings is not None and page is not None and page.layout() is None:
-            page.setLayout(self._section(self.findings.sections[self.tabs.currentIndex()]))
+            page.setLayout(column(self._section(self.findings.sections[self.tabs.currentIndex()]), margin=3))
 
-    def _section(self, section: Section) -> QGridLayout:
-        """Two parts stand side by side, unless a table is too wide for that."""
-        grid = QGridLayout()
-        grid.setContentsMargins(0, 8, 0, 0)
+    def _section(self, section: Section) -> QSplitter:
+        """Two parts stand side by side, unless a table is too wide for that. The user can move the dividers."""
         is_wide = any(isinstance(part, Report) and len(part.columns) > 5 for part in section.parts)
-        plots = sum(isinstance(part, Plot) for part in section.parts)
-        across = 1 if is_wide and plots < 2 else 2
-        for place, part in enumerate(section.parts):
-            line, slot = divmod(place, across)
-            is_alone = place == len(section.parts) - 1 and slot == 0
-            shown = self._part(part, len(section.parts) > 1)
-            shown.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)  # so that all share alike
-            grid.addWidget(shown, line, slot, 1, across if is_alone else 1)
-            grid.setRowStretch(line, 1)
-            grid.setColumnStretch(slot, 1)
-        return grid
+        across = 1 if is_wide and sum(isinstance(part, Plot) for part in section.parts) < 2 else 2
+        parts = [self._part(part, len(section.parts) > 1) for part in section.parts]
+        lines = [
+            _split(Qt.Orientation.Horizontal, parts[start : start + across]) for start in range(0, len(parts), across)
+        ]
+        return _split(Qt.Orientation.Vertical, lines)
 
     def _part(self, part: Report | Plot, is_titled: bool) -> QWidget:
         if isinstance(part, Plot):

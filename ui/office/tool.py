@@ -30,10 +30,16 @@ class Tool(QWidget):
     verb = "Run"
     adopts_for_product = False
 
-    def __init__(self, desk: Desk, fields: Mapping[str, Field], more: Mapping[str, Field] | None = None) -> None:
-        """`more` are settings that stay folded away."""
+    def __init__(
+        self,
+        desk: Desk,
+        fields: Mapping[str, Field],
+        more: Mapping[str, Field] | None = None,
+        grid: Field | None = None,
+    ) -> None:
+        """`more` are settings that stay folded away. A `grid` needs room, so it takes turns with the findings."""
         super().__init__()
-        self.desk, self.fields = desk, {**fields, **(more or {})}
+        self.desk, self.fields = desk, {**fields, **(more or {}), **({"grid": grid} if grid else {})}
         self.jobs, self.results = Jobs(self), ResultView(desk.style)
         self.run_button = button(self.verb, self.run, keys="Ctrl+Return", role="primary")
         self._bar, self._cancel = QProgressBar(), button("Cancel", self.jobs.cancel, keys="Esc")
@@ -47,7 +53,11 @@ class Tool(QWidget):
         )
         form = card(column((settings, 1), actions, margin=1, spacing=0))
         form.setFixedWidth(320)
-        answer = column((card(column(self.results, margin=12)), 1), self.status, self._actions())
+        self.sides = QTabWidget(tabBarAutoHide=True, documentMode=True)
+        for caption, side in ((grid.caption.text() if grid else "", grid), ("Result", self.results)):
+            if side is not None:
+                self.sides.addTab(panel(column(side, margin=9)), caption)
+        answer = column((card(column(self.sides, margin=3)), 1), self.status, self._actions())
         self.setLayout(row(form, (answer, 1), spacing=10))
         self.layout().setContentsMargins(0, 8, 0, 0)  # type: ignore[union-attr]
         self.jobs.busy.connect(self._show_busy)
@@ -93,6 +103,7 @@ class Tool(QWidget):
         self._start(lambda progress: self.study(values, Work(policy, style, progress)))
 
     def _start(self, work: Callable[[Progress], Findings]) -> None:
+        self.sides.setCurrentIndex(self.sides.count() - 1)
         self.results.show_message("Working…")
         self.status.show_text("")
         self.jobs.start(work, self._show)

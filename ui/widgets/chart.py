@@ -15,7 +15,8 @@ from services.plots import Plot, Trace
 from ui.theme import colours
 from ui.widgets.basics import column, tip
 
-_LONGEST_NAME = 14
+_LETTER_WIDTH = 7  # pixels
+_LARGE_UNITS = ((1e9, "bn"), (1e6, "m"), (1e3, "k"))
 _KEYS = {"line": "——", "dashed": "– –", "points": "•••", "bars": "|||"}
 
 
@@ -24,6 +25,7 @@ class _Axis(pg.AxisItem):
         super().__init__(side)
         self._numbers = style
         self.categories: Sequence[str] = ()
+        self._letters = 4
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, maxTextLevel=0)
         self.setTickDensity(1.5)
@@ -31,14 +33,18 @@ class _Axis(pg.AxisItem):
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         if not self.categories:
             return super().tickValues(low, high, size)
-        room = 7 * min(max(map(len, self.categories)), _LONGEST_NAME) + 8  # pixels
-        step = 1 + int(room * (high - low) / max(size, 1))
+        pixels = max(size, 1) / max(high - low, 1e-9)  # for each name
+        step = 1 + int((_LETTER_WIDTH * min(max(map(len, self.categories)), 5) + 3) / pixels)
+        self._letters = max(int(step * pixels / _LETTER_WIDTH), 4)
         return [(step, list(range(0, len(self.categories), step)))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.categories:
-            return [self.categories[int(value)][:_LONGEST_NAME] for value in values]
-        return [self._numbers.short(value) for value in values]
+            names = (self.categories[int(value)] for value in values)
+            return [name if len(name) <= self._letters else f"{name[: self._letters - 1]}…" for name in names]
+        largest = max(map(abs, values), default=0)
+        size, unit = next((pair for pair in _LARGE_UNITS if largest >= pair[0] and spacing >= pair[0] / 100), (1, ""))
+        return [f"{self._numbers.short(value / size)}{unit}" if value else "0" for value in values]
 
 
 class Chart(QWidget):

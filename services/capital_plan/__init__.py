@@ -1,0 +1,1 @@
+"""The mix of loan classes that keeps the capital ratio safe."""
