@@ -17,7 +17,7 @@ from services.demand.menus import APPLICATIONS
 from services.findings import Work
 from services.policy.file import sample_policy
 from services.portfolio.pipeline import PipelineSettings, pipeline_findings
-from services.quoting.deal import resolve
+from services.quoting.resolve import resolve
 from services.tables.reader import frame_table
 from tests.bullet_book import MATRIX, PDS, loans, policy_with_book
 from tests.support import edited, quote_for, request

@@ -31,6 +31,7 @@ class Borrowers:
     collateral_value: PerLoan
     # Figures that replace the policy's, by their tape column's name and in its unit; NaN where there is none.
     own: Mapping[str, PerLoan] = field(default_factory=dict)
+    exposure: float = 1.0  # at default, for each unit of balance: over 1 for a credit line
 
     def given(self, name: str, usual: Any) -> PerLoan:
         own = self.own.get(name)
@@ -50,7 +51,9 @@ def assume(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers) -
     reference = cache(lambda: curve.reference_balances(plan))  # a tape that has its own figures never needs it
 
     def funding() -> Curves:
-        return (curve.par_rate(plan, reference()) + curve.liquidity_premium(plan, reference()))[:, None]
+        floats = given("floating", product.usual.floating).astype(bool)
+        base = np.where(floats, curve.zero_rate(np.array(policy.funding.reset / 12)), curve.par_rate(plan, reference()))
+        return (base + curve.liquidity_premium(plan, reference()))[:, None]
 
     hurdle = given("hurdle", returns.hurdle)
 
@@ -79,10 +82,11 @@ def assume(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers) -
         partial_prepay=partial_prepay,
         initial_balance=initial_balance,
         phillips=given("phillips", risk.funding_model is FundingModel.PHILLIPS).astype(bool),
-        lgd=lgd,
+        lgd=lgd * borrowers.exposure,
         capital=borrowers.given_curve(
             "capital", lambda: _capital(policy, product, plan, borrowers, reference(), lgd), flat
-        ),
+        )
+        * borrowers.exposure,
         funding_rate=borrowers.given_curve("funding_rate", funding, flat)[:, 0],
         discount_rate=given("discount_rate", hurdle if returns.discount_rate is None else returns.discount_rate) / 100,
         hurdle=hurdle / 100,
@@ -128,7 +132,7 @@ def _lgd(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers, bal
     kinds = [(kind.haircut, kind.secured_lgd, kind.depreciation) for kind in policy.collateral]
     worthless = (100, 100, 0)  # last in the list, where UNSECURED points
     haircut, secured, depreciation = (np.array([*kinds, worthless]) / 100)[borrowers.collateral].T
-    cover = borrowers.collateral_value * (1 - haircut)
+    cover = borrowers.collateral_value * (1 - haircut) / borrowers.exposure
     return secured_lgd(balances, plan.years, cover, depreciation, secured, unsecured)
 
 

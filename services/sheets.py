@@ -1,6 +1,7 @@
 """Printed sheets, as the HTML that Qt lays out. Every value is escaped."""
 
-from collections.abc import Callable
+from base64 import b64decode
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache
@@ -12,6 +13,7 @@ from services.findings import Findings, Work
 from services.numbers import PLAIN, NumberStyle
 from services.plots import Plot
 from services.policy.bank import Letterhead
+from services.quoting.comparison import side_by_side
 from services.quoting.quote import Decision, Quote
 from services.quoting.summary import Summary
 from services.tables.report import Report
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from jinja2 import Environment
 
 _MOST_PRINTED_ROWS = 400
+_LOGO_ROOM = (220, 44)  # pixels
 
 
 @dataclass(frozen=True)
@@ -45,8 +48,11 @@ def _templates() -> "Environment":
 
 
 def render(template: str, title: str, footer: str, letterhead: Letterhead, **context: Any) -> Sheet:
-    html = _templates().get_template(template).render(title=title, letterhead=letterhead, **context)
-    return Sheet(title, html, footer, letterhead)
+    images, size = ({"logo": b64decode(letterhead.logo)}, letterhead.logo_size) if letterhead.logo else ({}, (1, 1))
+    scale = min(room / side for room, side in zip(_LOGO_ROOM, size, strict=True))
+    shown = [round(scale * side) for side in size]
+    html = _templates().get_template(template).render(title=title, letterhead=letterhead, logo_size=shown, **context)
+    return Sheet(title, html, footer, letterhead, images)
 
 
 def require_offer(quote: Quote) -> None:
@@ -55,7 +61,7 @@ def require_offer(quote: Quote) -> None:
 
 
 def quote_sheet(quote: Quote, style: NumberStyle = PLAIN, *, internal: bool = False) -> Sheet:
-    if not internal:
+    if not internal or quote.is_unlawful:
         require_offer(quote)
     summary = Summary(quote, style)
     standing = "Internal: not for the customer" if internal else "Indicative, subject to credit approval"
@@ -69,6 +75,26 @@ def quote_sheet(quote: Quote, style: NumberStyle = PLAIN, *, internal: bool = Fa
         summary=summary,
         style=style,
         notices=summary.notices(),
+    )
+
+
+def comparison_sheet(quotes: Sequence[Quote], style: NumberStyle = PLAIN) -> Sheet:
+    """For the customer."""
+    for quote in quotes:
+        require_offer(quote)
+    first = min(quotes, key=lambda quote: quote.expires)
+    notices = list(dict.fromkeys(notice for quote in quotes for notice in Summary(quote, style).notices()))
+    report = side_by_side(quotes, style, for_customer=True)
+    footer = f"{first.reference}  ·  Indicative, subject to credit approval"
+    return render(
+        "comparison.html",
+        "Loan options",
+        footer,
+        first.policy.letterhead,
+        quote=first,
+        report=report,
+        style=style,
+        notices=notices,
     )
 
 

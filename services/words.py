@@ -31,6 +31,8 @@ LABELS: dict[str, str] = {
     "truncated": "Normal, upside cut off",
     "gaussian": "Normal",
     "any_distribution": "Of any shape",
+    "not_taken_up": "Not taken up",
+    "declined": "Declined by the bank",
     "binned": "Binned",
     "monotone": "Binned, strictly monotone",
     "quantile": "At the 1st and 99th percentile",

@@ -12,7 +12,9 @@ from PySide6.QtWidgets import QApplication
 
 import resources
 from domain.errors import InputError
+from domain.progress import CancelledError
 from services.log import log_unexpected
+from services.policy.file import sample_policy
 from services.policy.installed import current_policy
 from ui.desk import Desk
 from ui.launch import missing_library
@@ -41,15 +43,26 @@ def _check_display() -> None:
 
 
 def report_error(_kind: type[BaseException], error: BaseException, _trace: TracebackType | None) -> None:
-    tell(QApplication.activeWindow(), str(error) if isinstance(error, InputError) else log_unexpected(error))
+    if not isinstance(error, CancelledError):
+        tell(QApplication.activeWindow(), str(error) if isinstance(error, InputError) else log_unexpected(error))
 
 
 def open_window(app: QApplication, policy: Path | None = None) -> Window:
-    desk = Desk(current_policy(policy))
+    try:
+        desk, fault = Desk(current_policy(policy)), ""
+    except InputError as error:
+        if policy is not None:
+            raise
+        desk, fault = (
+            Desk(sample_policy()),
+            f"{error}\n\nThe sample policy is in use until one is installed or restored.",
+        )
     system_is_dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
     apply_theme(app, dark={"dark": True, "light": False}.get(desk.preference("theme"), system_is_dark))
     window = Window(desk)
     window.show()
+    if fault:
+        tell(window, fault)
     return window
 
 

@@ -30,6 +30,9 @@ def read_day(text: str) -> date:
 class Desk(QObject):
     policy_changed = Signal()
     draft_changed = Signal()
+    customer_view = Signal(bool)
+    reopen_asked = Signal(object, bool)  # a saved quote, and whether as a copy
+    quotes_changed = Signal()  # one was marked or deleted
     said = Signal(str)  # a line for the status bar
 
     def __init__(self, policy: Policy) -> None:

@@ -108,7 +108,7 @@ class Jobs(QObject):
                 self.failed.emit(job.error)
 
 
-def wait_for(parent: QWidget, caption: str, work: Callable[[Progress], Any]) -> Any:
+def wait_for(parent: QWidget | None, caption: str, work: Callable[[Progress], Any]) -> Any:
     """Runs a job that the user must wait for, with progress and Cancel. Raises what the job raised."""
     dialog, loop = QProgressDialog(caption, "Cancel", 0, 101, parent), QEventLoop()
     dialog.setWindowModality(Qt.WindowModality.WindowModal)

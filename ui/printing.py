@@ -152,14 +152,16 @@ def save_pdf(parent: QWidget, sheet: Sheet, name: str) -> Path | None:
     )
 
 
-def preview(parent: QWidget, sheet: Sheet) -> None:
+def preview(parent: QWidget, sheet: Sheet) -> bool:
+    """True if it was printed."""
     if not _accepts_font(parent, sheet):
-        return
+        return False
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setPageLayout(_page_layout(sheet))
     printer.setDocName(sheet.title)
     dialog = QPrintPreviewDialog(printer, parent)
     dialog.paintRequested.connect(lambda device: paint(sheet, device))
     dialog.resize(parent.window().size().boundedTo(QSizeF(900, 900).toSize()))
-    dialog.exec()
+    is_printed = bool(dialog.exec())
     dialog.setParent(None)  # so that it goes with its printer
+    return is_printed

@@ -1,8 +1,8 @@
 """The main window: a navigation rail and its pages."""
 
-from collections.abc import Callable
 from datetime import date
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QCloseEvent
@@ -10,22 +10,32 @@ from PySide6.QtWidgets import QApplication, QButtonGroup, QFrame, QMainWindow, Q
 
 from services.quoting.pricing import lapse
 from services.words import SAMPLE_NOTICE
+from ui.about import show_about
 from ui.desk import Desk
 from ui.jobs import stop_all
+from ui.office.loading import office_page
 from ui.quote.page import QuotePage
 from ui.theme import apply_theme, is_dark
 from ui.widgets.basics import Label, button, column, row
 
 
-def _head_office(name: str, desk: Desk) -> QWidget:
-    """Imported when first opened, since these pages bring pandas and the solvers with them."""
-    from ui.office import book, models, optimise
+def _build(name: str, desk: Desk) -> QWidget:
+    """A page is imported when first opened, since most bring pandas and the solvers with them."""
+    if name == "Quote":
+        return QuotePage(desk)
+    if name == "Saved quotes":
+        from ui.saved import SavedPage
 
-    return {"Book": book, "Optimise": optimise, "Models": models}[name].build(desk)
+        return SavedPage(desk)
+    if name == "Policy":
+        from ui.policy.page import PolicyPage
+
+        return PolicyPage(desk)
+    return office_page(name, desk)
 
 
-DESK_PAGES: dict[str, Callable[[Desk], QWidget]] = {"Quote": QuotePage}
-HEAD_OFFICE_PAGES = ("Book", "Optimise", "Models")
+ANALYSTS_PAGES = ("Book", "Optimise", "Models")
+PAGES = ("Quote", "Saved quotes", *ANALYSTS_PAGES, "Policy")
 
 
 class Window(QMainWindow):
@@ -43,6 +53,8 @@ class Window(QMainWindow):
         self.resize(self.screen().availableSize().boundedTo(QSize(1366, 768)))
         desk.said.connect(self.statusBar().showMessage)
         desk.policy_changed.connect(self._show_policy)
+        desk.customer_view.connect(self._turn_round)
+        desk.reopen_asked.connect(self._reopen)
         self._show_policy()
         self.open_page("Quote")
 
@@ -53,8 +65,8 @@ class Window(QMainWindow):
         layout, group = column(brand, spacing=2, margin=8), QButtonGroup(self)
         self._office_heading = Label("Head office", wrap=False)
         self._office_heading.setContentsMargins(8, 16, 0, 2)
-        for number, name in enumerate((*DESK_PAGES, *HEAD_OFFICE_PAGES), start=1):
-            if name == HEAD_OFFICE_PAGES[0]:
+        for number, name in enumerate(PAGES, start=1):
+            if name == ANALYSTS_PAGES[0]:
                 layout.addWidget(self._office_heading)
             self.rail_buttons[name] = entry = button(name, partial(self.open_page, name), keys=f"Ctrl+{number}")
             entry.setCheckable(True)
@@ -62,6 +74,7 @@ class Window(QMainWindow):
             layout.addWidget(entry)
         layout.addStretch()
         layout.addWidget(button("Light / dark", self._switch_theme))
+        layout.addWidget(button("About", lambda: show_about(self), keys="F1"))
         rail = QFrame()
         rail.setObjectName("rail")
         rail.setFixedWidth(132)
@@ -71,7 +84,7 @@ class Window(QMainWindow):
     def open_page(self, name: str) -> QWidget:
         """Pages are built when first opened, which keeps the start quick."""
         if name not in self._pages:
-            self._pages[name] = DESK_PAGES.get(name, partial(_head_office, name))(self.desk)
+            self._pages[name] = _build(name, self.desk)
             self._stack.addWidget(self._pages[name])
         self._stack.setCurrentWidget(self._pages[name])
         self.rail_buttons[name].setChecked(True)
@@ -79,11 +92,30 @@ class Window(QMainWindow):
 
     def _show_policy(self) -> None:
         policy = self.desk.policy
+        for widget in (self._office_heading, *(self.rail_buttons[name] for name in ANALYSTS_PAGES)):
+            widget.setVisible(policy.head_office_pages)
         self.setWindowTitle("RateDesk (sample policy)" if policy.is_sample else "RateDesk")
         standing = lapse(policy, date.today()) or (SAMPLE_NOTICE if policy.is_sample else "")
         self.policy_label.show_text(standing or f"Policy: {policy.name}", "warn" if standing else "muted")
 
+    @property
+    def _quote_page(self) -> QuotePage:
+        page = self._pages["Quote"]
+        assert isinstance(page, QuotePage)
+        return page
+
+    def _turn_round(self, for_customer: bool) -> None:
+        """The other pages show other customers, and the bank's own figures."""
+        self.statusBar().clearMessage()
+        for name in PAGES[1:]:
+            self.rail_buttons[name].setEnabled(not for_customer)
+
+    def _reopen(self, saved: Any, as_copy: bool) -> None:
+        if self._quote_page.reopen(saved, as_copy=as_copy):
+            self.open_page("Quote")
+
     def closeEvent(self, event: QCloseEvent) -> None:
+        self._quote_page.keep_unfinished()
         stop_all()
         super().closeEvent(event)
 

@@ -94,7 +94,7 @@ class RateCards:
     def largest(self) -> Card:
         """The card of most volume."""
         return self._at(
-            1e9 * (1 + np.abs(self._profit[np.isfinite(self._profit)]).max()) / max(self._volume.max(), 1e-300)
+            1e9 * (1 + np.abs(self._profit[np.isfinite(self._profit)]).max()) / max(self._volume.max(), 1e-100)
         )
 
     def _between(self, small: Card, large: Card) -> tuple[Card, bool]:

@@ -109,10 +109,21 @@ class _Search:
                     if self.consider([*best.choice[:loan], option, *best.choice[loan + 1 :]]).is_feasible:
                         break
 
-    def prove(self, root: Region) -> None:
+    def shed(self) -> None:
+        """A loan that earns nothing ties with refusing it, and refusal is the sensible one of the two."""
+        for loan, item in enumerate(self.items):
+            if (
+                (best := self.best) is not None
+                and best.choice[loan] != item.refusal
+                and item.profits[best.choice[loan]] <= 0
+            ):
+                without = self.pipeline.check([*best.choice[:loan], item.refusal, *best.choice[loan + 1 :]])
+                self.best = without if without.is_feasible else best
+
+    def prove(self, root: Region, *, is_thorough: bool) -> None:
         pipeline, order = self.pipeline, count()
         regions = [(-most_profit(pipeline, root), next(order), root)]
-        budget = np.inf if len(self.items) <= _SMALL else _SEARCH_BUDGET
+        budget = np.inf if is_thorough or len(self.items) <= _SMALL else _SEARCH_BUDGET
         while regions and budget > 0 and not self.is_over:
             budget -= len(self.items)
             if region := narrowed(pipeline, heappop(regions)[2], self.to_beat):
@@ -126,7 +137,9 @@ class _Search:
             self.bound = min(self.bound, -regions[0][0] if regions else -np.inf)
 
 
-def select(pipeline: Pipeline, should_stop: Callable[[], bool] = lambda: False) -> Selection:
+def select(
+    pipeline: Pipeline, should_stop: Callable[[], bool] = lambda: False, *, is_thorough: bool = False
+) -> Selection:
     """When stopped, it returns the best so far."""
     search, items = _Search(pipeline, should_stop), pipeline.applications
     undominated = [item.undominated() for item in items]
@@ -138,5 +151,6 @@ def select(pipeline: Pipeline, should_stop: Callable[[], bool] = lambda: False) 
     # Under a marginal limit even a worse rate can help, by moving the tail away from another loan.
     has_marginal = any(item.marginal_cap < np.inf for item in items)
     options = [np.arange(len(item.profits)) for item in items] if has_marginal else undominated
-    search.prove(Region(options, np.arange(len(pipeline.weights))))
+    search.prove(Region(options, np.arange(len(pipeline.weights))), is_thorough=is_thorough)
+    search.shed()
     return Selection(search.best, max(search.bound, search.to_beat))

@@ -12,7 +12,7 @@ from services.capital_plan.inputs import Classes, PlanFiles, read_classes
 from services.capital_plan.planner import Planner, PlanSettings
 from services.findings import Findings, FollowUp, Section, Work
 from services.plots import Plot, Trace
-from services.tables.report import Report, Series, of_rows
+from services.tables.report import Report, Series, facts, of_rows
 
 _CONFIDENCES = [80, 90, 95, 97.5, 99, 99.9]
 _TOUCHING = 1e-6
@@ -171,7 +171,7 @@ def _told(planner: Planner, shares: Array, factor: float, curve: Plot, work: Wor
             Series("Amount", invested * shares, 0, invested),
             Series("Coupon, %", 100 * classes.rates, 2, coupon),
             Series("Expected return, %", 100 * (classes.means - 1), 2, expected, "After losses and changes in value."),
-            Series("At its", edges.tolist()),
+            Series("Limit reached", edges.tolist()),
         ],
     )
     chart = Plot(
@@ -191,11 +191,9 @@ def _told(planner: Planner, shares: Array, factor: float, curve: Plot, work: Wor
             Section("Mix", [chart, mix]),
             Section("Safety", [_distribution(planner, shares), curve, _tests(planner, shares, work)]),
             Section("Values", [_values(classes)]),
+            Section("Settings", [_settings(planner, factor, work)]),
         ],
-        [
-            f"On the worst path the capital is gone: the ratio is {worst_words}. Set a maximum share, or a "
-            "floor on that ratio."
-        ]
+        [f"On the worst path the capital is gone: the ratio is {worst_words}. A floor on that ratio would prevent it."]
         if worst < 0
         else [],
         data={
@@ -209,6 +207,25 @@ def _told(planner: Planner, shares: Array, factor: float, curve: Plot, work: Wor
             "assets": _assets(classes, shares),
         },
     )
+
+
+def _settings(planner: Planner, factor: float, work: Work) -> Report:
+    settings, percent = planner.settings, work.style.percent
+    sums = {
+        "Funds to place": settings.investable,
+        "Other assets": settings.other_assets,
+        "Liabilities": settings.liabilities,
+    }
+    shares = {
+        "Target ratio": 100 * planner.bank.target,
+        "Confidence": settings.confidence,
+        "Most in a class": settings.max_share,
+        "Least ratio on the worst path": settings.worst_path_ratio,
+    }
+    rows = [(name, work.money(value)) for name, value in sums.items()] + [
+        (name, percent(value)) for name, value in shares.items() if value is not None
+    ]
+    return facts("Settings", [*rows, ("Safety factor", work.style.number(factor, 4))])
 
 
 def _distribution(planner: Planner, shares: Array) -> Plot:
@@ -241,8 +258,15 @@ def _tests(planner: Planner, shares: Array, work: Work) -> Report:
         ("Leverage", 3 if capital.leverage_floor is None else capital.leverage_floor, leverage),
     ):
         usual, worst, drawn = (100 * measure(shares, values) for values in (bank.means, bank.worst, planner.values))
-        verdict = "Met on every path" if worst >= needed - 1e-6 else "Met on average" if usual >= needed else "Not met"
-        rows.append((name, needed, float(usual), float(worst), 100 * np.mean(drawn < needed - 1e-7), verdict))
+        breach = 100 * np.mean(drawn < needed - 1e-7)
+        verdict = (
+            "Met on every path"
+            if worst >= needed - 1e-6
+            else "Met"
+            if breach <= 100 - settings.confidence + 1e-9
+            else "Not met"
+        )
+        rows.append((name, needed, float(usual), float(worst), breach, verdict))
     return of_rows(
         "Tests",
         {

@@ -12,6 +12,7 @@ from domain.arrays import Array
 from domain.demand.curves import take_up
 from domain.loan.plan import Plan
 from domain.value.engine import Valuer
+from domain.value.runoff import Runoff
 from services.assumptions import Borrowers, assume
 from services.demand.features import design_of, value_for
 from services.policy.model import Policy
@@ -35,10 +36,18 @@ class Applicant:
     borrowers: Borrowers
     facts: Mapping[str, float | str | None]  # for the take-up model
     own_curve: tuple[str, float, float] | None = None
+    other_income: float = 0.0  # a year, from the relationship
 
     @cached_property
     def valuer(self) -> Valuer:
-        return Valuer(assume(self.policy, self.product, self.plan, self.borrowers))
+        return self._valuer_of(self.borrowers)
+
+    def _valuer_of(self, borrowers: Borrowers) -> Valuer:
+        loans = assume(self.policy, self.product, self.plan, borrowers)
+        if self.other_income:  # it lasts while the account is open and paying
+            years = np.vecdot(Runoff(loans).accounts_paying * self.plan.length, self.plan.discount(loans.discount_rate))
+            loans = replace(loans, ancillary=loans.ancillary + self.other_income * years)
+        return Valuer(loans)
 
     @cached_property
     def floor_rate(self) -> float:
@@ -58,7 +67,7 @@ class Applicant:
         if pd is self.borrowers.pd:
             return self.valuer
         own = {**own, "pd": np.where(np.isnan(own["pd"]), np.nan, pd)} if "pd" in own else own
-        return Valuer(assume(self.policy, self.product, self.plan, replace(self.borrowers, pd=pd, own=own)))
+        return self._valuer_of(replace(self.borrowers, pd=pd, own=own))
 
     def clv(self, rates: Array) -> Array:
         return self.valuer_at(rates).lines(rates / 100).clv

@@ -77,7 +77,10 @@ def take_up_findings(table: Table, settings: TakeUpSettings, work: Work) -> Find
             Section("Segments", [_segments(fit)]),
         ],
         [*fit.warnings, *_doubts(fit)],
-        ["Every fourth offer was held out; the models are fitted on the rest, and adopted as they were tested."],
+        [
+            "Every fourth offer was held out; the models are fitted on the rest, and adopted as they were tested.",
+            "The chart's lines can rise, since dearer offers went to other borrowers. For any one borrower they fall.",
+        ],
         {
             "segments": {
                 name: {"a": part.a, "b": part.b and part.b.value, "b_error": part.b and part.b.error}
@@ -109,7 +112,11 @@ def _adopted(fit: TakeUpFit, model: Candidate, policy: Policy, product: str | No
         width = 1 + sum(len(feature.centres) for feature in features)
         demand = type(demand)(demand.level[:width], demand.slope[:width])
     stored = FittedTakeUp(
-        name=model.name, features=tuple(features), demand=demand, highest_rate=round(100 * fit.rate.max(), 9)
+        name=model.name,
+        features=tuple(features),
+        demand=demand,
+        lowest_rate=round(100 * fit.rate.min(), 9),
+        highest_rate=round(100 * fit.rate.max(), 9),
     )
     return policy.with_product(product, takeup_model=stored, pricing={"takeup": "fitted"})
 
@@ -118,6 +125,11 @@ def _doubts(fit: TakeUpFit) -> Iterator[str]:
     for model in fit.candidates:
         if model.refusal:
             yield f"The {model.name} cannot be adopted: {model.refusal}."
+    if (
+        len(fit.features) > (len(fit.segments) > 1)
+        and abs(fit.candidates[0].slope.value / (fit.candidates[1].slope.value or 1) - 1) > 0.25
+    ):
+        yield "The logit per segment leaves the features out, and its slope is far from the others'. Do not rely on it."
     weak = [f"the {model.name}" for model in fit.candidates if _is_weak(model.slope)]
     weak += [f"segment {name}" for name, part in fit.segments.items() if part.b and _is_weak(part.b)]
     if weak:

@@ -56,7 +56,7 @@ def policy_segments(policy: Policy) -> Report:
         for product in policy.products
         for usual in [product.usual]
         for grade in policy.grade_names[: policy.grade_names.index(product.limits.cut_off) + 1]
-        if product.pricing.takeup != "none"
+        if product.pricing.takeup != "none" and product.line is None
     ]
     if not rows:
         raise InputError("No product in the policy has a take-up curve. Fit one, or open a file that gives its own.")
@@ -144,7 +144,7 @@ class _Study:
         ]
         volumes, profits = [point.volume for point in self.frontier], [point.profit for point in self.frontier]
         traces = [
-            Trace("Click a point for its card", volumes, profits, "points"),
+            Trace("Best cards", volumes, profits, "points"),
             Trace("", volumes, profits, colour=0),
             self.benchmark,
             Trace("This card", [card.volume], [card.profit], "points", 2),

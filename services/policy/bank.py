@@ -1,7 +1,8 @@
 """The bank's own settings: who it is, what money costs it, and the rules it quotes under."""
 
+from base64 import b64decode
 from decimal import Decimal
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -9,7 +10,20 @@ from pydantic import model_validator
 from domain.loan.apr import AprRule
 from domain.loan.money import exact
 from domain.value.funding import FundingCurve
-from services.policy.base import BelowAll, MarketRate, Money, Name, Part, Rate, Share, Text, is_rising, require, setting
+from services.policy.base import (
+    BelowAll,
+    MarketRate,
+    Money,
+    Months,
+    Name,
+    Part,
+    Rate,
+    Share,
+    Text,
+    is_rising,
+    require,
+    setting,
+)
 
 
 class Letterhead(Part):
@@ -17,6 +31,27 @@ class Letterhead(Part):
     address: Text = setting("Address", "")
     terms: Text = setting("Terms on the sheet", "")
     paper: Literal["A4", "Letter"] = setting("Paper", "A4")
+    logo: Annotated[str, "picture"] = setting("Logo", "", "A PNG, in base64.", max_length=400_000)
+
+    @model_validator(mode="after")
+    def _logo_is_a_picture(self) -> Self:
+        if self.logo:
+            is_png = b64decode(self.logo, validate=True).startswith(b"\x89PNG\r\n\x1a\n")
+            require(
+                is_png and all(0 < side <= 2000 for side in self.logo_size),
+                "the logo must be a PNG of at most 2,000 pixels a side",
+            )
+        return self
+
+    @property
+    def logo_size(self) -> tuple[int, int]:
+        head = b64decode(self.logo[:32])
+        return int.from_bytes(head[16:20]), int.from_bytes(head[20:24])
+
+
+class ApprovalLevel(Part):
+    name: Name = setting("Approver")
+    up_to: Rate | None = setting("Points under the floor", None, "The most that this level may approve. Empty: any.")
 
 
 class Rules(Part):
@@ -41,6 +76,9 @@ class CurvePoint(Part):
 
 class Funding(Part):
     curve: tuple[CurvePoint, ...] = setting("Funding curve", min_length=1)
+    index: Name | None = setting("Index for floating rates", None, "Empty: no floating loans.")
+    index_rate: MarketRate = setting("The index today", 0)
+    reset: Months = setting("It resets every", 3)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -57,6 +95,9 @@ class Returns(Part):
     discount_rate: Rate | None = setting("Discount rate", None, "Empty: the hurdle.")
     tax: BelowAll = setting("Tax on profit", 0)
     revenue_tax: BelowAll = setting("Tax on interest and fees", 0)
+    deposit_margin: Share = setting(
+        "Margin on deposits", 0, "What the bank earns a year on deposits that a borrower brings."
+    )
 
 
 class Capital(Part):

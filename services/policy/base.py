@@ -6,12 +6,13 @@ from itertools import pairwise
 from typing import Annotated, Any, Protocol, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+from pydantic.fields import FieldInfo
 
 from domain.errors import InputError, listed
 from domain.loan.terms import MAX_AMOUNT, MAX_RATE, MAX_YEARS
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=120)]
-Text = Annotated[str, StringConstraints(max_length=4000)]
+Text = Annotated[str, StringConstraints(max_length=4000), "paragraph"]
 Share = Annotated[float, Field(ge=0, le=100), "percent"]
 BelowAll = Annotated[float, Field(ge=0, lt=100), "percent"]
 Rate = Annotated[float, Field(ge=0, le=100 * MAX_RATE), "percent"]
@@ -31,6 +32,10 @@ def setting(title: str, default: Any = ..., meaning: str | None = None, **limits
 def fitted(title: str, default: Any) -> Any:
     """A part that a model writes, and that nobody types."""
     return Field(default, title=title, json_schema_extra={"fitted": True})
+
+
+def is_fitted(field: FieldInfo) -> bool:
+    return field.json_schema_extra == {"fitted": True}
 
 
 class Named(Protocol):

@@ -54,6 +54,7 @@ class FittedTakeUp(Part):
     name: Name = setting("Name")
     features: tuple[Feature, ...] = setting("Features")
     demand: Demand = setting("Weights")
+    lowest_rate: Rate = setting("Lowest rate in its data", 0)
     highest_rate: Rate = setting("Highest rate in its data")
 
     @model_validator(mode="after")

@@ -50,6 +50,10 @@ def read_policy(path: Path) -> Policy:
     return policy_of(decode(read_bytes(path, MAX_BYTES), path.name), path.name)
 
 
+def is_signed(path: Path) -> bool:
+    return "signature" in decode(read_bytes(path, MAX_BYTES), path.name)
+
+
 def write_policy(policy: Policy, path: Path) -> None:
     write_bytes(path, encode(document_of(policy)))
 

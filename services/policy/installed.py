@@ -1,18 +1,102 @@
-"""The policy in force on this computer."""
+"""The policy in force on this computer, and whose signature it trusts."""
 
 from pathlib import Path
 
-from services.files import data_folder
+from domain.errors import InputError
+from services.files import data_folder, make_data_folder, read_bytes, write_bytes
 from services.policy.file import read_policy, sample_policy
 from services.policy.model import Policy
+from services.policy.signing import Published, grouped, read_published
+
+
+class NewSignerError(InputError):
+    def __init__(self, publisher: str) -> None:
+        super().__init__(
+            f'This policy, from "{publisher}", is signed with a key that this computer does not trust. An '
+            "administrator must trust it first, by the fingerprint that head office gives: `ratedesk policy "
+            "trust FINGERPRINT`."
+        )
+
+
+def _path(name: str) -> Path:
+    return data_folder() / name
 
 
 def installed_path() -> Path:
-    return data_folder() / "policy.json"
+    return _path("policy.json")
+
+
+def _signers() -> list[str]:
+    """The last may sign new policies. The earlier ones still vouch for what they signed before."""
+    path = _path("signers.txt")
+    return read_bytes(path, 1_000_000).decode(errors="replace").split() if path.exists() else []
+
+
+def as_fingerprint(typed: str) -> str:
+    digits = "".join(sign for sign in typed.upper() if sign not in "- ")
+    if len(digits) != 32 or set(digits) - set("0123456789ABCDEF"):
+        raise InputError("A fingerprint has eight groups of four digits and letters, such as 1A2B-3C4D-...")
+    return grouped(digits)
+
+
+def trust(fingerprint: str) -> None:
+    signer = as_fingerprint(fingerprint)
+    make_data_folder()
+    write_bytes(_path("signers.txt"), "\n".join([*_signers(), signer, ""]).encode())
+
+
+def _vouched(path: Path) -> Published | None:
+    if not path.exists():
+        return None
+    published = read_published(path)
+    if published.signer not in _signers():
+        raise InputError(f"{path} was not installed by RateDesk: its signer is not known here. Install a policy again.")
+    return published
+
+
+def installed() -> Published | None:
+    return _vouched(installed_path())
+
+
+def previous() -> Published | None:
+    return _vouched(_path("previous-policy.json"))
 
 
 def current_policy(path: Path | None = None) -> Policy:
     """The policy at `path`, else the installed one, else the sample."""
     if path is not None:
         return read_policy(path)
-    return read_policy(installed_path()) if installed_path().exists() else sample_policy()
+    published = installed()
+    return sample_policy() if published is None else published.policy
+
+
+def is_trusted(published: Published) -> bool:
+    """The first signer that a computer meets is taken on trust."""
+    return _signers()[-1:] in ([], [published.signer])
+
+
+def install(published: Published) -> None:
+    if not is_trusted(published):
+        raise NewSignerError(published.publisher)
+    if not _signers():
+        trust(published.signer)
+    _put_in_force(published)
+
+
+def restore_previous() -> Published:
+    published = previous()
+    if published is None:
+        raise InputError("There is no earlier policy to go back to.")
+    _put_in_force(published)
+    return published
+
+
+def _put_in_force(published: Published) -> None:
+    """Each file is replaced whole, so a crash at any point leaves a sound policy in force."""
+    try:
+        outgoing = installed()
+    except InputError:  # a damaged one must not take the place of a sound earlier one
+        outgoing = None
+    if outgoing is not None and outgoing.content != published.content:
+        write_bytes(_path("previous-policy.json"), outgoing.content)
+    write_bytes(installed_path(), published.content)

@@ -3,12 +3,13 @@
 from datetime import date
 from functools import cached_property
 from hashlib import sha256
+from math import inf
 from typing import Any, Self
 
 from pydantic import ValidationError, model_validator
 
 from domain.errors import InputError
-from services.policy.bank import Capital, Funding, Letterhead, Returns, Rules
+from services.policy.bank import ApprovalLevel, Capital, Funding, Letterhead, Returns, Rules
 from services.policy.base import Name, Part, find, fitted, is_rising, require, require_unique, setting
 from services.policy.planning import Planning
 from services.policy.portfolio import Portfolio
@@ -21,6 +22,9 @@ class Policy(Part):
     is_sample: bool = setting("Marked as a sample", False, "The window and every sheet then say so.")
     valid_from: date | None = setting("Valid from", None)
     valid_until: date | None = setting("Valid until", None)
+    head_office_pages: bool = setting(
+        "Show the head-office pages", True, "Off: an installed copy shows only what officers need."
+    )
     letterhead: Letterhead = setting("Letterhead")
     rules: Rules = setting("Rules")
     funding: Funding = setting("Funding")
@@ -28,6 +32,9 @@ class Policy(Part):
     capital: Capital = setting("Capital")
     products: tuple[Product, ...] = setting("Products", min_length=1)
     collateral: tuple[Collateral, ...] = setting("Collateral", ())
+    approvals: tuple[ApprovalLevel, ...] = setting(
+        "Approval levels", (), "Lowest first. Other exceptions go to the last."
+    )
     sectors: tuple[Name, ...] = setting("Sectors", min_length=1, max_length=50)
     scale: tuple[Grade, ...] = setting("Master scale", min_length=1, max_length=100)
     grade_maps: tuple[GradeMap, ...] = setting("Grade maps", ())
@@ -44,6 +51,8 @@ class Policy(Part):
         require_unique((kind.name for kind in self.collateral), "kinds of collateral")
         require_unique((grade_map.name for grade_map in self.grade_maps), "grade maps")
         self._check_scale()
+        reaches = [inf if level.up_to is None else level.up_to for level in self.approvals]
+        require(is_rising(reaches), "each approval level must reach further under the floor than the one before")
         self.portfolio.check(self.sectors)
         has_capital = self.capital.method != "economic" or all(grade.capital is not None for grade in self.scale)
         require(has_capital, "the economic capital method needs a figure for every grade")
@@ -72,6 +81,10 @@ class Policy(Part):
         require(has_timing, f"{product.name} takes its timing of defaults from a migration matrix, but there is none")
         has_curves = product.risk.pd_timing != "history" or bool(product.curves)
         require(has_curves, f"{product.name} takes its timing of defaults from history, but has no fitted curves")
+        require(
+            not product.usual.floating or self.funding.index is not None,
+            f"{product.name} floats, but no index is named",
+        )
         for limit in product.risk_limits:
             self._require_grade(limit.down_to or self.grade_names[0], f"a risk limit of {product.name}")
             require(
@@ -94,9 +107,16 @@ class Policy(Part):
     def product(self, name: str | None) -> Product:
         return self.products[0] if name is None else find(self.products, name, "product")
 
+    def middling_grade(self, product: Product) -> str:
+        return self.grade_names[self.grade_names.index(product.limits.cut_off) * 2 // 3]
+
+    @property
+    def parts(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in Policy.model_fields}
+
     def changed(self, **parts: Any) -> "Policy":
         """A checked copy with these parts replaced."""
-        return checked_policy({name: getattr(self, name) for name in Policy.model_fields} | parts)
+        return checked_policy(self.parts | parts)
 
     def with_product(self, name: str | None, **parts: Any) -> "Policy":
         """A checked copy with these parts of one product replaced. A dict changes some of a part's settings."""

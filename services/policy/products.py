@@ -34,6 +34,10 @@ class Limits(Part):
     max_fee: BelowAll = setting("Highest upfront fee", meaning="As a share of the amount.")
     max_periodic_fee: Money | None = setting("Highest running fee a year", None, "Empty: no limit.")
     max_ltv: Rate | None = setting("Highest loan-to-value", None, "Empty: the loan may be unsecured.", gt=0)
+    min_debt_cover: float | None = setting(
+        "Least debt service cover, times", None, "Income over debt payments.", gt=0, le=100
+    )
+    max_debt_to_income: Rate | None = setting("Highest debt payments to income", None, gt=0)
 
     @model_validator(mode="after")
     def _ranges_run_upward(self) -> Self:
@@ -49,6 +53,7 @@ class UsualTerms(Part):
     amount: Money = setting("Example amount", gt=0)
     term: Months = setting("Example term")
     repayment: Repayment = setting("Repayment", Repayment.ANNUITY)
+    floating: bool = setting("Floating rate", False)
     frequency: Frequency = setting("Payments", Frequency.MONTHLY)
     day_count: DayCount = setting("Day count", DayCount.THIRTY_360)
     rounding: Rounding = setting("Rounding of the payment", Rounding.HALF_UP)
@@ -94,12 +99,21 @@ class Risk(Part):
         return self
 
 
+class CreditLine(Part):
+    drawn: Share = setting("Usual drawing", 60, "As a share of the limit.", gt=0)
+    commitment_fee: Share = setting("Commitment fee a year", 0.5, "On what is not drawn.")
+    conversion: Share = setting(
+        "Conversion factor", 75, "The share of what is not drawn that is drawn before a default."
+    )
+
+
 class Product(Part):
     name: Name = setting("Name")
     limits: Limits = setting("Limits")
     usual: UsualTerms = setting("Usual terms")
     costs: Costs = setting("Costs")
     risk: Risk = setting("Risk")
+    line: CreditLine | None = setting("It is a credit line", None)
     pricing: Pricing = setting("Choice of rate", Pricing())
     risk_limits: tuple[RiskLimit, ...] = setting("Risk limits", (), "The first row that fits a loan applies.")
     takeup_model: FittedTakeUp | None = fitted("Take-up model", None)

@@ -101,7 +101,8 @@ def copula_findings(table: Table, work: Work) -> Findings:
             f"{family_name(copula.family)} is at the top of its range."
             for copula in copulas
             if copula.theta > 0.999 * RANGES[copula.family][1]
-        ],
+        ]
+        + ["No family finds that the grades' losses move together."] * (best_of(copulas).log_likelihood < 1),
         data={"best": best_of(copulas).family, "families": [vars(copula) for copula in copulas]},
         adoptions={"Adopt": lambda policy, *_: policy.changed(portfolio=dict(policy.portfolio) | {"copula": chosen})},
     ).with_reading(table)

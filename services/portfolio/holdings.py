@@ -64,12 +64,17 @@ def borrowers_and_sectors(table: Table, sectors: Sequence[str] | None) -> tuple[
 
 def read_holdings(table: Table, work: Work, *, in_one_sector: bool) -> Holdings:
     tape, count = read_tape(table, work.policy), len(table)
+    # A loan that is all but in default will not be prepaid, whatever the product's usual rate of that.
+    doomed = np.where(tape.borrowers.pd > 75, 0.0, np.nan)
+    tape = tape.with_own(
+        **{name: np.fmax(tape.borrowers.own.get(name, np.nan), doomed) for name in ("prepay", "partial_prepay")}
+    )
     borrower, sector = borrowers_and_sectors(table, None if in_one_sector else work.policy.sectors)
     balance = table.numbers("balance")
     paid = np.floor(np.nan_to_num(table.numbers("months_on_book")) * tape.per_year / 12 + 1e-9).astype(int)
     table.usable()
     rate, floor, net_income, capital_years, clv, scheduled, lgd, maturity = np.zeros((8, count))
-    for batch in valued_batches(tape, work.progress):
+    for batch in valued_batches(tape, work.progress, needs_rate=False):
         rows, loans, lines = batch.rows, batch.valuer.loans, batch.valuer.lines(batch.rate)
         rate[rows], floor[rows] = batch.rate, np.where(np.isfinite(batch.floor), batch.floor, np.nan)
         net_income[rows], capital_years[rows], clv[rows] = lines.net_income, lines.capital_years, lines.clv

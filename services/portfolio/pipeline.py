@@ -1,9 +1,11 @@
 """From a list of applications, which to grant and at what rates."""
 
 from dataclasses import dataclass
+from hashlib import sha256
 from time import monotonic
 
 import numpy as np
+from scipy.special import ndtri
 
 from domain.arrays import Array
 from domain.errors import InputError
@@ -25,6 +27,7 @@ from services.words import label
 
 SCENARIO_TABLE = (Column("book_loss", Kind.MONEY, required=True), Column("weight", Kind.NUMBER, "probability", low=0))
 _FEW_IN_TAIL = 20
+_RUN = 256  # scenarios
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class PipelineSettings:
     portfolio_limit: float | None = None
     tick: float | None = None
     time_limit: float = 60  # seconds
+    thorough: bool = False  # use all that time on a large pipeline, too
 
     def __post_init__(self) -> None:
         if self.confidence is not None and not 50 <= self.confidence < 100:
@@ -56,6 +60,7 @@ class _World:
     periods: list[Array]  # for each application: the column of its loss table in each scenario
     limits: list[RiskLimit]
     portfolio_limit: float | None
+    follows_policy: bool = False
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,7 @@ class _Candidate:
     standalone: Array  # percent, for each of the menu's rates
     marginal_limit: float | None
     standalone_limit: float | None
+    bar: str  # why the product does not allow it at all
 
 
 def _either(own: float | None, usual: float | None) -> float | None:
@@ -95,17 +101,45 @@ def _from_file(table: Table, menus: list[Menu], settings: PipelineSettings) -> _
     return _World(losses, weights / weights.sum(), settings.book_amount, periods, [RiskLimit()] * len(menus), None)
 
 
+def _luck(name: str, worst_first: Array) -> Array:
+    """Normals, spread evenly within each run of like scenarios, which takes out much of the noise of one draw each."""
+    draw, count = np.random.default_rng(list(sha256(name.encode()).digest())), len(worst_first)
+    slots = draw.permuted(np.tile(np.arange(_RUN), (count // _RUN + 1, 1)), axis=1).ravel()[:count]
+    luck = np.empty(count)
+    luck[worst_first] = ndtri((slots + draw.random(count)) / _RUN)
+    return luck
+
+
+def _outside_product(menu: Menu) -> str:
+    applicant, names = menu.applicant, menu.applicant.policy.grade_names
+    limits, plan, value = applicant.product.limits, applicant.plan, applicant.borrowers.collateral_value[0]
+    faults = {
+        "Past the product's cut-off": applicant.borrowers.grade[0] > names.index(limits.cut_off),
+        "Outside the product's amounts": not limits.min_amount <= plan.amount[0] <= limits.max_amount,
+        "Outside the product's terms": not limits.min_term
+        <= 12 * plan.periods[0] / plan.per_year[0]
+        <= limits.max_term,
+        "Over the product's loan-to-value": limits.max_ltv is not None
+        and 100 * plan.amount[0] > limits.max_ltv * value,
+    }
+    return next((fault for fault, holds in faults.items() if holds), "")
+
+
 def _from_policy(table: Table, menus: list[Menu], settings: PipelineSettings, work: Work) -> _World:
-    """Each borrower's own luck is drawn from a fixed seed, so the same list gives the same answer."""
+    """Each borrower's own luck is seeded by their name, so neither another run nor another order changes it."""
     policy, scenarios = work.policy, work.policy.portfolio.scenarios
     if scenarios is None:
         raise InputError("The policy has no loss scenarios. Write them from the book, or give a file of scenarios.")
-    borrower, sector = borrowers_and_sectors(table, policy.sectors)
+    sector = borrowers_and_sectors(table, policy.sectors)[1]
     table.refuse_problems()
     (factors, losses), periods, limits = scenarios.unpacked(), [], []
+    names, worst_first = table.texts("borrower"), np.argsort(-losses, kind="stable")
     for menu in menus:
         name = policy.sectors[sector[menu.row]]
-        place, luck = scenarios.sectors.index(name), np.random.default_rng(borrower[menu.row]).normal(size=len(losses))
+        place, luck = (
+            scenarios.sectors.index(name),
+            _luck(names[menu.row].casefold() or f"loan {menu.name}", worst_first),
+        )
         latent = factors.values[:, place] + np.sqrt(1 - factors.variances[place]) * luck
         periods.append(np.searchsorted(threshold_of(cumulative_pd(menu.applicant.valuer.loans)[0]), latent))
         limits.append(limit_for(menu.applicant, name))
@@ -116,6 +150,7 @@ def _from_policy(table: Table, menus: list[Menu], settings: PipelineSettings, wo
         periods,
         limits,
         policy.portfolio.limit,
+        True,
     )
 
 
@@ -131,10 +166,11 @@ def _pose(
         )
         chances = np.bincount(periods, world.weights, table.shape[1])
         standalone = np.array([0 if alone is None else 100 * gauge.risk(loss, chances) / amount for loss in table])
-        options = np.flatnonzero(standalone <= (alone or 0) + 1e-9)
+        bar = _outside_product(menu) if world.follows_policy and not menu.applicant.own_curve else ""
+        options = np.flatnonzero((standalone <= (alone or 0) + 1e-9) & (not bar))
         cap = np.inf if marginal is None else marginal / 100 * amount
         applications.append(Application.of(amount, menu.profit[options], table[options], periods, cap))
-        candidates.append(_Candidate(menu, options, standalone, marginal, alone))
+        candidates.append(_Candidate(menu, options, standalone, marginal, alone, bar))
     share = _either(settings.portfolio_limit, world.portfolio_limit)
     return Pipeline(
         applications, world.book_losses, world.weights, world.book_amount, gauge, None if share is None else share / 100
@@ -151,7 +187,7 @@ def pipeline_findings(table: Table, scenarios: Table | None, settings: PipelineS
         settings.measure or policy.portfolio.measure, (settings.confidence or policy.portfolio.confidence) / 100
     )
     in_tail = np.count_nonzero(np.cumsum(world.weights[np.argsort(-world.book_losses)]) <= gauge.tail + MASS_SLACK)
-    if not in_tail:
+    if not in_tail and np.ptp(world.weights) == 0:
         raise InputError(
             f"Too few scenarios for this confidence: of the {len(world.weights):,}, not one lies wholly in the tail.",
             "confidence",
@@ -163,7 +199,7 @@ def pipeline_findings(table: Table, scenarios: Table | None, settings: PipelineS
         work.progress.on_step(0.2 + 0.8 * spent / (spent + 3), "Choosing")
         return work.progress.is_cancelled() or spent > settings.time_limit
 
-    selection = select(pipeline, should_stop)
+    selection = select(pipeline, should_stop, is_thorough=settings.thorough)
     if selection.best is None and not selection.is_proved:
         raise InputError("The book is over its limit, and no choice that cures it was found in the time.", "time_limit")
     warnings = (
@@ -172,29 +208,38 @@ def pipeline_findings(table: Table, scenarios: Table | None, settings: PipelineS
     return _told(pipeline, candidates, selection, warnings, work).with_reading(table)
 
 
-def _why_refused(candidate: _Candidate, item: Application, best: Outcome, pipeline: Pipeline) -> str:
+def _why_refused(candidate: _Candidate, item: Application, best: Outcome, pipeline: Pipeline, loan: int) -> str:
+    if candidate.bar:
+        return candidate.bar
     if not len(candidate.menu.rates):
         return "No rate is allowed"
     if candidate.menu.profit.max() <= 0:
-        return "No allowed rate earns the hurdle"
+        return "No rate both earns the hurdle and is taken up"
     if item.profits.max() <= 0:
         return "Over the standalone limit"
-    if (item.losses @ item.by_period(best.focus))[item.profits > 0].min() > item.marginal_cap:
+    # Granted beside the others, at its best rate that looks within its own limit, or else at its highest.
+    within = (item.losses @ item.by_period(best.focus) <= item.marginal_cap) & (item.profits > 0)
+    option = int(np.where(within, item.profits, -np.inf).argmax()) if within.any() else item.refusal - 1
+    added = pipeline.check([*best.choice[:loan], option, *best.choice[loan + 1 :]])
+    if added.over_marginal[loan]:
         return "Over the marginal limit"
-    return "A marginal limit would break" if pipeline.portfolio_share is None else "Others use the limits better"
+    if added.is_over_portfolio:
+        return "Over the portfolio limit"
+    return "It takes another loan over its marginal limit" if added.over_marginal.any() else "The search stopped first"
 
 
 def _told(
     pipeline: Pipeline, candidates: list[_Candidate], selection: Selection, warnings: list[str], work: Work
 ) -> Findings:
     style, nothing = work.style, pipeline.check([item.refusal for item in pipeline.applications])
-    best, rows, loans, lent = selection.best or nothing, [], [], 0.0
+    rows: list[tuple[object, ...]] = []
+    best, loans, lent = selection.best or nothing, [], 0.0
     for candidate, item, option, marginal in zip(
         candidates, pipeline.applications, best.choice, best.marginals, strict=True
     ):
         menu, amount = candidate.menu, item.amounts[option]
         if option == item.refusal:
-            why = _why_refused(candidate, item, best, pipeline)
+            why = _why_refused(candidate, item, best, pipeline, len(rows))
             rows.append((menu.name, f"Refused: {why.lower()}", *[None] * 6))
             loans.append({"id": menu.name, "granted": False, "rate": None, "marginal_risk": None, "reason": why})
             continue
@@ -244,7 +289,7 @@ def _told(
         "Take-up, %": 1,
         "Profit": 2,
         "Marginal, %": 2,
-        "Its slack": 2,
+        "Marginal slack": 2,
         "Standalone slack": 2,
     }
     answer = (

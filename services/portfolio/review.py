@@ -29,7 +29,7 @@ NO_STRESS = Stress()
 class BookSettings:
     correlation: float | None = None  # percent; puts every borrower in one sector
     confidence: float = 99
-    scenarios: int = 50_000
+    scenarios: int | None = None
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -38,9 +38,13 @@ class BookSettings:
         if not 0 <= self.seed < 2**32:
             raise InputError("The seed must be a whole number from 0 to 4 billion.", "seed")
         fewest = max(round(_FEWEST_IN_TAIL / (1 - self.confidence / 100)), 100)
-        if not fewest <= self.scenarios <= MOST_SCENARIOS:
+        if self.scenarios is not None and not fewest <= self.scenarios <= MOST_SCENARIOS:
             cause = "Too few scenarios for this confidence" if self.scenarios < fewest else "Too many scenarios"
             raise InputError(f"{cause}: use from {fewest:,} to {MOST_SCENARIOS:,}.", "scenarios")
+
+    @property
+    def count(self) -> int:
+        return self.scenarios or max(50_000, round(50 / (1 - self.confidence / 100)))
 
 
 class _Groups:
@@ -69,10 +73,10 @@ def book_findings(table: Table, history: Table | None, settings: BookSettings, s
     check_sector_matrix(matrix)
     holdings = read_holdings(table, work.part(0, 0.15), in_one_sector=settings.correlation is not None)
     losses = one_year(
-        holdings.obligors, holdings.at_risk, matrix, confidence, settings.scenarios, seed, work.progress.part(0.15, 0.6)
+        holdings.obligors, holdings.at_risk, matrix, confidence, settings.count, seed, work.progress.part(0.15, 0.6)
     )
     capital = losses.capital * risk_shares(holdings.obligors, holdings.at_risk, matrix, work.progress.part(0.6, 0.65))
-    other = by_grade(holdings, history, matrix, confidence, settings.scenarios, seed, work.part(0.65, 0.8))
+    other = by_grade(holdings, history, matrix, confidence, settings.count, seed, work.part(0.65, 0.8))
     grades, sectors = (
         _Groups(holdings, holdings.grade, policy.grade_names),
         _Groups(holdings, holdings.obligors.sector, list(holdings.sectors)),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from domain.loan.money import exact, rounded
+from domain.loan.schedule import regular_payment
 from services.numbers import NumberStyle
 from services.portfolio.limits import Reading
 from services.quoting.deal import Deal
@@ -70,3 +71,24 @@ def risk_checks(deal: Deal, readings: Sequence[Reading], style: NumberStyle) -> 
     if readings and deal.sector is None:
         checks.append(Check("Sector", "not given", f"taken as {limits.sector}"))
     return [*checks, Check("Portfolio risk", "not checked", "needs loss scenarios")] if limits.are_unchecked else checks
+
+
+def affordability(deal: Deal, rate: Decimal, style: NumberStyle) -> list[Check]:
+    """On a year of the regular payment; an interest-only time, and a balloon or bullet at the end, are left out."""
+    request, limits, terms = deal.request, deal.product.limits, deal.terms_at(rate)
+    if request.income is None:
+        return []
+    service = float(
+        (regular_payment(terms) + deal.periodic_fee) * min(terms.frequency.per_year, terms.payments)
+        + request.other_payments
+    )
+    share, checks = 100 * service / float(request.income), []
+    if limits.min_debt_cover is not None and service:
+        figure, allowed = f"{style.number(100 / share)} times", f"{style.short(limits.min_debt_cover)} or more"
+        breach = f"Income covers debt payments {figure}; this product asks for {allowed}."
+        checks.append(Check("Debt service cover", figure, allowed, breach * (100 / share < limits.min_debt_cover)))
+    if limits.max_debt_to_income is not None:
+        figure, allowed = style.percent(share), f"up to {style.short(limits.max_debt_to_income)}%"
+        breach = f"Debt payments take {figure} of income; this product allows {allowed}."
+        checks.append(Check("Debt to income", figure, allowed, breach * (share > limits.max_debt_to_income)))
+    return checks

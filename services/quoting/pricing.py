@@ -7,23 +7,27 @@ from decimal import Decimal
 
 import numpy as np
 
-from domain.arrays import Array
+from domain.arrays import Array, ratio
+from domain.errors import InputError
 from domain.loan.money import exact
-from domain.loan.schedule import build_schedule
+from domain.loan.schedule import build_schedule, regular_payment
+from domain.loan.terms import MAX_RATE
 from domain.value.returns import expected_yield, irr, one_year_raroc, rate_parts
 from services.assumptions import risk_weight
 from services.numbers import PLAIN, NumberStyle
 from services.policy.model import Policy
-from services.quoting.deal import Deal, resolve
-from services.quoting.limits import check_limits, risk_checks
-from services.quoting.quote import Exposure, Offer, PolicyStamp, Profit, Quote, Range
+from services.quoting.deal import Deal
+from services.quoting.limits import affordability, check_limits, risk_checks
+from services.quoting.quote import Decision, Exposure, Floating, Offer, PolicyStamp, Profit, Quote, Range
 from services.quoting.recommend import Advice, recommend
 from services.quoting.request import Request
+from services.quoting.resolve import resolve
 from services.quoting.response import response
-from services.quoting.verdict import verdict
+from services.quoting.verdict import is_unlawful, verdict
 from services.schedules import schedule_warnings
 from services.words import day_words
 
+_RATE_RISE = 2  # points
 _REFERENCE_SIGNS = "23456789ABCDEFGHJKMNPQRSTVWXYZ"  # none that is misread as another
 
 
@@ -41,7 +45,9 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
     offer = _offer(deal, rate)
     profit = _profit(deal, np.array([float(rate) / 100]))
     readings = deal.risk_limits.readings(float(rate))
-    decision, reasons = verdict(deal, checks, readings, advice, offer, profit, style)
+    decision, reasons, approval_level = verdict(deal, checks, readings, advice, offer, profit, style)
+    if decision is Decision.REFER and request.approver and not request.exception_reason.strip():
+        raise InputError("An approved exception needs its reason.", "exception_reason")
     is_barred = any(check.breach for check in checks)
     rates = np.array([float(rate)])
     loans, break_even = deal.applicant.valuer_at(rates).loans, _percent(deal.applicant.valuer.break_even_rate())
@@ -70,18 +76,21 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
         exposure=Exposure(
             grade=policy.grade_names[deal.grade],
             pd=float(deal.applicant.pd_at(rates)[0]),
-            lgd=100 * float(loans.lgd[0, 0]),
-            capital=100 * float(loans.capital[0, 0]),
+            lgd=100 * float(loans.lgd[0, 0]) / deal.borrowers.exposure,
+            capital=100 * float(loans.capital[0, 0]) * float(deal.terms.amount / deal.committed),
             loan_to_value=deal.loan_to_value,
             sector=deal.sector,
             bank_ratio=_bank_ratio(deal),
         ),
         limits=tuple(
-            (check.name, check.figure, check.allowed) for check in (*checks, *risk_checks(deal, readings, style))
+            (check.name, check.figure, check.allowed)
+            for check in (*checks, *affordability(deal, rate, style), *risk_checks(deal, readings, style))
         ),
         rating=deal.rating,
         scale=tuple((grade.name, grade.pd) for grade in policy.scale),
         cut_off=deal.product.limits.cut_off,
+        approval_level=approval_level,
+        is_unlawful=is_unlawful(deal, offer),
     )
 
 
@@ -104,7 +113,13 @@ def _bank_ratio(deal: Deal) -> tuple[float, float] | None:
     if capital.held is None or capital.weighted_assets is None:
         return None
     balances = policy.funding.as_curve().reference_balances(plan)
-    weight = risk_weight(policy, deal.product, plan, deal.borrowers, balances, deal.applicant.valuer.loans.lgd)[0, 0]
+    exposure = deal.borrowers.exposure
+    weight = (
+        exposure
+        * risk_weight(policy, deal.product, plan, deal.borrowers, balances, deal.applicant.valuer.loans.lgd / exposure)[
+            0, 0
+        ]
+    )
     return 100 * capital.held / capital.weighted_assets, float(
         100 * capital.held / (capital.weighted_assets + weight * plan.amount[0])
     )
@@ -129,11 +144,20 @@ def _offer(deal: Deal, rate: Decimal) -> Offer:
         schedule=schedule,
         fee=deal.fee,
         fee_treatment=deal.fee_treatment,
-        periodic_fee=deal.request.periodic_fee,
+        periodic_fee=deal.periodic_fee,
         advance=deal.advance,
         collateral=deal.collateral.name if deal.collateral else None,
         early_repayment=deal.product.usual.early_repayment,
+        line=deal.line,
+        floating=_floating(deal, rate) if deal.is_floating else None,
     )
+
+
+def _floating(deal: Deal, rate: Decimal) -> Floating:
+    funding, cap = deal.policy.funding, deal.request.rate_cap
+    raised = min(rate + _RATE_RISE, Decimal(100 * MAX_RATE) if cap is None else max(cap, rate))
+    payment = regular_payment(deal.terms_at(raised)) + deal.periodic_fee
+    return Floating(funding.index or "", exact(funding.index_rate), funding.reset, raised, payment)
 
 
 def _profit(deal: Deal, rate: Array) -> Profit:
@@ -143,6 +167,7 @@ def _profit(deal: Deal, rate: Array) -> Profit:
     return Profit(
         clv=float(lines.clv[0]),
         raroc=_percent(lines.raroc),
+        raroc_alone=_percent(ratio(lines.net_income - (1 - valuer.loans.tax) * lines.ancillary, lines.capital_years)),
         hurdle=deal.policy.returns.hurdle,
         lines={field.name: float(getattr(lines, field.name)[0]) for field in fields(lines)},
         rate_parts={field.name: 100 * float(getattr(parts, field.name)[0]) for field in fields(parts)},

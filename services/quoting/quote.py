@@ -33,6 +33,24 @@ class PolicyStamp:
 
 
 @dataclass(frozen=True)
+class Line:
+    """A credit line is priced as a bullet loan of its usual drawing."""
+
+    undrawn: Decimal
+    commitment_fee: Decimal  # percent a year
+    fee: Decimal  # what that comes to in each period
+
+
+@dataclass(frozen=True)
+class Floating:
+    index: str
+    index_rate: Decimal
+    reset: int  # months
+    raised_rate: Decimal  # with the index 2 points higher, under any cap
+    raised_payment: Decimal
+
+
+@dataclass(frozen=True)
 class Offer:
     """What the customer may see."""
 
@@ -47,6 +65,8 @@ class Offer:
     advance: Advance
     collateral: str | None
     early_repayment: str
+    line: Line | None
+    floating: Floating | None
 
     @property
     def payment(self) -> Decimal:
@@ -68,6 +88,7 @@ class Offer:
 class Profit:
     clv: float
     raroc: float | None
+    raroc_alone: float | None  # without relationship income
     hurdle: float
     lines: dict[str, float]  # present values, by the engine's names
     rate_parts: dict[str, float]
@@ -132,6 +153,8 @@ class Quote:
     rating: Rating | None
     scale: tuple[tuple[str, float], ...]  # each grade and its PD
     cut_off: str
+    approval_level: str  # who must approve an exception, if the policy says
+    is_unlawful: bool  # the rate typed is above the legal cap
 
     @property
     def has_rate(self) -> bool:
@@ -145,3 +168,7 @@ class Quote:
     @property
     def is_pending(self) -> bool:
         return self.decision is Decision.REFER and not self.request.approver
+
+    @property
+    def lacks_reason(self) -> bool:
+        return self.decision is Decision.REFER and not self.request.exception_reason.strip()

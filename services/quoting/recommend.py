@@ -21,12 +21,14 @@ class Advice:
     rate: Decimal | None
     basis: str  # how the rate was chosen, or why there is none
     binding: str = ""  # what a risk limit did to it
+    stretch: str = ""  # a ceiling that the limit took it past
 
 
 def allowed_ticks(deal: Deal) -> range:
     """The multiples of the policy's tick that the product and the law allow."""
     rules = deal.policy.rules
-    ticks = ticks_between(deal.product.limits.min_rate, deal.top_rate, rules.tick)
+    low, high = deal.request.rate_floor or 0, np.inf if deal.request.rate_cap is None else deal.request.rate_cap
+    ticks = ticks_between(max(deal.product.limits.min_rate, float(low)), min(deal.top_rate, float(high)), rules.tick)
     # Rounding the payment to the cent can lift the APR of a small loan over a cap that the unrounded one meets.
     if (
         rules.cap_applies_to == "apr"
@@ -41,6 +43,8 @@ def allowed_ticks(deal: Deal) -> range:
 
 def cap_words(deal: Deal, style: NumberStyle) -> str:
     rules = deal.policy.rules
+    if deal.request.rate_cap is not None and deal.request.rate_cap < deal.top_rate:
+        return f"the agreed highest rate of {style.percent(deal.request.rate_cap)}"
     if deal.product.limits.max_rate < deal.legal_rate:
         return f"this product's cap of {style.percent(deal.top_rate)}"
     on_apr = f" {rules.apr_label}" if rules.cap_applies_to == "apr" else ""
@@ -76,6 +80,13 @@ def _preferred(deal: Deal, ticks: range, style: NumberStyle) -> tuple[Array, str
     order = every[earns][np.lexsort((np.where(every < usual.stop, rank, every)[earns], every[earns] >= usual.stop))]
     if len(order) and order[0] == usual.stop - 1 and usual.stop < ticks.stop:
         basis += f" It is held down by {min(applicant.ceilings, key=applicant.ceilings.__getitem__)}."
+    if (
+        len(order)
+        and pricing.takeup == "fitted"
+        and (model := deal.product.takeup_model)
+        and order[0] * tick < model.lowest_rate
+    ):
+        basis += f" The take-up model has seen no rate under {style.percent(model.lowest_rate)}, so this is a guess."
     return np.concatenate([order, np.arange(every[-1] + 1, ticks.stop)]), basis
 
 
@@ -106,7 +117,8 @@ def recommend(deal: Deal, style: NumberStyle) -> Advice:
         f"The {names} risk limit {'adds' if rate > best else 'takes off'} "
         f"{style.short(abs(rate - best), least=2)} points."
     )
-    return Advice(rate, f"{basis} {binding}", binding)
+    passed = [name for name, ceiling in deal.applicant.ceilings.items() if float(rate) > ceiling + SLACK]
+    return Advice(rate, f"{basis} {binding}", binding, f"{binding} That is past {passed[0]}." if passed else "")
 
 
 def breach_words(breaches: Sequence[Reading], style: NumberStyle) -> str:

@@ -43,6 +43,16 @@ class Request:
     fee: Fee | None = None
     fee_treatment: FeeTreatment | None = None
     periodic_fee: Decimal = Decimal(0)  # with each payment
+    floating: bool | None = None
+    rate_floor: Decimal | None = None  # of a floating rate, in percent
+    rate_cap: Decimal | None = None
+    drawn: Decimal | None = None  # percent of a credit line
+    commitment_fee: Decimal | None = None  # percent a year
+    deposits: Decimal = Decimal(0)
+    other_income: Decimal = Decimal(0)  # the bank's, a year
+    income: Decimal | None = None  # the borrower's, a year
+    other_payments: Decimal = Decimal(0)  # on the borrower's other debts, a year
+    exception_reason: str = ""
     officer: str = ""
     approver: str = ""
     factors: Answers = ()  # for the product's scorecard

@@ -88,27 +88,73 @@ class Summary:
         security = (
             f"{offer.collateral}, valued at {self.money(request.collateral_value)}" if offer.collateral else "None"
         )
-        running = [("Running fee", f"{self.money(offer.periodic_fee)}, included in each payment")]
+        running = [("Running fee", f"{self.money(request.periodic_fee)}, included in each payment")]
         return [
-            ("Amount borrowed", self.money(offer.terms.amount)),
+            *self._sums(),
             ("Cash you receive", self.money(offer.advance.cash_received)),
             (
                 "Term",
                 f"{term_words(months_to_last_payment(offer.terms, request.term))} from {day_words(offer.terms.start)}",
             ),
-            (
-                "Interest rate",
-                f"{self.style.rate(offer.rate)} a year, fixed; days counted {label(offer.terms.day_count)}",
-            ),
+            *self._interest(),
             ("Payments", self.payments),
             ("Due", f"{label(offer.terms.frequency)}, from {day_words(rows[0].date)} to {day_words(rows[-1].date)}"),
             ("Upfront fee", fee),
-            *(running if offer.periodic_fee else []),
+            *(running if request.periodic_fee else []),
             ("Total interest", self.money(offer.schedule.total_interest)),
             ("Total cost of credit", self.money(offer.total_cost)),
             ("Total repayable", self.money(offer.total_repayable)),
             ("Security", security),
+            *(
+                [("Deposits", f"The rate assumes that you keep {self.money(request.deposits)} on deposit with us")]
+                if request.deposits
+                else []
+            ),
             ("Early repayment", offer.early_repayment),
+        ]
+
+    def _sums(self) -> list[tuple[str, str]]:
+        offer = self.quote.offer
+        if offer.line is None:
+            return [("Amount borrowed", self.money(offer.terms.amount))]
+        fee = (
+            f"{self.style.rate(offer.line.commitment_fee)} a year on what is not drawn: "
+            f"{self.money(offer.line.fee)} in each payment"
+        )
+        drawn = f"The figures here assume that {self.money(offer.terms.amount)} is drawn throughout"
+        return [("Credit limit", self.money(self.amount)), ("Drawing", drawn), ("Commitment fee", fee)]
+
+    @property
+    def amount(self) -> Decimal:
+        """What is borrowed, or a credit line's limit."""
+        offer = self.quote.offer
+        return offer.terms.amount + (offer.line.undrawn if offer.line else 0)
+
+    def _interest(self) -> list[tuple[str, str]]:
+        offer, request, rate = self.quote.offer, self.quote.request, self.style.rate
+        days = f"days counted {label(offer.terms.day_count)}"
+        if (floating := offer.floating) is None:
+            return [("Interest rate", f"{rate(offer.rate)} a year, fixed; {days}")]
+        spread = offer.rate - floating.index_rate
+        bounds = "".join(
+            f", never {side} {rate(bound)}"
+            for side, bound in (("under", request.rate_floor), ("over", request.rate_cap))
+            if bound is not None
+        )
+        made_of = (
+            f"{floating.index} (now {rate(floating.index_rate)}) {'less' if spread < 0 else 'plus'} {rate(abs(spread))}"
+        )
+        return [
+            (
+                "Interest rate",
+                f"{rate(offer.rate)} a year now, floating: {made_of}, reset every "
+                f"{counted(floating.reset, 'month')}{bounds}; {days}",
+            ),
+            (
+                "If rates rise 2 points",
+                f"At {rate(floating.raised_rate)} the payment would be {self.money(floating.raised_payment)}. "
+                "All other figures assume no change",
+            ),
         ]
 
     def pricing(self) -> list[tuple[str, str]]:
@@ -268,6 +314,17 @@ class Summary:
             *(
                 [
                     (
+                        "Return on the loan alone",
+                        self.percent(profit.raroc_alone, 1),
+                        "RAROC without deposits and other income.",
+                    )
+                ]
+                if profit.lines["ancillary"]
+                else []
+            ),
+            *(
+                [
+                    (
                         "Bank's ratio",
                         " to ".join(self.percent(ratio, 3) for ratio in exposure.bank_ratio),
                         "The bank's capital ratio without this loan, and with it.",
@@ -297,6 +354,7 @@ def quote_json(quote: Quote) -> dict[str, Any]:
         "hurdle": quote.profit.hurdle,
         "grade": quote.exposure.grade,
         "pd": quote.exposure.pd,
+        "approval_level": quote.approval_level or None,
         "basis": quote.rates.basis,
         "score": quote.rating.score if quote.rating else None,
         "warnings": (

@@ -1,14 +1,30 @@
 """Whether a loan at a rate is within pricing policy, and why."""
 
 from collections.abc import Sequence
+from math import inf
+from typing import NamedTuple
 
 from services.demand.applicant import SLACK
 from services.numbers import NumberStyle
 from services.portfolio.limits import Reading
 from services.quoting.deal import Deal
-from services.quoting.limits import Check
+from services.quoting.limits import Check, affordability
 from services.quoting.quote import Decision, Offer, Profit
 from services.quoting.recommend import Advice, breach_words, cap_words
+
+
+class Verdict(NamedTuple):
+    decision: Decision
+    reasons: list[str]
+    approval_level: str = ""
+
+
+def is_unlawful(deal: Deal, offer: Offer) -> bool:
+    rules = deal.policy.rules
+    return (
+        deal.request.rate is not None
+        and (offer.apr if rules.cap_applies_to == "apr" else offer.rate) > rules.legal_cap + SLACK
+    )
 
 
 def verdict(
@@ -19,37 +35,59 @@ def verdict(
     offer: Offer,
     profit: Profit,
     style: NumberStyle,
-) -> tuple[Decision, list[str]]:
-    rate, shown = float(offer.rate), style.rate(offer.rate)
-    declines = [check.breach for check in checks if check.breach]
+) -> Verdict:
+    shown, declines = style.rate(offer.rate), [check.breach for check in checks if check.breach]
     if advice.rate is None:
         declines.append(advice.basis)
     if deal.request.rate is not None:
         declines += _above_cap(deal, offer, style)
     if declines:
-        return Decision.DECLINE, declines
-    referrals = []
+        return Verdict(Decision.DECLINE, declines)
+    cheap, others = _too_cheap(deal, offer, profit, style), _other_exceptions(deal, readings, offer, style)
+    if advice.stretch and deal.request.rate is None:
+        others.append(advice.stretch)
+    if cheap or others:
+        # A rate under the floor that also breaks a risk limit is one fault, and is judged by how far under it is.
+        is_only_price = bool(cheap) and len(others) <= any(reading.is_over for reading in readings)
+        short = max(deal.floor_rate, deal.product.limits.min_rate) - float(offer.rate) if is_only_price else inf
+        levels = deal.policy.approvals
+        level = next(
+            (level for level in levels if level.up_to is None or short <= level.up_to + SLACK),
+            levels[-1] if levels else None,
+        )
+        return Verdict(
+            Decision.REFER,
+            [*cheap, *others, *([f"Approver: {level.name}."] if level else [])],
+            level.name if level else "",
+        )
+    met = f"At {shown} the loan earns the {style.short(profit.hurdle)}% hurdle and meets every limit."
+    return Verdict(Decision.APPROVE, [met, *([advice.binding] if advice.binding and offer.rate == advice.rate else [])])
+
+
+def _too_cheap(deal: Deal, offer: Offer, profit: Profit, style: NumberStyle) -> list[str]:
+    rate, shown, reasons = float(offer.rate), style.rate(offer.rate), []
     if rate < deal.floor_rate - SLACK:
         effect = "loses money" if profit.lines["net_income"] < 0 else "earns less than the hurdle"
-        floor = style.percent(deal.floor_rate, _digits(rate, deal.floor_rate))
-        floor = f"the floor of {floor}" if deal.floor_rate < float("inf") else "any floor"
-        referrals.append(f"{shown} is below {floor}: the loan {effect}.")
+        reasons.append(
+            f"{shown} is below the floor of {style.percent(deal.floor_rate, _digits(rate, deal.floor_rate))}: "
+            f"the loan {effect}."
+        )
     elif profit.clv < -1e-9 * float(deal.terms.amount):
-        referrals.append(f"At {shown} the loan misses the hurdle, since those who accept so high a rate default more.")
+        reasons.append(f"At {shown} the loan misses the hurdle, since those who accept so high a rate default more.")
     if rate < deal.product.limits.min_rate:
-        referrals.append(f"{shown} is below this product's lowest rate, {style.percent(deal.product.limits.min_rate)}.")
+        reasons.append(f"{shown} is below this product's lowest rate, {style.percent(deal.product.limits.min_rate)}.")
+    return reasons
+
+
+def _other_exceptions(deal: Deal, readings: Sequence[Reading], offer: Offer, style: NumberStyle) -> list[str]:
+    reasons = [check.breach for check in affordability(deal, offer.rate, style) if check.breach]
     if breaches := [reading for reading in readings if reading.is_over]:
-        referrals.append(f"At {shown} {breach_words(breaches, style)}.")
+        reasons.append(f"At {style.rate(offer.rate)} {breach_words(breaches, style)}.")
     if over := deal.risk_limits.book_over:
-        referrals.append(f"The book is already over its limit: {breach_words([over], style)}.")
+        reasons.append(f"The book is already over its limit: {breach_words([over], style)}.")
     if deal.rating and deal.rating.is_thin and deal.rating.grade == deal.policy.grade_names[deal.grade]:
-        referrals.append(f"The rating rests on too little: {deal.rating.warnings[0]}")
-    if referrals:
-        return Decision.REFER, referrals
-    return Decision.APPROVE, [
-        f"At {shown} the loan earns the {style.short(profit.hurdle)}% hurdle and meets every limit.",
-        *([advice.binding] if advice.binding and offer.rate == advice.rate else []),
-    ]
+        reasons.append(f"The rating rests on too little: {deal.rating.warnings[0]}")
+    return reasons
 
 
 def _above_cap(deal: Deal, offer: Offer, style: NumberStyle) -> list[str]:

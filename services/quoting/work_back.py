@@ -14,9 +14,10 @@ from domain.loan.solve import solve_amount, solve_payments, solve_rate
 from domain.loan.terms import check_money
 from services.numbers import PLAIN
 from services.policy.model import Policy
-from services.quoting.deal import Deal, resolve
+from services.quoting.deal import Deal
 from services.quoting.recommend import recommend
 from services.quoting.request import Request
+from services.quoting.resolve import resolve
 
 Unknown = Literal["amount", "term", "rate"]
 _MOST_ROUNDS = 12
@@ -25,10 +26,12 @@ _MOST_ROUNDS = 12
 def work_back(request: Request, policy: Policy, today: date, payment: Decimal, unknown: Unknown) -> Request:
     """`payment` includes any running fee. With no rate typed, the recommended rate moves with the answer."""
     check_money(payment, policy.rules.decimals, "payment")
-    payment -= request.periodic_fee
-    if payment <= 0:
-        raise InputError("The payment must be more than the running fee.", "payment")
     deal = resolve(request, policy, today)
+    if payment <= request.periodic_fee:
+        raise InputError("The payment must be more than the running fee.", "payment")
+    if deal.line is not None and unknown != "rate":
+        raise InputError("A credit line's payment depends on what is drawn, so it fixes no limit or term.", "payment")
+    payment -= deal.periodic_fee
     if unknown == "rate":
         return replace(request, rate=100 * solve_rate(deal.terms, payment))
     solve: Callable[[Deal, Decimal, Decimal], Request] = _amount if unknown == "amount" else _term

@@ -14,9 +14,9 @@ from services.portfolio.holdings import BOOK
 from services.portfolio.limits import book_risk
 from services.portfolio.review import BookSettings, book_findings
 from services.portfolio.stress import Stress
-from services.quoting.deal import resolve
 from services.quoting.recommend import recommend
 from services.quoting.request import Request
+from services.quoting.resolve import resolve
 from services.rating.curves import LIVES, curve_findings
 from services.rating.scorecards import HISTORY, ScorecardSettings, fit_scorecard
 from services.samples.book import loan_book
@@ -31,7 +31,7 @@ def _with_rating(policy: Policy) -> Policy:
         (
             business_history(60_000),
             ScorecardSettings(qualitative=QUALITATIVE, coding="monotone", long_run_rate=3.09),
-            policy.products[:1],
+            policy.products[::4],
         ),
         (consumer_history(40_000), ScorecardSettings(coding="monotone", long_run_rate=3), policy.products[1:4]),
     ):

@@ -72,7 +72,9 @@ def _limits(
 _PRODUCTS: list[dict[str, Any]] = [
     {
         "name": "SME term loan",
-        "limits": _limits((1000, 5_000_000), (1, 360), (4, 30), cut_off="B3", max_fee=4, max_periodic_fee=6000),
+        "limits": _limits(
+            (1000, 5_000_000), (1, 360), (4, 30), cut_off="B3", max_fee=4, max_periodic_fee=6000, min_debt_cover=1.25
+        ),
         "usual": {"amount": 250_000, "term": 60, "fee": 1},
         "pricing": {"target_margin": 1, "max_margin": 4},
         "costs": {
@@ -93,7 +95,7 @@ _PRODUCTS: list[dict[str, Any]] = [
     },
     {
         "name": "Personal loan",
-        "limits": _limits((1000, 75_000), (6, 84), (6, 35.95), cut_off="B3", max_fee=6),
+        "limits": _limits((1000, 75_000), (6, 84), (6, 35.95), cut_off="B3", max_fee=6, max_debt_to_income=40),
         "usual": {"amount": 15_000, "term": 36},
         "pricing": {"target_margin": 1.5, "max_margin": 5},
         "costs": {
@@ -107,7 +109,9 @@ _PRODUCTS: list[dict[str, Any]] = [
     },
     {
         "name": "Vehicle loan",
-        "limits": _limits((3000, 150_000), (12, 84), (4, 25), cut_off="B2", max_fee=3, max_ltv=110),
+        "limits": _limits(
+            (3000, 150_000), (12, 84), (4, 25), cut_off="B2", max_fee=3, max_ltv=110, max_debt_to_income=45
+        ),
         "usual": {"amount": 32_000, "term": 60, "collateral": "Vehicle", "collateral_value": 38_000},
         "pricing": {"target_margin": 0.75, "max_margin": 3},
         "costs": {"origination": 180, "commission": 1, "servicing": 48, "servicing_share": 0.2, "collection": 700},
@@ -115,7 +119,9 @@ _PRODUCTS: list[dict[str, Any]] = [
     },
     {
         "name": "Mortgage",
-        "limits": _limits((25_000, 3_000_000), (60, 480), (3.5, 14), cut_off="B1", max_fee=3, max_ltv=90),
+        "limits": _limits(
+            (25_000, 3_000_000), (60, 480), (3.5, 14), cut_off="B1", max_fee=3, max_ltv=90, max_debt_to_income=43
+        ),
         "usual": {"amount": 320_000, "term": 360, "fee": 0.5, "collateral": "Home", "collateral_value": 400_000},
         "pricing": {"target_margin": 0.4, "max_margin": 1.5},
         "costs": {
@@ -131,6 +137,27 @@ _PRODUCTS: list[dict[str, Any]] = [
             "unsecured_lgd": 70,
             "prepay": 7,
             "partial_prepay": 1,
+        },
+    },
+    {
+        "name": "Business credit line",
+        "limits": _limits((10_000, 2_000_000), (3, 60), (4, 30), cut_off="B2", max_fee=3, min_debt_cover=1.25),
+        "usual": {"amount": 150_000, "term": 24, "fee": 0.5, "repayment": "bullet", "floating": True},
+        "line": {"drawn": 60, "commitment_fee": 0.5, "conversion": 75},
+        "pricing": {"target_margin": 1},
+        "costs": {
+            "origination": 400,
+            "origination_share": 0.6,
+            "servicing": 180,
+            "servicing_share": 0.3,
+            "collection": 900,
+        },
+        "risk": {
+            "asset_class": "corporate",
+            "risk_weight": 85,
+            "turnover": 10,
+            "unsecured_lgd": 45,
+            "pd_timing": "migration",
         },
     },
 ]
@@ -156,9 +183,16 @@ def sample_settings() -> Policy:
             },
             "rules": {"currency": "USD", "legal_cap": 36, "cap_applies_to": "apr"},
             "funding": {
-                "curve": [dict(zip(("years", "rate", "liquidity_premium"), point, strict=True)) for point in _FUNDING]
+                "curve": [dict(zip(("years", "rate", "liquidity_premium"), point, strict=True)) for point in _FUNDING],
+                "index": "Sample base rate",
+                "index_rate": 3.85,
             },
-            "returns": {"hurdle": 12, "tax": 25},
+            "returns": {"hurdle": 12, "tax": 25, "deposit_margin": 1.5},
+            "approvals": [
+                {"name": "Branch manager", "up_to": 0.5},
+                {"name": "Regional head", "up_to": 1.5},
+                {"name": "Credit committee"},
+            ],
             "capital": {
                 "method": "irb",
                 "countercyclical_buffer": 0.5,

@@ -102,6 +102,8 @@ def read_tape(table: Table, policy: Policy) -> Tape:
     if "grade" not in table and "pd" not in table:
         table.require(["grade (or pd)"])
     product = np.maximum(table.choices("product", [item.name for item in policy.products]), 0)
+    if any(policy.products[place].line for place in np.unique(product)):
+        table.note("On a tape a credit line counts as a loan of its amount, fully drawn.")
     amount = table.numbers("amount")
     table.flag(amount <= 0, "amount", "must be above 0")
 

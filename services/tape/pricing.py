@@ -51,13 +51,21 @@ def batches_for_engine(tape: Tape, progress: Progress = SILENT) -> Iterator[tupl
         yield rows, Valuer(loans)
 
 
-def valued_batches(tape: Tape, progress: Progress = SILENT) -> Iterator[ValuedBatch]:
+def valued_batches(tape: Tape, progress: Progress = SILENT, *, needs_rate: bool = True) -> Iterator[ValuedBatch]:
     for rows, valuer in batches_for_engine(tape, progress):
         floor = valuer.floor_rate()
         rate = np.where(np.isnan(tape.rate[rows]), floor, tape.rate[rows] / 100)
-        _flag(tape.table, rows[np.isposinf(rate)], "rate", "is empty, and no rate up to 1,000% earns the hurdle")
         _flag(
-            tape.table, rows[np.isneginf(rate)], "rate", "is empty, and there is no floor: fees alone earn the hurdle"
+            tape.table,
+            rows[np.isposinf(rate) & needs_rate],
+            "rate",
+            "is empty, and no rate up to 1,000% earns the hurdle",
+        )
+        _flag(
+            tape.table,
+            rows[np.isneginf(rate) & needs_rate],
+            "rate",
+            "is empty, and there is no floor: fees alone earn the hurdle",
         )
         yield ValuedBatch(rows, valuer, floor, np.where(np.isfinite(rate), rate, 0))
 

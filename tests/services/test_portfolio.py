@@ -108,7 +108,7 @@ def test_a_weak_sector_raises_the_rate_under_a_marginal_limit_only():
 def test_a_binding_limit_is_named_and_a_hopeless_one_declines(policy):
     loan = {"grade": "Ba2", "sector": "Construction"}
     free = quote_for(edited(policy, {"products.0.risk_limits": []}), **loan)
-    limited = edited(policy, {"products.0.risk_limits": [{"marginal": 0}]})
+    limited = edited(policy, {"products.0.risk_limits": [{"marginal": 4}]})
     bound = quote_for(limited, **loan)
     assert f"The marginal risk limit adds {bound.offer.rate - free.offer.rate} points." in bound.reasons
     assert quote_for(limited, **loan, rate=float(bound.offer.rate) - 0.05).decision == "refer"
@@ -119,3 +119,24 @@ def test_a_binding_limit_is_named_and_a_hopeless_one_declines(policy):
 def test_a_book_over_its_limit_refers(policy):
     quote = quote_for(edited(policy, {"portfolio.limit": -20}))
     assert (quote.decision, quote.reasons[0][:34]) == ("refer", "The book is already over its limit")
+
+
+def test_a_pipeline_keeps_to_the_products_limits_in_any_order(cli, tape):
+    rows = [
+        "big,5000000,120,Baa3,Construction",
+        "bad,50000,60,Caa2,Retail",
+        "dear,1000,12,B3,Retail",
+        "fine,90000,60,Ba1,Retail",
+    ]
+    one, other = (
+        cli.json("select", tape("\n".join(["id,amount,term,grade,sector", *order])))["loans"]
+        for order in (rows, rows[::-1])
+    )
+    assert [loan["rate"] for loan in one] == [loan["rate"] for loan in other[::-1]]
+    assert [loan.get("reason", "")[:22] for loan in one] == ["", "Past the product's cut", "No rate both earns the", ""]
+
+
+def test_a_defaulted_loan_does_not_stop_the_review(cli, tape):
+    assert cli.json("book --confidence 99.97", tape("amount,term,pd,lgd\n100,12,100,40\n100,12,1,40"))[
+        "expected_loss"
+    ] == pytest.approx(40.4)

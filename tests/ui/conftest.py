@@ -47,7 +47,7 @@ class User:
     """Answers the modal dialogs, and keeps what they said."""
 
     def __init__(self):
-        self.paths, self.told, self.agrees = [], [], True
+        self.paths, self.told, self.agrees, self.types = [], [], True, None
 
     def pick(self, *_):
         return (str(self.paths.pop(0)) if self.paths else ""), ""
@@ -64,5 +64,6 @@ def user(monkeypatch):
     person = User()
     monkeypatch.setattr(dialogs.QFileDialog, "getSaveFileName", person.pick)
     monkeypatch.setattr(dialogs.QFileDialog, "getOpenFileName", person.pick)
+    monkeypatch.setattr(dialogs.QInputDialog, "getText", lambda *_: (person.types, person.types is not None))
     monkeypatch.setattr(dialogs.QMessageBox, "exec", lambda box: person.read(box))
     return person

@@ -67,7 +67,7 @@ def finish(owner):
     """Wait for a page's job."""
     for _ in range(12_000):
         QApplication.processEvents()
-        if not owner.jobs.is_running:
+        if not getattr(owner, "is_busy", owner.jobs.is_running):
             return
         time.sleep(0.005)
     raise TimeoutError

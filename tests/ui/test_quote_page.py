@@ -50,7 +50,7 @@ def test_a_bad_field_is_marked_and_nothing_stale_can_be_printed(page, name, text
     assert field.typed() == text
     assert page.quote is None
     assert not re.search(r"\d", page.headline.rate.figure.text())
-    assert not any(widget.isEnabled() for widget in (page.print_button, page.pdf_button, page.excel_button))
+    assert not any(widget.isEnabled() for widget in (page.bar.print, page.bar.pdf, page.bar.excel))
     assert not page.schedule_tab.isVisible()
 
 
@@ -83,7 +83,7 @@ def test_a_real_loan_prints_the_lenders_payment(page, user, tmp_path):
 
 def test_a_long_schedule_repeats_its_headings_and_the_internal_sheet_explains(page, user, tmp_path):
     fill(page.form.fields, product="Mortgage")
-    page.sheet_choice.setCurrentText("Internal sheet")
+    page.bar.sheet_choice.setCurrentText("Internal sheet")
     user.paths = [tmp_path / "no" / "folder.pdf", tmp_path / "i.pdf"]
     press(page, "PDF…")
     assert "does not exist" in user.told[0]
@@ -102,7 +102,7 @@ def test_the_preview_shows_the_pages(page):
         dialog.reject()
 
     QTimer.singleShot(0, look)
-    page.print_button.click()
+    page.bar.print.click()
     assert counts == [3]
 
 
@@ -120,13 +120,13 @@ def test_a_declined_loan_prints_no_offer(page):
     fill(page.form.fields, grade="Caa2")
     assert "cut-off" in page.headline.verdict.text()
     assert page.headline.rate.figure.text() == "No offer"
-    assert not page.print_button.isEnabled()
+    assert not page.bar.print.isEnabled()
 
 
 def test_an_approval_holds_only_for_the_terms_approved(page):
     fill(page.form.fields, rate="6")
     assert page.quote.is_pending
-    fill(page.form.fields, approver="Branch manager")
+    fill(page.form.fields, exception_reason="Matching a rival", approver="Branch manager")
     assert not page.quote.is_pending
     fill(page.form.fields, rate="5.9")
     assert page.quote.is_pending

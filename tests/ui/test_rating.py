@@ -23,7 +23,7 @@ def test_rating_a_business_from_its_accounts(page, user, tmp_path):
     fill(page.form.fields, grade="Baa1")
     assert page.quote is None
     fill(page.form.fields, override_reason="Parent guarantee")
-    page.sheet_choice.setCurrentText("Internal sheet")
+    page.bar.sheet_choice.setCurrentText("Internal sheet")
     user.paths = [tmp_path / "i.pdf"]
     press(page, "PDF…")
     assert "Reason: Parent guarantee" in " ".join(pdf_pages(tmp_path / "i.pdf"))

@@ -66,9 +66,25 @@ def add_commands(commands: Commands) -> None:
         "--feature", dest="features", type=_answer, action="append", metavar="NAME=VALUE", help="for the take-up model"
     )
     parser.add_argument("--rate", type=percent, help="default: the recommended rate")
-    for name in ("name", "sector", "product", "collateral", "officer", "approver", "override-reason"):
+    for name in (
+        "name",
+        "sector",
+        "product",
+        "collateral",
+        "officer",
+        "approver",
+        "override-reason",
+        "exception-reason",
+    ):
         parser.add_argument(f"--{name}")
-    parser.add_argument("--collateral-value", type=money)
+    for name in ("collateral-value", "deposits", "other-income", "income", "other-payments"):
+        parser.add_argument(f"--{name}", type=money)
+    parser.add_argument("--floating", action=argparse.BooleanOptionalAction, help="default: as the product has it")
+    for name in ("rate-floor", "rate-cap", "drawn", "commitment-fee"):
+        parser.add_argument(f"--{name}", type=percent)
+    parser.add_argument(
+        "--save", action="store_true", help="as a draft; as offered, if the customer's sheet is written"
+    )
     parser.add_argument("--fee", type=typed(lambda text: read_fee(text, PLAIN)), help="upfront: 500 or 1%%")
     parser.add_argument("--fee-treatment", **one_of(FeeTreatment))
     parser.add_argument("--periodic-fee", type=money, help="with each payment")
@@ -157,13 +173,25 @@ def _quote(options: Options) -> None:
         raise InputError("It chooses the sheet that --pdf writes, so give --pdf too.", "internal")
     request = Request(**_given(options, tuple(field.name for field in fields(Request))))
     quote = make_quote(request, policy_of(options), date.today())
-    if options.pdf and quote.decision is Decision.DECLINE and not options.internal:
+    if options.pdf and (quote.is_unlawful or (quote.decision is Decision.DECLINE and not options.internal)):
         remark(["No PDF was written: a loan outside policy has no offer to print."])
     elif options.pdf:
         from ui.printing import write_pdf_headless
 
         remark(write_pdf_headless(quote_sheet(quote, internal=options.internal), options.pdf))
+    if options.save:
+        from services.store.quotes import Status, save
+
+        is_offered = (
+            options.pdf and not options.internal and quote.decision is not Decision.DECLINE and not quote.lacks_reason
+        )
+        remark([f"Saved {quote.reference} as {save(quote, Status.OFFERED if is_offered else Status.DRAFT).status}."])
     summary = Summary(quote, PLAIN)
     verdict = "\n".join([f"{label(quote.decision)}. {' '.join(quote.reasons)}", *quote.warnings, *summary.notices()])
     figures = [facts("Pricing", summary.pricing()), facts("Terms", summary.terms())]
-    show(options.json, quote_json(quote), verdict, *(figures if quote.has_rate else []))
+    show(
+        options.json,
+        quote_json(quote) | ({"id": quote.reference} if options.save else {}),
+        verdict,
+        *(figures if quote.has_rate else []),
+    )

@@ -25,6 +25,7 @@ def add_commands(commands: Commands) -> None:
     for name in ("confidence", "marginal-limit", "portfolio-limit", "standalone-limit", "tick"):
         parser.add_argument(f"--{name}", type=share)
     parser.add_argument("--time-limit", type=real, metavar="SECONDS", help="default 60")
+    parser.add_argument("--thorough", action="store_true", help="use all that time to narrow the gap")
     add_outputs(parser)
 
     parser = command(commands, "allocate", "The mix of loan classes that keeps the capital ratio safe.", _allocate)

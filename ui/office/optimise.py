@@ -74,6 +74,7 @@ class PipelineTool(Tool):
                 "book_amount": number_entry("Size of the book", style, hint=usual),
                 "tick": percent_entry("Steps of, points", style, hint=usual),
                 "time_limit": number_entry("Seconds, at most", style, hint="60"),
+                "thorough": Tick("Use all that time to narrow the gap"),
             },
         )
 

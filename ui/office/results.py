@@ -112,6 +112,7 @@ class ResultView(QWidget):
             chart = Chart(self._style, part)
             if part.pickable:
                 chart.picked.connect(lambda trace, point: None if trace else self.picked.emit(point))
+                return panel(column((chart, 1), Label("Click a point to see its result.", "muted"), spacing=0))
             return chart
         title = [Label(part.title, "strong")] if is_titled else []
         notes = [Label(" ".join(part.notes), "muted")] if part.notes else []

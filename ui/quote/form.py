@@ -1,6 +1,6 @@
 """The form: what the officer types, read into a request."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -9,65 +9,30 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from domain.errors import InputError
-from domain.loan.dates import DayCount, Frequency
-from domain.loan.fees import FeeTreatment
-from domain.loan.money import Rounding
-from domain.loan.terms import Repayment
-from services.quoting.request import Request, read_fee
-from ui.desk import Desk, read_day
+from services.policy.products import Product
+from services.quoting.quote import Quote
+from services.quoting.request import Request
+from ui.desk import Desk
 from ui.quote.feature_fields import FeatureFields
+from ui.quote.form_fields import request_fields, typed_of
 from ui.quote.grade_field import AS_RATED, GradeField
 from ui.widgets.basics import Label, button, column, fold, panel, row
-from ui.widgets.fields import Choice, Entry, Field, labelled, read_fields
+from ui.widgets.fields import Choice, Entry, read_fields
 
 _BORROWER = ("name", "sector", "grade", "override_reason")
-_LOAN = ("product", "amount", "term", "repayment", "collateral", "collateral_value", "fee", "rate")
-_MORE = (
-    *("frequency", "start", "first_payment", "interest_only", "balloon", "amortised_over"),
-    *("fee_treatment", "periodic_fee", "day_count", "rounding", "officer"),
+_LOAN = (
+    *("product", "amount", "term", "repayment", "drawn", "commitment_fee", "collateral", "collateral_value", "fee"),
+    *("floating", "rate_floor", "rate_cap", "rate", "exception_reason", "approver"),
 )
-
-
-def _fields(desk: Desk) -> dict[str, Field]:
-    style = desk.style
-    money, months = style.read_money, style.read_months
-    return {
-        "name": Entry("Name", hint="The borrower's"),
-        "sector": Choice("Sector"),
-        "grade": GradeField(desk),
-        "override_reason": Entry("Why this grade", meaning="It differs from the scorecard's. The reason is recorded."),
-        "product": Choice("Product"),
-        "amount": Entry("Amount", money, "What the customer asks for. 250k is 250 thousand.", required=True),
-        "term": Entry("Term", months, "Months, or years as in 5y.", hint="Months, or 5y", required=True),
-        "repayment": Choice(
-            "Repayment", labelled(Repayment), "Annuity, equal principal or bullet. A balloon is under More terms."
-        ),
-        "collateral": Choice("Collateral", meaning="What secures the loan."),
-        "collateral_value": Entry("Its value", money, "The collateral's market value."),
-        "fee": Entry("Upfront fee", lambda text: read_fee(text, style), "A sum such as 500, or a share such as 1%."),
-        "rate": Entry("Rate, %", style.read_percent, "The nominal yearly rate. Leave it empty for the bank’s own."),
-        "approver": Entry(
-            "Approved by", meaning="Who approved the exception. Until then the sheet says Pending approval."
-        ),
-        "frequency": Choice("Payments", labelled(Frequency)),
-        "start": Entry("Start", read_day, "The day that the money is paid out.", hint="Today"),
-        "first_payment": Entry("First payment", read_day, hint="One period later"),
-        "interest_only": Entry(
-            "Interest only", months, "Months at the start in which no principal is repaid.", hint="Months; none"
-        ),
-        "balloon": Entry("Balloon", money, "A sum left to pay with the last payment.", hint="None"),
-        "amortised_over": Entry(
-            "Spread over",
-            months,
-            "Amortisation: size the payments on a longer term, and pay the rest at the end.",
-            hint="Months; the term",
-        ),
-        "fee_treatment": Choice("The fee is", labelled(FeeTreatment)),
-        "periodic_fee": Entry("Running fee", money, "A sum added to each payment.", hint="None"),
-        "day_count": Choice("Day count", labelled(DayCount), "How days are turned into interest."),
-        "rounding": Choice("Round payment", labelled(Rounding)),
-        "officer": Entry("Your name", meaning="Printed on the sheet, and remembered.", text=desk.preference("officer")),
-    }
+_FOLDS = {
+    "More terms": (
+        *("frequency", "start", "first_payment", "interest_only", "balloon", "amortised_over"),
+        *("fee_treatment", "periodic_fee", "day_count", "rounding", "officer"),
+    ),
+    "Income and deposits": ("income", "other_payments", "deposits", "other_income"),
+}
+_NO_PART_OF_THE_TERMS = ("approver", "exception_reason", "officer")
+_INTERNAL = ("grade", "override_reason", "exception_reason", "approver", "other_income")
 
 
 class QuoteForm(QWidget):
@@ -78,7 +43,7 @@ class QuoteForm(QWidget):
         super().__init__()
         self._desk, self._quiet = desk, False
         self._examples: dict[str, Any] = {}
-        self.fields = fields = _fields(desk)
+        self.fields = fields = request_fields(desk)
         self.features = FeatureFields(desk.style)
         self.payment = Entry("Payment", desk.style.read_money, "What the customer can pay each period.", required=True)
         self.solve_buttons = {
@@ -87,14 +52,14 @@ class QuoteForm(QWidget):
             )
             for name in ("amount", "term", "rate")
         }
-        self._more = panel(column(*(fields[name] for name in _MORE), spacing=5))
+        self._folds = {
+            title: panel(column(*(fields[name] for name in names), spacing=5)) for title, names in _FOLDS.items()
+        }
         self._work_back = panel(
             column(self.payment, row(Label("Find the", "muted"), *self.solve_buttons.values(), spacing=4), spacing=5)
         )
-        self.more_button, self.work_back_button = (
-            fold("More terms", self._more),
-            fold("Work back from a payment", self._work_back),
-        )
+        self._folds["Work back from a payment"] = self._work_back
+        self._switches = {title: fold(title, body) for title, body in self._folds.items()}
         self.setLayout(
             column(
                 Label("Borrower", "section"),
@@ -102,11 +67,7 @@ class QuoteForm(QWidget):
                 self.features,
                 Label("Loan", "section"),
                 *(fields[name] for name in _LOAN),
-                fields["approver"],
-                self.more_button,
-                self._more,
-                self.work_back_button,
-                self._work_back,
+                *(widget for title in self._folds for widget in (self._switches[title], self._folds[title])),
                 None,
                 spacing=5,
             )
@@ -115,16 +76,19 @@ class QuoteForm(QWidget):
         self.grade = fields["grade"]
         fields["product"].changed.connect(self._follow_product)
         fields["product"].changed.connect(self._take_usual_terms)
-        fields["collateral"].changed.connect(self._show_collateral)
-        fields["officer"].changed.connect(lambda: desk.preferences.setValue("officer", fields["officer"].typed()))
+        fields["officer"].changed.connect(self._remember_officer)
         for name, field in fields.items():
-            if name != "approver":
+            if name not in _NO_PART_OF_THE_TERMS:
                 field.changed.connect(self._withdraw_approval)
             field.changed.connect(self._announce)
         self.features.changed.connect(self._withdraw_approval)
         self.features.changed.connect(self._announce)
         self.offer_policy()
         self.start_afresh("Example Trading Ltd")
+
+    def _remember_officer(self) -> None:
+        if not self._quiet:
+            self._desk.preferences.setValue("officer", self.fields["officer"].typed())
 
     def _announce(self) -> None:
         if not self._quiet:
@@ -157,23 +121,28 @@ class QuoteForm(QWidget):
     def offer_policy(self) -> None:
         """Take the lists from the policy. A choice that it no longer has is left blank for the officer to make."""
         policy, typed = self._desk.policy, self.typed()
-        self._choice("sector").offer(policy.sectors)
+        self._choice("sector").offer({name: name for name in policy.sectors} | {None: "Not given"})
         self._choice("product").offer(product.name for product in policy.products)
         self._choice("collateral").offer({None: "None"} | {kind.name: kind.name for kind in policy.collateral})
-        self.put(typed)
-        self._follow_product()
+        with self._as_one_change():
+            self.put(typed | {"approver": ""})
+            self._follow_product()
 
     def _follow_product(self) -> None:
-        name = self.fields["product"].typed()
-        product = None if name is None else self._desk.policy.product(name)
+        product = self._product
         self.grade.follow(product)
+        line, short = product.line if product else None, self._desk.style.short
+        self.hint("drawn", f"{short(line.drawn)} (usual)" if line else "")
+        self.hint("commitment_fee", f"{short(line.commitment_fee)} (usual)" if line else "")
+        self.fields["amount"].caption.setText("Limit" if line else "Amount")
         self.features.ask(product.asked_features if product else [])
 
     def start_afresh(self, name: str = "") -> None:
         policy = self._desk.policy
         product = policy.products[0]
-        middling = policy.grade_names[policy.grade_names.index(product.limits.cut_off) * 2 // 3]
-        blank = {key: "" for key, field in self.fields.items() if isinstance(field, Entry) and key != "officer"}
+        middling = policy.middling_grade(product)
+        blank = {key: "" for key, field in self.fields.items() if isinstance(field, Entry)}
+        blank["officer"] = self._desk.preference("officer")
         with self._as_one_change():
             self.grade.put_answers(())
             self.features.put({})
@@ -197,14 +166,29 @@ class QuoteForm(QWidget):
         if "amount" not in untouched and "collateral_value" in untouched:
             untouched["collateral_value"] = ""
         conventions = {
-            name: getattr(usual, name) for name in ("repayment", "frequency", "day_count", "rounding", "fee_treatment")
+            name: getattr(usual, name)
+            for name in ("repayment", "frequency", "day_count", "rounding", "fee_treatment", "floating")
         }
         self._examples = examples
         self.hint("fee", f"{style.short(usual.fee)}% (usual)" if usual.fee else "None")
         self.put(untouched | conventions)
 
-    def _show_collateral(self) -> None:
-        self.fields["collateral_value"].setHidden(self.fields["collateral"].typed() is None)
+    @property
+    def _product(self) -> Product | None:
+        name = self.fields["product"].typed()
+        return None if name is None else self._desk.policy.product(name)
+
+    def _unused(self) -> set[str]:
+        """Fields that do not apply to the loan as it stands. What was typed in them is kept, and ignored."""
+        product, typed = self._product, self.typed()
+        unused = (
+            {"repayment", "interest_only", "balloon", "amortised_over"}
+            if product and product.line
+            else {"drawn", "commitment_fee"}
+        )
+        unused |= set() if typed["collateral"] else {"collateral_value"}
+        unused |= set() if typed["floating"] else {"rate_floor", "rate_cap"}
+        return unused | (set() if self.grade.answers and typed["grade"] != AS_RATED else {"override_reason"})
 
     def typed(self) -> dict[str, Any]:
         return {name: field.typed() for name, field in self.fields.items()}
@@ -214,7 +198,6 @@ class QuoteForm(QWidget):
             # The product goes first, since choosing it resets the terms that follow.
             for name in sorted(typed, key=lambda name: name != "product"):
                 self.fields[name].put(typed[name])
-            self._show_collateral()
 
     def put_answer(self, request: Request, name: str) -> None:
         style = self._desk.style
@@ -227,9 +210,8 @@ class QuoteForm(QWidget):
 
     def request(self) -> Request | None:
         """None if a field cannot be read; it is then marked."""
-        in_use = dict(self.fields)
-        if self.fields["collateral"].typed() is None:
-            del in_use["collateral_value"]
+        unused = self._unused()
+        in_use = {name: field for name, field in self.fields.items() if name not in unused}
         values, features = read_fields(in_use), self.features.answers()
         if values is None or features is None:
             self._reveal_faults()
@@ -246,13 +228,43 @@ class QuoteForm(QWidget):
             self._reveal_faults()
 
     def _reveal_faults(self) -> None:
-        if self._more.isHidden() and any(self.fields[name].error.text() for name in _MORE):
-            self.more_button.click()
+        for title, names in _FOLDS.items():
+            if self._folds[title].isHidden() and any(self.fields[name].error.text() for name in names):
+                self._switches[title].click()
 
-    def show_internal(self, *, shown: bool, needs_approval: bool) -> None:
-        is_overridden = bool(self.grade.answers) and self.grade.typed() != AS_RATED
-        for name, applies in (("grade", True), ("override_reason", is_overridden), ("approver", needs_approval)):
-            self.fields[name].setHidden(not (shown and applies))
-        self.features.setHidden(not (shown and self.features.fields))
-        if not shown:
+    def show_fields(self, *, for_customer: bool, needs_approval: bool) -> None:
+        hidden = self._unused() | set(
+            _INTERNAL if for_customer else () if needs_approval else ("exception_reason", "approver")
+        )
+        if self._desk.policy.funding.index is None and not self.fields["floating"].typed():
+            hidden.add("floating")
+        for name, field in self.fields.items():
+            if field.isHidden() != (name in hidden):
+                field.setHidden(name in hidden)
+        self.features.setHidden(for_customer or not self.features.fields)
+        if for_customer:
             self.grade.hide_form()
+
+    def state(self) -> dict[str, Any]:
+        """Everything typed, whether or not it can be read, in types that JSON holds."""
+        return {"typed": self.typed(), "answers": self.grade.answers, "features": self.features.typed()}
+
+    def put_state(self, typed: Mapping[str, Any], answers: Iterable[Any], features: dict[str, Any]) -> None:
+        with self._as_one_change():
+            self.put({"product": typed.get("product")})
+            self.grade.put_answers(tuple((name, value) for name, value in answers))
+            self.features.put(features)
+            self.put({name: value for name, value in typed.items() if name in self.fields})
+            self._examples = dict.fromkeys(self._examples, ...)  # none of it is an example any more
+            for field in self.fields.values():
+                field.mark("")
+
+    def put_quote(self, quote: Quote) -> None:
+        style, request = self._desk.style, quote.request
+        features = {
+            name: value if isinstance(value, str) else style.short(value, 12) for name, value in request.features
+        }
+        typed = typed_of(quote, style)
+        if typed["grade"] and not self.grade.offers(typed["grade"]):  # as the command line may spell it
+            typed["grade"] = quote.exposure.grade
+        self.put_state(typed, request.factors, features)

@@ -37,7 +37,7 @@ class Headline(QFrame):
         for tile in self._tiles:
             tile.put(_BLANK, "")
         self._turn(for_customer)
-        self.verdict.show_text(message, "warn")
+        self.verdict.show_text("Some details are missing or need correcting." if for_customer else message, "warn")
         self.warnings.show_text("")
         self.scale.show_quote(None)
 
@@ -52,11 +52,18 @@ class Headline(QFrame):
                 if offer.rate == recommended
                 else f"yours; recommended {summary.style.rate(recommended)}"
             )
+        if floating := offer.floating:
+            spread = offer.rate - floating.index_rate
+            caption += f" (index {'−' if spread < 0 else '+'} {summary.style.short(abs(spread), least=2)})"
         self.rate.put(summary.style.rate(offer.rate), caption)
         self.payment.put(summary.number(offer.payment), summary.payment_caption)
         self.apr.put(percent(offer.apr), quote.policy.rules.apr_label)
         self.total.put(summary.number(offer.total_cost), "total cost of credit")
         self.raroc.put(percent(quote.profit.raroc, 1), f"return; hurdle {summary.style.short(quote.profit.hurdle)}%")
+        if quote.profit.lines["ancillary"]:
+            self.raroc.caption.setText(
+                f"{self.raroc.caption.text()}; loan alone {percent(quote.profit.raroc_alone, 1)}"
+            )
         if not summary.shows_offer(for_customer=for_customer):
             for tile in self._tiles:
                 tile.put(_BLANK, "")

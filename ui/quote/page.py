@@ -1,172 +1,217 @@
 """The Quote page. Every keystroke makes a new quote at once, so nothing stale can be shown or printed."""
 
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date
-from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtCore import QSignalBlocker, QTimer
+from PySide6.QtWidgets import QWidget
 
 from domain.errors import InputError
-from services.quoting.pricing import make_quote, new_reference
+from services.quoting.pricing import make_quote
 from services.quoting.quote import Decision, Quote
 from services.quoting.summary import Summary
 from services.quoting.work_back import Unknown, work_back
 from services.sheets import Sheet, quote_sheet
+from services.store import unfinished
+from services.store.quotes import Saved, Status
+from services.store.record import Record
 from ui.desk import Desk
 from ui.printing import preview, save_pdf
+from ui.quote.actions import ActionBar
+from ui.quote.compare_tab import CompareTab
 from ui.quote.form import QuoteForm
 from ui.quote.headline import Headline
+from ui.quote.options_tab import OptionsTab
 from ui.quote.profit_tab import ProfitTab
 from ui.quote.rate_tab import RateTab
 from ui.quote.rating_tab import RatingTab
 from ui.quote.schedule_tab import ScheduleTab
-from ui.quote.tabs import QuoteTab
-from ui.widgets.basics import Label, button, card, column, row, scrolling, tip
-from ui.widgets.dialogs import save_reports
-from ui.widgets.fields import Combo, read_fields
+from ui.quote.tab_set import TabSet
+from ui.widgets.basics import card, column, notice, row, scrolling
+from ui.widgets.dialogs import confirm, save_reports, tell, telling
+from ui.widgets.fields import read_fields
+
+_KEEP_AFTER_MS = 400
 
 
 class QuotePage(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self._desk = desk
+        self._desk, self._is_unsaved, self._problem = desk, False, ""
         self.quote: Quote | None = None
-        self._reference = new_reference(date.today())
-        self.form, self.headline = QuoteForm(desk), Headline()
-        self.schedule_tab, self.profit_tab = ScheduleTab(desk), ProfitTab(desk)
-        self.rate_tab, self.rating_tab = RateTab(desk), RatingTab(desk)
-        self.rate_tab.rate_chosen.connect(lambda rate: self.form.fields["rate"].put(desk.style.short(rate, 12)))
-        self._tabs: list[QuoteTab] = [self.schedule_tab, self.profit_tab, self.rate_tab, self.rating_tab]
-        self.tabs = QTabWidget()
-        self._covers: list[QStackedWidget] = []
-        for tab in self._tabs:
-            blank = Label("Nothing to show until the loan has a rate.", "muted")
-            blank.setAlignment(Qt.AlignmentFlag.AlignCenter)
-            self._covers.append(QStackedWidget())
-            self._covers[-1].addWidget(blank)
-            self._covers[-1].addWidget(tab)
-            self.tabs.addTab(self._covers[-1], tab.title)
+        self.record = Record()
+        self.form, self.headline, self.bar, self.history = QuoteForm(desk), Headline(), ActionBar(), notice("info")
+        self.schedule_tab, self.profit_tab, self.rate_tab = ScheduleTab(desk), ProfitTab(desk), RateTab(desk)
+        self.rating_tab, self.options_tab, self.compare_tab = RatingTab(desk), OptionsTab(desk), CompareTab(desk)
+        self.tabs = TabSet(
+            [self.schedule_tab, self.profit_tab, self.rate_tab, self.rating_tab, self.options_tab, self.compare_tab]
+        )
         form = card(column(scrolling(column(self.form, margin=10)), margin=1))
         form.setFixedWidth(336)
-        answer = column(self.headline, (card(column(self.tabs, margin=2)), 1), self._actions())
+        answer = column(self.history, self.headline, (card(column(self.tabs, margin=2)), 1), self.bar)
         self.setLayout(row(form, (answer, 1), margin=10, spacing=10))
         self.setFocusProxy(self.form.fields["name"])
-        self.form.changed.connect(self.recompute)
-        self.form.solve_asked.connect(self._work_back)
-        self.tabs.currentChanged.connect(self._show_tab)
-        desk.policy_changed.connect(self.form.offer_policy)
+        self._keeper = QTimer(self, singleShot=True, interval=_KEEP_AFTER_MS)
+        self._recover()
+        self._connect()
         self.recompute()
 
-    def _actions(self) -> QWidget:
-        self.customer_view = QCheckBox("Customer view")
-        self.customer_view.setShortcut("F9")
-        self.customer_view.setToolTip(tip("Hide every internal figure, so that the screen can be turned round. (F9)"))
-        self.customer_view.toggled.connect(self._show)
-        self.sheet_choice = Combo()
-        self.sheet_choice.setAccessibleName("Sheet to print")
-        self.sheet_choice.setMinimumContentsLength(11)
-        self.sheet_choice.addItems(["Customer sheet", "Internal sheet"])
-        self.sheet_choice.currentIndexChanged.connect(self._enable_actions)
-        self.new_button = button("New", self.start_afresh, "Start another quote.", keys="Ctrl+N")
-        self.excel_button = button("Excel…", self._export, "Export the schedule.", keys="Ctrl+E")
-        self.pdf_button = button("PDF…", self._save_pdf, "Save the sheet as a PDF.", keys="Ctrl+Shift+P")
-        self.print_button = button(
-            "Print…",
-            lambda: preview(self, self._sheet()),
-            "Preview and print the sheet.",
-            keys="Ctrl+P",
-            role="primary",
+    def _connect(self) -> None:
+        bar, desk = self.bar, self._desk
+        self._keeper.timeout.connect(self.keep_unfinished)
+        self.form.changed.connect(self._edited)
+        self.form.solve_asked.connect(self._work_back)
+        self.rate_tab.rate_chosen.connect(lambda rate: self.form.fields["rate"].put(desk.style.short(rate, 12)))
+        self.options_tab.chosen.connect(self.form.put_quote)
+        self.compare_tab.chosen.connect(self.form.put_quote)
+        desk.policy_changed.connect(self._follow_policy)
+        desk.quotes_changed.connect(self._catch_up)
+        bar.customer_view.toggled.connect(desk.customer_view)
+        bar.customer_view.toggled.connect(self._show)
+        bar.sheet_choice.currentIndexChanged.connect(self._show)
+        bar.new_asked.connect(self.start_afresh)
+        bar.save_asked.connect(lambda: self._save(Status.DRAFT))
+        bar.reprice_asked.connect(self._reprice)
+        bar.excel_asked.connect(self._export)
+        bar.pdf_asked.connect(
+            lambda: self._hand_over(lambda sheet: bool(save_pdf(self, sheet, f"{sheet.title} {self.record.reference}")))
         )
-        bar = QWidget()
-        bar.setLayout(
-            row(
-                self.customer_view,
-                None,
-                self.new_button,
-                self.excel_button,
-                self.sheet_choice,
-                self.pdf_button,
-                self.print_button,
-            )
-        )
-        return bar
+        bar.print_asked.connect(lambda: self._hand_over(lambda sheet: preview(self, sheet)))
 
-    def start_afresh(self) -> None:
-        self._reference = new_reference(date.today())
-        self.form.start_afresh()
-        self.setFocus()
+    def _edited(self) -> None:
+        self.record.begin_version(date.today())
+        self._is_unsaved = True
+        if not self._keeper.isActive():
+            self._keeper.start()
+        self.recompute()
+
+    def _reprice(self) -> None:
+        with QSignalBlocker(self.form):
+            self.form.put({"approver": ""})
+        self._edited()
+
+    def _catch_up(self) -> None:
+        self.record.catch_up(date.today())
+        if self._is_unsaved:  # what was typed since is not what was offered
+            self.record.begin_version(date.today())
+        self.recompute()
+
+    def _follow_policy(self) -> None:
+        with QSignalBlocker(self.form):
+            self.form.offer_policy()
+            if not self._is_unsaved and self.record.deal is None:  # the example may not suit the new policy
+                self.form.start_afresh(self.form.fields["name"].typed())
+        self.recompute()
 
     def recompute(self) -> None:
         self.quote, self._problem = None, "Correct the marked field to see the price."
         try:
-            if request := self.form.request():
-                self.quote = make_quote(request, self._desk.policy, date.today(), self._reference, self._desk.style)
+            if self.record.fixed is not None:
+                self.quote = self.record.fixed.quote
+            elif request := self.form.request():
+                self.quote = make_quote(
+                    request, self._desk.policy, date.today(), self.record.reference, self._desk.style
+                )
         except InputError as error:
             self.form.mark(error)
             self._problem = str(error)
         finally:  # even after an unexpected error, the last answer must not stay on screen
             self._show()
 
-    @property
-    def _for_customer(self) -> bool:
-        return self.customer_view.isChecked()
-
     def _show(self) -> None:
-        quote, for_customer = self.quote, self._for_customer
-        if quote is None:
+        quote, style, for_customer = self.quote, self._desk.style, self.bar.customer_view.isChecked()
+        summary = None if quote is None else Summary(quote, style)
+        if summary is None:
             self.headline.show_problem(self._problem, for_customer=for_customer)
         else:
-            self.headline.show_quote(Summary(quote, self._desk.style), for_customer=for_customer)
+            self.headline.show_quote(summary, for_customer=for_customer)
+        self.history.show_text("" if for_customer else self.record.words(quote, style))
         self.form.grade.show_rated(quote.rating.grade if quote and quote.rating else "")
         recommended = None if quote is None or for_customer else quote.rates.recommended
-        self.form.hint("rate", "" if recommended is None else f"{self._desk.style.rate(recommended)} (recommended)")
-        self.form.show_internal(
-            shown=not for_customer, needs_approval=quote is not None and quote.decision is Decision.REFER
+        self.form.hint("rate", "" if recommended is None else f"{style.rate(recommended)} (recommended)")
+        is_exception = quote.decision is Decision.REFER if quote else bool(self.form.fields["approver"].typed())
+        self.form.show_fields(for_customer=for_customer, needs_approval=is_exception)
+        self.tabs.show_quote(summary, for_customer=for_customer)
+        self.bar.allow(quote, is_fixed=self.record.fixed is not None)
+
+    def keep_unfinished(self) -> None:
+        if self._is_unsaved:
+            before = self.record.before.quote.reference if self.record.before else None
+            try:
+                unfinished.keep({"reference": self.record.reference, "before": before, "form": self.form.state()})
+            except InputError as error:
+                self._desk.said.emit(str(error))
+
+    def _recover(self) -> None:
+        if work := unfinished.recover():
+            with suppress(KeyError, TypeError, ValueError, AttributeError):
+                self.form.put_state(**work["form"])
+                self.record, self._is_unsaved = (
+                    Record.recovered(str(work["reference"]), work["before"], date.today()),
+                    True,
+                )
+
+    def _settle(self) -> None:
+        self._is_unsaved = False
+        unfinished.forget()
+
+    def _replace_with(self, record: Record, fill: Callable[[], None]) -> bool:
+        if self._is_unsaved and not confirm(self, "The quote on the desk has not been saved.", "Discard it"):
+            return False
+        self.record = record
+        self.compare_tab.forget()
+        with QSignalBlocker(self.form):
+            fill()
+        self._settle()
+        self.recompute()
+        self.setFocus()
+        return True
+
+    def start_afresh(self) -> None:
+        self._replace_with(Record(), self.form.start_afresh)
+
+    def reopen(self, saved: Saved, *, as_copy: bool) -> bool:
+        quote = saved.quote
+        if as_copy:
+            quote = replace(quote, request=replace(quote.request, approver="", exception_reason=""))
+        return self._replace_with(
+            Record() if as_copy else Record.of(saved, date.today()), lambda: self.form.put_quote(quote)
         )
-        for place, tab in enumerate(self._tabs):
-            if self.tabs.isTabVisible(place) == (for_customer and tab.is_internal):
-                self.tabs.setTabVisible(place, not self.tabs.isTabVisible(place))
-        if for_customer:
-            self.sheet_choice.setCurrentIndex(0)
-        self.sheet_choice.setHidden(for_customer)
-        self._show_tab()
-        self._enable_actions()
 
-    def _show_tab(self) -> None:
-        """Only the tab in sight is drawn."""
-        tab, cover = self._tabs[self.tabs.currentIndex()], self._covers[self.tabs.currentIndex()]
-        summary = None if self.quote is None else Summary(self.quote, self._desk.style)
-        if summary is None or (tab.needs_offer and not summary.shows_offer(for_customer=self._for_customer)):
-            cover.setCurrentIndex(0)
-        else:
-            tab.show_quote(summary, for_customer=self._for_customer)
-            cover.setCurrentWidget(tab)
-
-    def _enable_actions(self) -> None:
-        has_offer = self.quote is not None and self.quote.decision is not Decision.DECLINE
-        self.excel_button.setEnabled(has_offer)
-        for action in (self.pdf_button, self.print_button):
-            action.setEnabled(has_offer or (self.quote is not None and self.sheet_choice.currentIndex() == 1))
-
-    def _summary(self) -> Summary:
-        assert self.quote is not None
-        return Summary(self.quote, self._desk.style)
-
-    def _sheet(self) -> Sheet:
-        if self._summary().quote.issued != date.today():  # the window was left open overnight
+    def _current(self) -> Quote | None:
+        if self.quote is not None and self.quote.issued != date.today():  # the window was left open overnight
             self.recompute()
-        return quote_sheet(self._summary().quote, self._desk.style, internal=self.sheet_choice.currentIndex() == 1)
+        return self.quote
 
-    def _save_pdf(self) -> None:
-        sheet = self._sheet()
-        self._say_saved(save_pdf(self, sheet, f"{sheet.title} {self._reference}"))
+    def _save(self, status: Status) -> None:
+        with telling(self):
+            if quote := self._current():
+                self.record.save(quote, status)
+                self._settle()
+                self._desk.said.emit(f"Saved {quote.reference} as {status}.")
+                self._show()
+
+    def _may_offer(self, quote: Quote) -> bool:
+        if quote.lacks_reason:
+            if self.bar.customer_view.isChecked():
+                tell(self, "One more detail is needed first. Switch Customer view off to enter it.")
+            self.form.mark(InputError("Give the reason before it goes to the customer.", "exception_reason"))
+            self.form.fields["exception_reason"].setFocus()
+        return not quote.lacks_reason
+
+    def _hand_over(self, put_out: Callable[[Sheet], bool]) -> None:
+        """What reaches the customer is saved as offered, so that it can always be found and reprinted."""
+        quote, internal = self._current(), self.bar.wants_internal
+        if quote is not None and (internal or self._may_offer(quote)):
+            is_out = put_out(quote_sheet(quote, self._desk.style, internal=internal))
+            if is_out and not internal and self.record.fixed is None:
+                self._save(Status.OFFERED)
 
     def _export(self) -> None:
-        self._say_saved(save_reports(self, f"Schedule {self._reference}", self._summary().workbook()))
-
-    def _say_saved(self, path: Path | None) -> None:
-        if path:
-            self._desk.said.emit(f"Saved {path}")
+        if (quote := self._current()) and self._may_offer(quote):
+            save_reports(self, f"Schedule {quote.reference}", Summary(quote, self._desk.style).workbook())
 
     def _work_back(self, unknown: Unknown) -> None:
         target, request = read_fields({"payment": self.form.payment}), self.form.request()

@@ -30,7 +30,10 @@ class ProfitTab(QuoteTab):
         self._value_title.setText(f"Over the loan's life, in today's {summary.quote.policy.rules.currency}")
         self.value.show_steps(summary.waterfall(), summary.number)
         self.rate.show_steps(summary.rate_steps(), summary.percent)
-        for place, (name, figure, meaning) in enumerate(summary.details()):
+        details = summary.details()
+        for spare in self.details[len(details) :]:
+            spare.setText("")
+        for place, (name, figure, meaning) in enumerate(details):
             if place == len(self.details):
                 self.details.append(Label(role="muted"))
                 self._grid.addWidget(self.details[place], *divmod(place, _DETAILS_ACROSS))

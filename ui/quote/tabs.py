@@ -10,5 +10,8 @@ class QuoteTab(QWidget):
     is_internal = True  # left out of the customer view
     needs_offer = True  # has nothing to show for a loan that gets no rate
 
+    def put_away(self) -> None:
+        """The quote that it shows is no longer current."""
+
     def show_quote(self, summary: Summary, *, for_customer: bool) -> None:
         raise NotImplementedError

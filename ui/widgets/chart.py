@@ -35,7 +35,7 @@ class _Axis(pg.AxisItem):
             return super().tickValues(low, high, size)
         pixels = max(size, 1) / max(high - low, 1e-9)  # for each name
         step = 1 + int((_LETTER_WIDTH * min(max(map(len, self.categories)), 5) + 3) / pixels)
-        self._letters = max(int(step * pixels / _LETTER_WIDTH), 4)
+        self._letters = max(int(step * pixels / _LETTER_WIDTH) - 1, 4)
         return [(step, list(range(0, len(self.categories), step)))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:

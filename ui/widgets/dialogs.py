@@ -1,22 +1,25 @@
 """The few questions and messages that stop the user."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from domain.errors import InputError
 from domain.progress import CancelledError
 from services.tables.report import Report
 from services.tables.writer import write_reports
 from ui.jobs import wait_for
+from ui.widgets.basics import tip
 
 EXCEL = "Excel workbook (*.xlsx)"
 SPREADSHEET = f"{EXCEL};;CSV (*.csv)"
 PDF = "PDF (*.pdf)"
+POLICY = "RateDesk policy (*.json)"
 TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods)"
 
 
@@ -37,6 +40,22 @@ def confirm(parent: QWidget | None, text: str, action: str) -> bool:
     box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
     box.exec()
     return box.clickedButton() is go_on
+
+
+def ask(parent: QWidget, question: str) -> str | None:
+    answer, is_given = QInputDialog.getText(parent, "RateDesk", tip(question))
+    return answer if is_given else None
+
+
+@contextmanager
+def telling(parent: QWidget) -> Iterator[None]:
+    """For an action that has no field to mark."""
+    try:
+        yield
+    except InputError as error:
+        tell(parent, str(error))
+    except CancelledError:
+        pass
 
 
 def choose_file(parent: QWidget, title: str, kinds: str) -> Path | None:

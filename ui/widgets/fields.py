@@ -140,6 +140,9 @@ class Choice(Field):
             self.put(before[0])
         self.editor.blockSignals(False)
 
+    def offers(self, choice: Any) -> bool:
+        return choice in self._values
+
     def value(self) -> Any:
         if self._values and self.editor.currentIndex() < 0:
             raise InputError("Choose one.")

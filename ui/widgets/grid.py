@@ -5,7 +5,7 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
@@ -49,8 +49,9 @@ class Grid(Field):
         cells.setAccessibleName(caption)
         cells.setTabKeyNavigation(False)
         cells.setHorizontalHeaderLabels(self.headings)
-        cells.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        cells.horizontalHeader().setStretchLastSection(True)
+        mode = QHeaderView.ResizeMode
+        cells.horizontalHeader().setSectionResizeMode(mode.Stretch if len(headings) <= 4 else mode.ResizeToContents)
+        cells.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         cells.verticalHeader().setDefaultSectionSize(ROW_HEIGHT)
         for place, meaning in enumerate(meanings):
             if item := cells.horizontalHeaderItem(place):

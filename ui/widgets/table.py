@@ -78,6 +78,7 @@ class ReportView(QTableView):
         super().__init__()
         self.rows = ReportModel(style)
         self._widths: list[int] = []
+        self._sharing = 0
         self.setModel(self.rows)
         self.setAlternatingRowColors(True)
         self.setShowGrid(False)
@@ -116,13 +117,22 @@ class ReportView(QTableView):
         self._share_width()
         self.updateGeometry()
 
+    def fit_last(self, count: int) -> None:
+        """Let the last columns share what room is left, and wrap."""
+        self._sharing = count
+        self._share_width()
+
     def sizeHint(self) -> QSize:
         return QSize(min(sum(self._widths) + 16, 620), ROW_HEIGHT * (min(self.rows.rowCount(), 12) + 1) + 12)
 
     def _share_width(self) -> None:
-        spare = max(0, self.viewport().width() - sum(self._widths)) // max(1, len(self._widths))
-        for place, width in enumerate(self._widths):
-            self.setColumnWidth(place, width + spare)
+        room, kept = self.viewport().width(), self._widths[: len(self._widths) - self._sharing]
+        if self._sharing:
+            widths = kept + [(room - sum(kept)) // self._sharing] * self._sharing
+        else:
+            widths = [width + max(0, room - sum(kept)) // len(kept) for width in kept]
+        for place, width in enumerate(widths):
+            self.setColumnWidth(place, width)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

@@ -1,0 +1,82 @@
+"""What kind of thing each setting is, so that the editor can be built from the policy's own definition."""
+
+from dataclasses import dataclass
+from enum import Enum
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from services.policy.base import Part, is_fitted
+
+_UNITS = {"percent": ", %", "months": ", months"}
+
+
+@dataclass(frozen=True)
+class Shape:
+    name: str
+    title: str
+    meaning: str
+    kind: Any  # with any list, option and annotation taken off
+    depth: int  # 1 for a list, 2 for a list of lists
+    is_optional: bool
+    marks: tuple[str, ...]  # such as "percent"
+    is_fitted: bool
+    default: Any
+
+    @property
+    def caption(self) -> str:
+        return self.title + "".join(_UNITS.get(mark, "") for mark in self.marks)
+
+    @property
+    def is_part(self) -> bool:
+        return isinstance(self.kind, type) and issubclass(self.kind, Part)
+
+    @property
+    def choices(self) -> tuple[Any, ...]:
+        if get_origin(self.kind) is Literal:
+            return get_args(self.kind)
+        return tuple(self.kind) if isinstance(self.kind, type) and issubclass(self.kind, Enum) else ()
+
+
+def shapes_of(part: type[Part]) -> list[Shape]:
+    shapes = []
+    for name, field in part.model_fields.items():
+        kind: Any = field.annotation
+        depth, is_optional, marks = 0, False, list(field.metadata)
+        while (origin := get_origin(kind)) in (Annotated, Union, UnionType, tuple):
+            inner = get_args(kind)
+            depth, is_optional = depth + (origin is tuple), is_optional or NoneType in inner
+            kind, marks = inner[0], [*marks, *inner[1:]]
+        words = tuple(mark for mark in marks if isinstance(mark, str))
+        default = None if field.is_required() else field.default
+        shapes.append(
+            Shape(
+                name,
+                field.title or name,
+                field.description or "",
+                kind,
+                depth,
+                is_optional,
+                words,
+                is_fitted(field),
+                default,
+            )
+        )
+    return shapes
+
+
+def place_words(part: type[Part], content: Any, path: list[str]) -> str:
+    """A path such as products.0.limits as the editor names it."""
+    words = []
+    for step in path:
+        if step.isdigit():
+            content = content[int(step)] if isinstance(content, list | tuple) and int(step) < len(content) else None
+            words.append(
+                content["name"] if isinstance(content, dict) and content.get("name") else f"row {int(step) + 1}"
+            )
+        elif shape := next((shape for shape in shapes_of(part) if shape.name == step), None):
+            words.append(shape.title)
+            part, content = (
+                shape.kind if shape.is_part else Part,
+                content.get(step) if isinstance(content, dict) else None,
+            )
+    return " > ".join(words)

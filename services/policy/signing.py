@@ -1,0 +1,98 @@
+"""Signing a policy, and checking that it is as its publisher left it."""
+
+import json
+from dataclasses import dataclass
+from datetime import date
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from domain.errors import InputError
+from services.files import data_folder, make_data_folder, read_bytes, write_bytes
+from services.policy.file import MAX_BYTES, decode, document_of, encode, policy_of
+from services.policy.model import Policy
+
+
+@dataclass(frozen=True)
+class Published:
+    policy: Policy
+    publisher: str
+    day: str
+    signer: str  # the fingerprint of the key
+    content: bytes
+
+
+def key_path() -> Path:
+    return data_folder() / "signing-key.pem"
+
+
+def grouped(digits: str) -> str:
+    return "-".join(digits[start : start + 4] for start in range(0, len(digits), 4))
+
+
+def _signed_bytes(document: dict[str, Any]) -> bytes:
+    """Everything but the signature's own value, in a form that spacing and line ends do not change."""
+    details = {name: value for name, value in document["signature"].items() if name != "value"}
+    return json.dumps(document | {"signature": details}, sort_keys=True, separators=(",", ":")).encode()
+
+
+def _own_key() -> Any:
+    from cryptography.hazmat.primitives import serialization
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+    if not key_path().exists():
+        make_data_folder()
+        form = serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+        write_bytes(key_path(), Ed25519PrivateKey.generate().private_bytes(*form), private=True)
+    try:
+        key = serialization.load_pem_private_key(read_bytes(key_path(), 1_000_000), None)
+    except (ValueError, TypeError):
+        key = None
+    if not isinstance(key, Ed25519PrivateKey):
+        raise InputError(
+            f"The signing key, {key_path()}, cannot be read. Put back its copy, or move it away to make a new one."
+        )
+    return key
+
+
+def publish(policy: Policy, publisher: str, path: Path, today: date) -> Published:
+    if not 0 < len(publisher.strip()) <= 120:
+        raise InputError("Say who publishes it, in at most 120 characters.", "publisher")
+    key = _own_key()
+    details = {
+        "publisher": publisher.strip(),
+        "published": today.isoformat(),
+        "key": key.public_key().public_bytes_raw().hex(),
+    }
+    document = document_of(policy) | {"signature": details}
+    details["value"] = key.sign(_signed_bytes(document)).hex()
+    write_bytes(path, encode(document))
+    return read_published(path)
+
+
+def read_published(path: Path) -> Published:
+    from cryptography.exceptions import InvalidSignature
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+
+    content = read_bytes(path, MAX_BYTES)
+    document = decode(content, path.name)
+    if "signature" not in document:
+        raise InputError(
+            f"{path.name} is a draft: it is not signed. Head office must publish it before it can be installed."
+        )
+    try:
+        details = document["signature"]
+        public_key = bytes.fromhex(details["key"])
+        Ed25519PublicKey.from_public_bytes(public_key).verify(bytes.fromhex(details["value"]), _signed_bytes(document))
+        publisher, day = str(details["publisher"])[:120], date.fromisoformat(details["published"])
+    except (InvalidSignature, KeyError, TypeError, ValueError):
+        raise InputError(
+            f"{path.name} has been altered since it was published: its signature does not match."
+        ) from None
+    return Published(
+        policy_of(document, path.name),
+        publisher,
+        day.isoformat(),
+        grouped(sha256(public_key).hexdigest()[:32].upper()),
+        content,
+    )

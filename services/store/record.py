@@ -1,0 +1,68 @@
+"""Which saved quote, if any, the one on the desk is."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date
+
+from domain.errors import InputError
+from services.numbers import NumberStyle
+from services.quoting.comparison import what_moved
+from services.quoting.pricing import new_reference
+from services.quoting.quote import Quote
+from services.store import quotes
+from services.store.quotes import Saved, Status
+from services.words import day_words, label
+
+
+@dataclass
+class Record:
+    reference: str = field(default_factory=lambda: new_reference(date.today()))
+    deal: str | None = None
+    fixed: Saved | None = None  # a quote past its draft, shown as it was saved
+    before: Saved | None = None  # what this is a new version of, or the draft as it was saved
+
+    @classmethod
+    def of(cls, saved: Saved, today: date) -> "Record":
+        if saved.status is not Status.DRAFT:
+            return cls(saved.quote.reference, saved.deal, saved, quotes.version_before(saved, today))
+        return cls(saved.quote.reference, saved.deal, None, quotes.version_before(saved, today) or saved)
+
+    @classmethod
+    def recovered(cls, reference: str, before: str | None, today: date) -> "Record":
+        record = cls(reference)
+        with suppress(InputError):
+            record.before = quotes.load(before, today) if before else None
+            record.deal = record.before.deal if record.before else None
+        return record
+
+    def catch_up(self, today: date) -> None:
+        """The quote may have been marked or deleted since it was opened."""
+        try:
+            saved = quotes.load(self.reference, today)
+            self.fixed = None if saved.status is Status.DRAFT else saved
+        except InputError:
+            self.fixed = None
+
+    def begin_version(self, today: date) -> None:
+        if self.fixed is not None:
+            self.reference, self.before, self.fixed = new_reference(today), self.fixed, None
+
+    def save(self, quote: Quote, status: Status) -> None:
+        saved = quotes.save(quote, status, self.deal)
+        self.deal, self.fixed = saved.deal, None if status is Status.DRAFT else saved
+        if self.before is not None and self.before.quote.reference == quote.reference:
+            self.before = None
+
+    def words(self, quote: Quote | None, style: NumberStyle) -> str:
+        lines = []
+        if self.fixed is not None:
+            lines.append(
+                f"{label(self.fixed.status)}, as quoted on {day_words(self.fixed.quote.issued)}. Any change "
+                "makes a new version."
+            )
+        if self.before is not None and quote is not None:
+            since = (
+                "it was saved" if self.before.quote.reference == quote.reference else f"version {self.before.version}"
+            )
+            lines.append(f"Since {since}: {what_moved(self.before.quote, quote, style)}")
+        return " ".join(lines)

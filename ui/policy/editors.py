@@ -1,0 +1,155 @@
+"""Forms for the policy's parts, built from their definitions. Each gives plain content for the policy to check."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox, QStackedWidget, QWidget
+
+from domain.errors import InputError
+from services.numbers import NumberStyle
+from services.policy.base import Part
+from services.policy.shapes import Shape, shapes_of
+from ui.policy.leaves import leaf
+from ui.widgets.basics import Label, button, column, panel, row
+from ui.widgets.fields import Combo, Field, read_fields
+
+
+class UnreadableError(InputError):
+    """Some field inside has already been marked."""
+
+    def __init__(self) -> None:
+        super().__init__("")
+
+
+def _is_flat(part: type[Part]) -> bool:
+    return not any(shape.is_part for shape in shapes_of(part))
+
+
+class PartEditor(Field):
+    def __init__(
+        self, shapes: Sequence[Shape], content: Mapping[str, Any], style: NumberStyle, *, optional: str = ""
+    ) -> None:
+        """An `optional` part is switched on by a tick with that caption; `content` is then empty while it is off."""
+        self.fields = {shape.name: _editor(shape, content.get(shape.name, shape.default), style) for shape in shapes}
+        items: list[QWidget] = []
+        for shape in sorted(shapes, key=lambda shape: 2 if shape.is_fitted else bool(shape.is_part or shape.depth)):
+            if (shape.is_part or shape.depth) and not shape.is_fitted and not shape.is_optional and len(shapes) > 1:
+                items.append(Label(shape.title, "section", shape.meaning))
+            items.append(self.fields[shape.name])
+        body, self.switch = panel(column(*items, spacing=4)), QCheckBox(optional)
+        self.switch.setChecked(bool(content) or not optional)
+        super().__init__(optional, panel(column(self.switch, body, spacing=4)), "", 0)
+        self.switch.setVisible(bool(optional))
+        body.setVisible(self.switch.isChecked())
+        self.switch.toggled.connect(body.setVisible)
+        for signal in (self.switch.toggled, *(field.changed for field in self.fields.values())):
+            signal.connect(self.changed)
+
+    def value(self) -> dict[str, Any] | None:
+        if not self.switch.isChecked():
+            return None
+        values = read_fields(self.fields)
+        if values is None:
+            raise UnreadableError
+        return values
+
+    def mark_at(self, path: Sequence[str], message: str) -> None:
+        field = self.fields.get(path[0]) if path else None
+        if isinstance(field, PartEditor | ListEditor):
+            field.mark_at(path[1:], message)
+        else:
+            (field or self).mark(f"Row {int(path[1]) + 1}: {message}" if path[1:] and path[1].isdigit() else message)
+
+
+class ListEditor(Field):
+    """Named parts, one in sight at a time. A form is built when its part is first shown."""
+
+    def __init__(self, shape: Shape, items: Sequence[Part], style: NumberStyle) -> None:
+        self._shapes, self._style = shapes_of(shape.kind), style
+        self._items: list[dict[str, Any] | PartEditor] = [dict(item) for item in items]
+        self.picker, self._stack = Combo(), QStackedWidget()
+        self.picker.setAccessibleName(shape.title)
+        self.picker.addItems([dict(item)["name"] for item in items])
+        actions = (
+            button("Add", self._add, "It starts as a copy of the one shown."),
+            button("Remove", self._remove),
+            button("Make first", self._lead),
+        )
+        super().__init__(shape.title, panel(column(row((self.picker, 1), *actions), self._stack)), "", 0)
+        self.picker.currentIndexChanged.connect(self._show)
+        self._show()
+
+    @property
+    def shown(self) -> PartEditor:
+        place = self.picker.currentIndex()
+        item = self._items[place]
+        if not isinstance(item, PartEditor):
+            item = self._items[place] = PartEditor(self._shapes, item, self._style)
+            item.changed.connect(self.changed)
+            item.fields["name"].changed.connect(
+                lambda: self.picker.setItemText(self.picker.currentIndex(), self.shown.fields["name"].typed())
+            )
+            self._stack.addWidget(item)
+        return item
+
+    def _show(self) -> None:
+        self._stack.setVisible(bool(self._items))
+        if self._items:
+            self._stack.setCurrentWidget(self.shown)
+
+    def _insert(self, place: int, item: dict[str, Any] | PartEditor, name: str) -> None:
+        self._items.insert(place, item)
+        self.picker.insertItem(place, name)
+        self.picker.setCurrentIndex(place)
+        self.changed.emit()
+
+    def _add(self) -> None:
+        try:
+            content = self.shown.value() if self._items else {shape.name: () for shape in self._shapes if shape.depth}
+        except UnreadableError:
+            return
+        name = f"Copy of {self.picker.currentText()}" if self._items else "New"
+        self._insert(len(self._items), {**(content or {}), "name": name}, name)
+
+    def _take_out(self) -> dict[str, Any] | PartEditor:
+        place = self.picker.currentIndex()
+        item = self._items.pop(place)
+        self.picker.removeItem(place)
+        return item
+
+    def _remove(self) -> None:
+        if self._items:
+            self._take_out()
+            self._show()
+            self.changed.emit()
+
+    def _lead(self) -> None:
+        if self._items:
+            name = self.picker.currentText()
+            self._insert(0, self._take_out(), name)
+
+    def value(self) -> list[Any]:
+        values = []
+        for place, item in enumerate(self._items):
+            try:
+                values.append(item.value() if isinstance(item, PartEditor) else item)
+            except UnreadableError:
+                self.picker.setCurrentIndex(place)
+                raise
+        return values
+
+    def mark_at(self, path: Sequence[str], message: str) -> None:
+        item = self._items[int(path[0])] if path else None
+        if isinstance(item, PartEditor):
+            item.mark("")
+            item.mark_at(path[1:], message)
+        else:
+            self.mark(message)
+
+
+def _editor(shape: Shape, value: Any, style: NumberStyle) -> Field:
+    if shape.is_fitted or not shape.is_part or (shape.depth and _is_flat(shape.kind)):
+        return leaf(shape, value, style)
+    if shape.depth:
+        return ListEditor(shape, value, style)
+    return PartEditor(shapes_of(shape.kind), dict(value or {}), style, optional=shape.title * shape.is_optional)
