@@ -3,7 +3,7 @@ import sys
 import tempfile
 from importlib import import_module
 
-SUITES = ("engine", "window", "scorecard", "backtest", "optimisers", "portfolio", "desk")
+SUITES = ("engine", "window", "scorecard", "backtest", "optimisers", "portfolio", "desk", "tapes", "responsiveness")
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the program sets it

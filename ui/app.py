@@ -66,10 +66,15 @@ def open_window(app: QApplication, policy: Path | None = None) -> Window:
     return window
 
 
-def run_window(policy: Path | None = None) -> int:
+def start_application() -> QApplication:
     _check_display()
     app = QApplication(["RateDesk"])
     app.setWindowIcon(QIcon(str(resources.FOLDER / "icons" / "ratedesk.svg")))
+    return app
+
+
+def run_window(policy: Path | None = None) -> int:
+    app = start_application()
     sys.excepthook = report_error
     window = open_window(app, policy)
     status = app.exec()

@@ -78,8 +78,8 @@ class Block:
     weight: float = 1.0
 
     def __post_init__(self) -> None:
-        if not self.terms or self.spread <= 0:
-            raise ValueError("a part of a scorecard needs factors and a spread above 0")
+        if not self.terms or self.spread <= 0 or not 0 <= self.weight <= 1:
+            raise ValueError("a part of a scorecard needs factors, a spread above 0 and a weight from 0 to 1")
 
     def effects(self, values: Mapping[str, Array]) -> Array:
         """On the log-odds: borrowers x terms."""
@@ -103,6 +103,8 @@ class Calibration:
 
     def __post_init__(self) -> None:
         rises = list(self.scores) == sorted(self.scores) and list(self.log_odds) == sorted(self.log_odds)
+        if not (0 <= self.lowest_pd < HIGHEST_PD and self.multiple > 0):
+            raise ValueError("a calibration needs a lowest PD from 0 to 99%, and a multiple above 0")
         if len(self.scores) != len(self.log_odds) or not rises:
             raise ValueError("a calibration needs log-odds that rise with the score")
 

@@ -31,7 +31,7 @@ def setting(title: str, default: Any = ..., meaning: str | None = None, **limits
 
 def fitted(title: str, default: Any) -> Any:
     """A part that a model writes, and that nobody types."""
-    return Field(default, title=title, json_schema_extra={"fitted": True})
+    return Field(default, title=title, repr=False, json_schema_extra={"fitted": True})
 
 
 def is_fitted(field: FieldInfo) -> bool:
@@ -64,6 +64,15 @@ def require(holds: bool, message: str) -> None:
 def require_unique(names: Iterable[str], what: str) -> None:
     for name, count in Counter(name.casefold() for name in names).items():
         require(count == 1, f'two {what} are both named "{name}"')
+
+
+def require_moderate(content: Any) -> None:
+    """A fitted figure far beyond any that a fit gives would overflow when it is used."""
+    if isinstance(content, dict | tuple):
+        for item in content.values() if isinstance(content, dict) else content:
+            require_moderate(item)
+    elif isinstance(content, float):
+        require(content == 0 or 1e-100 < abs(content) < 1e100, f"the figure {content:g} is out of all range")
 
 
 def is_rising(values: Iterable[float]) -> bool:

@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from domain.demand.curves import Demand
-from services.policy.base import Name, Part, Rate, require, setting
+from services.policy.base import Name, Part, Rate, require, require_moderate, setting
 
 Source = Literal["asked", "amount", "term", "grade", "pd", "sector", "product"]
 
@@ -16,8 +16,10 @@ class Pricing(Part):
         "none",
         "The chance that an offer is accepted. With none, the rate is the floor plus the margin.",
     )
-    a: float = setting("Its a", 1, "Linear: (a - b r) / a. Logit: 1 / (1 + exp(b r - a)). The rate r is a fraction.")
-    b: float = setting("Its b", 1, "Exponential: exp(-b r).", gt=0)
+    a: float = setting(
+        "Its a", 1, "Linear: (a - b r) / a. Logit: 1 / (1 + exp(b r - a)). The rate r is a fraction.", ge=-1e6, le=1e6
+    )
+    b: float = setting("Its b", 1, "Exponential: exp(-b r).", gt=0, le=1e6)
     target_margin: Rate = setting("Margin without a curve", 0, "Points over the floor.")
     max_margin: Rate | None = setting("Most over the floor", None, "Points. A flat curve would otherwise ask the cap.")
     adverse_selection: float = setting(
@@ -26,7 +28,7 @@ class Pricing(Part):
 
     @model_validator(mode="after")
     def _is_a_curve(self) -> Self:
-        require(self.takeup != "linear" or self.a > 0, "a linear take-up curve needs an a above 0")
+        require(self.takeup != "linear" or self.a >= 1e-6, "a linear take-up curve needs an a above 0")
         return self
 
 
@@ -62,4 +64,5 @@ class FittedTakeUp(Part):
         require(
             len(self.demand.level) == 1 + sum(len(item.centres) for item in self.features), "its weights do not fit"
         )
+        require_moderate(self.model_dump())
         return self

@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import model_validator
 
 from domain.rating.card import Block, Calibration, Term
-from services.policy.base import Name, Part, Share, require, require_unique, setting
+from services.policy.base import Name, Part, Share, require, require_moderate, require_unique, setting
 
 
 class Caption(Part):
@@ -27,6 +27,8 @@ class Scorecard(Part):
     @model_validator(mode="after")
     def _each_factor_once(self) -> Self:
         require_unique((term.name for term in self.terms), "factors")
+        require(all(term.name.strip("_ ") for term in self.terms), "a factor has no name")
+        require_moderate(self.model_dump())
         return self
 
     @property
@@ -34,7 +36,7 @@ class Scorecard(Part):
         return [term for block in self.blocks for term in block.terms]
 
     def caption(self, factor: str) -> Caption:
-        plain = Caption(factor=factor, label=(factor[:1].upper() + factor[1:].replace("_", " "))[:120])
+        plain = Caption(factor=factor, label=(factor[:1].upper() + factor[1:].replace("_", " ")).strip()[:120])
         return next((caption for caption in self.captions if caption.factor == factor), plain)
 
 

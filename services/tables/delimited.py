@@ -24,6 +24,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SEPARATORS = "\t;|,"  # on a tie the earlier wins: commas also stand inside numbers
+_NOT_A_TABLE = "This is not a table. Use CSV, TSV, xlsx, xls or ods."
 _SAMPLE_BYTES = 200_000
 _BLOCK_ROWS = 4_000
 
@@ -33,12 +34,14 @@ def read_delimited(content: bytes, encoding: str | None, progress: Progress) -> 
     if encoding is None:
         encoding = _unicode_encoding(content)
     if encoding is None:
+        if b"\0" in content[:_SAMPLE_BYTES].rstrip(b"\0"):
+            raise InputError(_NOT_A_TABLE)
         encoding = _code_page(content)
         notes.append(f"The file is not Unicode; its text was read as {encoding}. Check any accented names.")
     try:
         sample = codecs.getincrementaldecoder(encoding)().decode(content[:_SAMPLE_BYTES])
         if "\0" in sample.rstrip("\0"):
-            raise InputError("This is not a table. Use CSV, TSV, xlsx, xls or ods.")
+            raise InputError(_NOT_A_TABLE)
         declared = re.match(r'"?sep=(.)"?[^\S\r\n]*[\r\n]', sample, re.IGNORECASE)
         separator = declared[1] if declared else _separator(sample)
         try:
