@@ -10,24 +10,29 @@ from time import perf_counter
 
 from benchmarks.timing import report, timed, verdict
 
-_ENDING = (
-    "app.processEvents(); app.processEvents(); print(open('/proc/self/status').read(), flush=True); import "
-    "os; os._exit(0)"
-)
-_OURS = "from ui.app import open_window, start_application; app = start_application(); window = open_window(app); "
+# Each is stopped where it would begin to wait for the user, once it has painted.
+_STOP = """
+import os
+from PySide6.QtWidgets import QApplication
+def painted(app):
+    app.processEvents(); app.processEvents()
+    print(open('/proc/self/status').read(), flush=True); os._exit(0)
+QApplication.exec = painted
+"""
+_OURS = "from ui.launch import launch; launch([])"
 _EMPTY = (
-    "from PySide6.QtWidgets import QApplication, QMainWindow; import pyqtgraph; app = QApplication([]); "
-    "window = QMainWindow(); window.setCentralWidget(pyqtgraph.PlotWidget()); window.resize(1366, 730); window.show(); "
+    "from PySide6.QtWidgets import QMainWindow; import pyqtgraph; app = QApplication([]); window = QMainWindow(); "
+    "window.setCentralWidget(pyqtgraph.PlotWidget()); window.resize(1366, 730); window.show(); app.exec()"
 )
 
 
 def _start():
     def once(script):
         return timed(
-            lambda: subprocess.run([sys.executable, "-c", script + _ENDING], capture_output=True, text=True, check=True)
+            lambda: subprocess.run([sys.executable, "-c", _STOP + script], capture_output=True, text=True, check=True)
         )
 
-    ours, empty = zip(*((once(_OURS), once(_EMPTY)) for _ in range(7)), strict=True)
+    ours, empty = zip(*((once(_OURS), once(_EMPTY)) for _ in range(11)), strict=True)
     seconds, baseline = (median(run[0] for run in runs) for runs in (ours, empty))
     megabytes = int(ours[0][1].stdout.partition("VmHWM:")[2].split()[0]) / 1000
     report(
@@ -58,6 +63,8 @@ def _stalls():
         action()
         while is_busy():
             loop.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+        for _ in range(5):  # the result is then drawn
+            loop.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
         ticks.append(perf_counter())
         return max(later - earlier for earlier, later in pairwise(ticks))
 
@@ -69,7 +76,9 @@ def _stalls():
             stalls[title] = longest(tool.try_sample, lambda tool=tool: tool.jobs.is_running)
     tape, tool = Path(os.environ["RATEDESK_HOME"], "tape.csv"), open_tool(window, "Book", "Price a tape")
     made_up_loans(100_000).to_csv(tape, index=False)
-    stalls["opening 100,000 loans"] = longest(lambda: tool.fields["file"].open(tape), lambda: False)
+    stalls["opening 100,000 loans"] = longest(
+        lambda: tool.fields["file"].open(tape), lambda: not tool.fields["file"].dialog.use_button.isEnabled()
+    )
     tool.fields["file"].dialog.accept()
     stalls["pricing them"] = longest(tool.run, lambda: tool.jobs.is_running)
     idle = longest(lambda: None, lambda: len(ticks) < 50)

@@ -37,5 +37,5 @@ def remaining_sum(curves: Curves) -> Curves:
 
 def ratio(top: Any, bottom: Any, otherwise: float = np.nan) -> Array:
     """`top / bottom`, or `otherwise` where the bottom is 0."""
-    top, bottom = np.broadcast_arrays(top, bottom)
-    return np.divide(top, bottom, out=np.full(top.shape, otherwise, dtype=float), where=bottom != 0)
+    quotient = np.full(np.broadcast(top, bottom).shape, otherwise, dtype=float)
+    return np.divide(top, bottom, out=quotient, where=np.not_equal(bottom, 0))

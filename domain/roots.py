@@ -42,10 +42,9 @@ def rising_root(
         step = np.abs(proposal - point)
         # A secant step is wrong by about the product of the last two steps.
         settled = (step < 1e-9) & (last_step < 1e-3) & (step * np.minimum(last_step, 1) < TOLERANCE / 10)
-        found = np.select(
-            [value == 0, above <= lowest, below >= highest, settled, above - below < TOLERANCE],
-            [point, -np.inf, np.inf, proposal, point],
-            np.nan,
+        found = np.where(settled, proposal, np.where(above - below < TOLERANCE, point, np.nan))
+        found = np.where(
+            value == 0, point, np.where(above <= lowest, -np.inf, np.where(below >= highest, np.inf, found))
         )
         root = np.where(np.isnan(root), found, root)
         if not np.isnan(root).any():
@@ -53,7 +52,7 @@ def rising_root(
         # Brent's guard: a secant step must stay in the bracket and be half the step before last.
         trusted = (proposal > below) & (proposal < above) & (step < step_before / 2)
         halfway = (np.maximum(below, lowest) + np.minimum(above, highest)) / 2
-        fallback = np.select([np.isinf(below), np.isinf(above)], [lowest, highest], halfway)
+        fallback = np.where(np.isinf(below), lowest, np.where(np.isinf(above), highest, halfway))
         next_point = np.clip(np.where(trusted, proposal, fallback), lowest, highest)
         next_point = np.where(np.isnan(root), next_point, point)
         step_before, last_step = last_step, np.abs(next_point - point)

@@ -1,5 +1,6 @@
 """Starts the window."""
 
+import gc
 import os
 import sys
 from ctypes import CDLL
@@ -18,7 +19,7 @@ from services.policy.file import sample_policy
 from services.policy.installed import current_policy
 from ui.desk import Desk
 from ui.launch import missing_library
-from ui.theme import apply_theme
+from ui.theme import apply_palette, apply_style_sheet
 from ui.widgets.dialogs import tell
 from ui.window import Window
 
@@ -58,8 +59,10 @@ def open_window(app: QApplication, policy: Path | None = None) -> Window:
             f"{error}\n\nThe sample policy is in use until one is installed or restored.",
         )
     system_is_dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
-    apply_theme(app, dark={"dark": True, "light": False}.get(desk.preference("theme"), system_is_dark))
+    dark = {"dark": True, "light": False}.get(desk.preference("theme"), system_is_dark)
+    apply_palette(app, dark=dark)
     window = Window(desk)
+    apply_style_sheet(app)  # last, or every widget is styled again each time that it is put in a layout
     window.show()
     if fault:
         tell(window, fault)
@@ -77,6 +80,8 @@ def run_window(policy: Path | None = None) -> int:
     app = start_application()
     sys.excepthook = report_error
     window = open_window(app, policy)
+    gc.freeze()
+    gc.enable()
     status = app.exec()
     window.close()
     return status

@@ -1,5 +1,6 @@
 """Chooses between the window and a subcommand, and keeps tracebacks from users."""
 
+import gc
 import io
 import os
 import sys
@@ -45,6 +46,7 @@ def launch(arguments: Sequence[str]) -> int:
             from ui.cli.parser import run
 
             return run(arguments)
+        gc.disable()  # starting makes much and drops little; the window turns it on again
         from ui.app import run_window
 
         return run_window()

@@ -21,7 +21,6 @@ from PySide6.QtGui import (
     QPdfWriter,
     QTextDocument,
 )
-from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog
 from PySide6.QtWidgets import QWidget
 
 from domain.errors import InputError
@@ -154,6 +153,8 @@ def save_pdf(parent: QWidget, sheet: Sheet, name: str) -> Path | None:
 
 def preview(parent: QWidget, sheet: Sheet) -> bool:
     """True if it was printed."""
+    from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog
+
     if not _accepts_font(parent, sheet):
         return False
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)

@@ -49,7 +49,7 @@ def colours(*, on_paper: bool = False) -> dict[str, str]:
     return _theme()["dark" if is_dark() and not on_paper else "light"]
 
 
-def apply_theme(app: QApplication, *, dark: bool) -> None:
+def apply_palette(app: QApplication, *, dark: bool) -> None:
     chosen = _theme()["dark" if dark else "light"]
     palette = QPalette(QColor(chosen["surface"]), QColor(chosen["window"]))
     for name, roles in _ROLES.items():
@@ -63,6 +63,13 @@ def apply_theme(app: QApplication, *, dark: bool) -> None:
         app.setStyle("Fusion")
     app.setFont(product_font())
     app.setPalette(palette)
-    app.setStyleSheet(
-        Template(_theme()["style_sheet"]).substitute(chosen, icons=(resources.FOLDER / "icons").as_posix())
-    )
+
+
+def apply_style_sheet(app: QApplication) -> None:
+    icons = (resources.FOLDER / "icons").as_posix()
+    app.setStyleSheet(Template(_theme()["style_sheet"]).substitute(colours(), icons=icons))
+
+
+def apply_theme(app: QApplication, *, dark: bool) -> None:
+    apply_palette(app, dark=dark)
+    apply_style_sheet(app)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
 
 from domain.arrays import Array
+from domain.special import expit
 
 CURVES = ("linear", "exponential", "logit")
 

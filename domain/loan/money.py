@@ -1,8 +1,10 @@
 """Exact rounding to a currency's minor unit."""
 
-from decimal import Decimal
+from decimal import MAX_PREC, Context, Decimal
 from enum import StrEnum
 from fractions import Fraction
+
+_EXACT = Context(prec=MAX_PREC)
 
 
 class Rounding(StrEnum):
@@ -21,7 +23,7 @@ def to_minor(amount: Decimal | Fraction, decimals: int, rounding: Rounding = Rou
 
 
 def from_minor(units: int, decimals: int) -> Decimal:
-    return Decimal(f"{units}e-{decimals}")
+    return Decimal(units).scaleb(-decimals, _EXACT)
 
 
 def rounded(amount: Decimal | Fraction, decimals: int, rounding: Rounding = Rounding.HALF_UP) -> Decimal:

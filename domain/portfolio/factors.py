@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from domain.arrays import Array
 from domain.errors import InputError
+from domain.special import ndtr, ndtri
 
 MOST_CORRELATION = 0.95
 

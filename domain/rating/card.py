@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logit
 
 from domain.arrays import Array, ratio
+from domain.special import expit, logit
 
 HIGHEST_PD = 0.99
 PUBLISHED_WEIGHTS = (0.485, 0.514)  # quantitative, qualitative

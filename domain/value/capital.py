@@ -3,9 +3,9 @@
 from enum import StrEnum
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from domain.arrays import Array, Curves, ratio, remaining_sum
+from domain.special import ndtr, ndtri
 
 RISK_WEIGHT_PER_CAPITAL = 12.5  # 1 / 8%
 _IRB_CONFIDENCE = 0.999

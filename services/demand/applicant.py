@@ -6,11 +6,11 @@ from functools import cached_property
 from math import ceil, floor
 
 import numpy as np
-from scipy.special import expit, logit
 
 from domain.arrays import Array
 from domain.demand.curves import take_up
 from domain.loan.plan import Plan
+from domain.special import expit, logit
 from domain.value.engine import Valuer
 from domain.value.runoff import Runoff
 from services.assumptions import Borrowers, assume

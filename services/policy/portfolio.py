@@ -1,6 +1,7 @@
 """The book's loss scenarios, and the limits that are set on them."""
 
 from base64 import b64decode, b64encode
+from functools import lru_cache
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -13,6 +14,14 @@ from services.policy.base import Money, Name, Part, Share, fitted, require, sett
 
 Signed = Annotated[float, Field(ge=-100, le=100), "percent"]
 MOST_SCENARIOS = 1_000_000
+
+
+@lru_cache(maxsize=2)
+def _decoded(table: str) -> Array:
+    with np.errstate(invalid="ignore"):
+        values = np.frombuffer(b64decode(table, validate=True), "<f4").astype(float)
+    values.flags.writeable = False
+    return values
 
 
 class RiskLimit(Part):
@@ -55,12 +64,7 @@ class Scenarios(Part):
         return self
 
     def columns(self) -> Array:
-        with np.errstate(invalid="ignore"):
-            return (
-                np.frombuffer(b64decode(self.table, validate=True), "<f4")
-                .reshape(-1, 2 + len(self.sectors))
-                .astype(float)
-            )
+        return _decoded(self.table).reshape(-1, 2 + len(self.sectors))
 
     def unpacked(self) -> tuple[Factors, Array]:
         """The factors, and the book's loss in each scenario."""
@@ -110,5 +114,8 @@ class Portfolio(Part):
                 set(sectors) <= set(self.scenarios.sectors),
                 "the loss scenarios lack a sector: remove them, and write them again from the book",
             )
-            weights = self.scenarios.unpacked()[0].weights[np.argsort(-self.scenarios.unpacked()[1])]
-            require(bool(weights[:20].sum() <= self.gauge.tail), "there are too few loss scenarios for this confidence")
+            factors, losses = self.scenarios.unpacked()
+            require(
+                bool(factors.weights[np.argsort(-losses)[:20]].sum() <= self.gauge.tail),
+                "there are too few loss scenarios for this confidence",
+            )

@@ -57,6 +57,7 @@ class RiskLimits:
         self._applicant, self._amount, self._gauge = applicant, amount, policy.portfolio.gauge
         self.sector, self._scenarios = sector or policy.sectors[0], policy.portfolio.scenarios
         own = limit_for(applicant, self.sector)
+        self._read: dict[float, list[Reading]] = {}
         self._standalone = own.standalone
         self._marginal, self._portfolio = (own.marginal, policy.portfolio.limit) if self._scenarios else (None, None)
         self.are_unchecked = not self._scenarios and (own.marginal, policy.portfolio.limit) != (None, None)
@@ -82,6 +83,12 @@ class RiskLimits:
 
     def readings(self, rate: float) -> list[Reading]:
         """For each limit that is set."""
+        rate = round(rate, 12)
+        if rate not in self._read:
+            self._read[rate] = self._readings(rate)
+        return self._read[rate]
+
+    def _readings(self, rate: float) -> list[Reading]:
         if (self._marginal, self._standalone, self._portfolio) == (None, None, None):
             return []
         (loss,), by_then = self._losses(np.array([rate]))

@@ -22,6 +22,7 @@ _SCHEMA = (
         issued TEXT NOT NULL, expires TEXT NOT NULL, decision TEXT NOT NULL, words TEXT NOT NULL,
         changed TEXT NOT NULL)""",
     "CREATE INDEX by_deal ON quotes (deal)",
+    "CREATE INDEX by_date ON quotes (issued)",
     "CREATE TABLE contents (id TEXT PRIMARY KEY, quote BLOB NOT NULL, logo TEXT NOT NULL)",
     "CREATE TABLE logos (hash TEXT PRIMARY KEY, logo TEXT NOT NULL)",
     """CREATE TRIGGER offered_never_changes BEFORE UPDATE ON contents

@@ -187,7 +187,7 @@ def search(
     key = {**{name: name for name in Listed._fields}, "name": "words", "status": STATUS_TODAY}[order]
     direction = "DESC" if descending else "ASC"
     # Only the sort keys pass through the sorter, and the rows that are shown are fetched after.
-    ordering = f"ORDER BY {key} {direction}, number {direction}"
+    ordering = f"ORDER BY {key} {direction}, number {direction if order == 'issued' else 'ASC'}"
     chosen = f"SELECT number FROM quotes WHERE {' AND '.join(tests) or 1} {ordering} LIMIT :most"
     query = (
         f"SELECT id, name, product, amount, rate, issued, version, {STATUS_TODAY} FROM quotes WHERE number IN "

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import lru_cache
 
 from domain.errors import InputError, listed
 
@@ -75,11 +76,13 @@ def words_of(heading: str) -> list[str]:
     return re.findall(r"%|[^\W_]+", letters.casefold())
 
 
+@lru_cache(maxsize=8192)
 def plain(heading: str) -> str:
     """A heading without case, accents, spaces or punctuation."""
     return "".join(words_of(heading))
 
 
+@lru_cache(maxsize=8192)
 def without_unit(heading: str) -> tuple[str, str]:
     """A heading's plain name and its unit: "Term (years)" is ("term", "years")."""
     name, *rest = re.split(r"[(\[]", heading, maxsplit=1)

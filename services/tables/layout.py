@@ -48,7 +48,8 @@ def find_layout(grid: Grid, known: Collection[str]) -> Layout | None:
     heading_row, recognised = _heading_row(cells, used[:_HEAD_ROWS], counts, known)
     body = used[used > heading_row]
     skipped = [Skipped(int(row) + 1, "above the headings", _line(cells[row])) for row in used[used < heading_row]]
-    usual = np.median(counts[body]) if len(body) else 0
+    full = counts[body][counts[body] > 2]  # notes and totals must not set what is usual
+    usual = np.median(full if len(full) else counts[body]) if len(body) else 0
     lead = int(filled[heading_row].argmax())
     suspect = (counts[body] < usual) | (counts[body] == 1) | (cells[body, lead] == cells[heading_row, lead])
     suspect[-1:] = True
@@ -66,7 +67,7 @@ def find_layout(grid: Grid, known: Collection[str]) -> Layout | None:
 
 def _heading_row(cells: Array, rows: Array, counts: Array, known: Collection[str]) -> tuple[int, int]:
     def recognised(row: int) -> int:
-        texts = {cell for cell in cells[row] if isinstance(cell, str) and 0 < len(cell) < 80}
+        texts = {cell for cell in cells[row] if isinstance(cell, str) and 0 < len(cell) < 80 and not cell[0].isdigit()}
         return sum(plain(text) in known or without_unit(text)[0] in known for text in texts)
 
     scores = [recognised(row) for row in rows]

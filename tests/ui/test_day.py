@@ -11,6 +11,8 @@ from services.policy.signing import key_path, publish, read_published
 from tests.support import edited, pdf_pages
 from tests.ui.driving import enter, fill, finish, open_tab, press, visible_text
 from tests.ui.test_quote_page import INTERNAL
+from ui.quote.compare_tab import CompareTab
+from ui.quote.options_tab import OptionsTab
 
 
 @pytest.fixture
@@ -56,10 +58,10 @@ def test_a_whole_day(start_window, install, user, tmp_path):
     fill(page.form.fields, rate=f"{page.quote.rates.floor - 0.3:.2f}")
     assert "Branch manager" in page.headline.verdict.text()
     open_tab(page.tabs, "Options")
-    finish(page.options_tab)
+    finish(page.tabs.tab(OptionsTab))
     next(
         button
-        for button in page.options_tab.findChildren(type(page.bar.pdf))
+        for button in page.tabs.tab(OptionsTab).findChildren(type(page.bar.pdf))
         if "upfront fee" in button.accessibleName()
     ).click()
     assert page.quote.decision == "approve"
@@ -132,7 +134,7 @@ def test_the_customer_sees_nothing_internal_of_a_rich_deal(window, page):
     press(page, "Add this version")
     press(page, "Income and deposits")
     press(page, "Customer view")
-    cells = str(page.compare_tab.table.rows.report.shown_rows(window.desk.style))
+    cells = str(page.tabs.tab(CompareTab).table.rows.report.shown_rows(window.desk.style))
     assert not INTERNAL.findall(visible_text(page, tooltips=True) + cells)
     assert not window.rail_buttons["Saved quotes"].isEnabled()
 

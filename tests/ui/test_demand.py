@@ -3,6 +3,7 @@ from PySide6.QtTest import QTest
 
 from tests.support import pdf_pages
 from tests.ui.driving import fill, finish, open_tab, open_tool, press, run_sample, run_tool
+from ui.quote.rate_tab import RateTab
 
 
 def spot(chart, x, y):
@@ -11,7 +12,7 @@ def spot(chart, x, y):
 
 def test_dragging_the_marker_sets_the_rate(page, qtbot):
     open_tab(page.tabs, "Rate")
-    chart, recommended = page.rate_tab.profit, float(page.quote.offer.rate)
+    chart, recommended = page.tabs.tab(RateTab).profit, float(page.quote.offer.rate)
     canvas = chart.canvas.viewport()
     qtbot.wait(30)
     QTest.mouseMove(canvas, spot(chart, recommended, 100))
@@ -21,7 +22,7 @@ def test_dragging_the_marker_sets_the_rate(page, qtbot):
         QTest.mouseMove(canvas, spot(chart, recommended + step, 100))
     QTest.mouseRelease(canvas, Qt.MouseButton.LeftButton, pos=spot(chart, recommended + 1, 100))
     assert abs(float(page.form.fields["rate"].typed()) - recommended - 1) < 0.11
-    assert "you give up" in page.rate_tab.words.text()
+    assert "you give up" in page.tabs.tab(RateTab).words.text()
 
 
 def test_the_form_asks_what_the_model_uses(page):
@@ -46,7 +47,7 @@ def test_a_rate_card_its_frontier_and_an_unreachable_target(window, user, tmp_pa
     fill(tool.fields, rising=True)
     assert run_tool(tool).data["status"] == "optimal"
     point = run_sample(tool).data["frontier"][12]
-    chart = tool.results.findChildren(type(window.open_page("Quote").rate_tab.profit))[-1]
+    chart = tool.results.findChildren(type(window.open_page("Quote").tabs.tab(RateTab).profit))[-1]
     window.open_page("Optimise")
     qtbot.wait(30)
     QTest.mouseClick(

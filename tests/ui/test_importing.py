@@ -24,6 +24,7 @@ def test_a_dropped_file_is_mapped_by_hand_and_remembered(window, user, tmp_path)
         )
     )
     dialog = field.dialog
+    press(dialog, "Show the other columns")
     assert "no column for amount" in dialog.fault.text()
     choose(dialog.mapping["amount"], "Sum lent")
     choose(dialog.mapping["rate"], "Zins")

@@ -10,6 +10,8 @@ from PySide6.QtWidgets import QApplication
 
 from tests.support import pdf_pages
 from tests.ui.driving import enter, fill, open_tab, press, visible_text
+from ui.quote.profit_tab import ProfitTab
+from ui.quote.schedule_tab import ScheduleTab
 
 INTERNAL = re.compile(
     r"floor|hurdle|raroc|clv|grade|profit|capital|default|expected|take-up|recommended|Ba1", re.IGNORECASE
@@ -26,10 +28,10 @@ def test_it_opens_on_a_priced_example_that_fits_a_small_screen(window, page):
 def test_the_answer_follows_the_typing(page):
     fill(page.form.fields, amount="20k", term="4y", rate="8%", fee="400")
     assert (page.headline.payment.figure.text(), page.headline.apr.figure.text()) == ("488.26", "9.05%")
-    assert page.schedule_tab.table.rows.text(47, 2) == "488.19"
+    assert page.tabs.tab(ScheduleTab).table.rows.text(47, 2) == "488.19"
     open_tab(page.tabs, "Profit")
-    assert page.profit_tab.rate.figures[-1] == "8.00%"
-    *steps, total = page.profit_tab.value.steps
+    assert page.tabs.tab(ProfitTab).rate.figures[-1] == "8.00%"
+    *steps, total = page.tabs.tab(ProfitTab).value.steps
     assert sum(step.value for step in steps if not step.is_total) == pytest.approx(total.value)
 
 
@@ -51,7 +53,7 @@ def test_a_bad_field_is_marked_and_nothing_stale_can_be_printed(page, name, text
     assert page.quote is None
     assert not re.search(r"\d", page.headline.rate.figure.text())
     assert not any(widget.isEnabled() for widget in (page.bar.print, page.bar.pdf, page.bar.excel))
-    assert not page.schedule_tab.isVisible()
+    assert not page.tabs.tab(ScheduleTab).isVisible()
 
 
 def test_a_real_loan_prints_the_lenders_payment(page, user, tmp_path):
@@ -112,7 +114,7 @@ def test_the_schedule_goes_to_excel_and_the_clipboard(page, user, tmp_path):
     press(page, "Excel…")
     rows = list(openpyxl.load_workbook(tmp_path / "schedule.xlsx")["Schedule"].values)
     assert (rows[1][2], rows[49][4]) == (488.26, 20_000)
-    page.schedule_tab.table.copy()
+    page.tabs.tab(ScheduleTab).table.copy()
     assert QApplication.clipboard().text().splitlines()[1].split("\t")[2] == "488.26"
 
 
@@ -142,7 +144,7 @@ def test_the_customer_view_shows_nothing_internal(page, rate):
         if page.tabs.isTabVisible(place):
             page.tabs.setCurrentIndex(place)
             assert not INTERNAL.findall(visible_text(page, tooltips=True))
-    assert len(page.schedule_tab.chart.shown.traces) == 1
+    assert len(page.tabs.tab(ScheduleTab).chart.shown.traces) == 1
 
 
 def test_working_back_from_a_payment(page):

@@ -3,14 +3,16 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QLineEdit, QTabWidget, QWidget
 
 from domain.errors import InputError
-from services.tables.columns import AmbiguityError, ReadOptions
+from services.tables.columns import AmbiguityError, Column, ReadOptions
 from services.tables.intake import Intake
 from services.tables.preview import preview
 from services.tables.reader import Source
 from services.tables.report import Report
+from services.words import label
 from ui.desk import Desk
 from ui.widgets.basics import Label, button, column, notice, row, scrolling
 from ui.widgets.fields import Choice, Field, Tick, labelled
@@ -27,6 +29,7 @@ _ENCODINGS = {
 }
 _AS_FOUND: dict[str | None, str] = {None: "As the file shows"}
 _ONE_VALUE = "\0"
+_COLUMNS_AT_FIRST = 6  # besides those that the file has
 
 
 class ImportDialog(QDialog):
@@ -46,6 +49,8 @@ class ImportDialog(QDialog):
         self._question: AmbiguityError | None = None
         self.mapping: dict[str, Choice] = {}
         self.values: dict[str, QLineEdit] = {}
+        self._mapped, self._wanted = column(spacing=4), _COLUMNS_AT_FIRST
+        self._all_button = button("Show the other columns", self._show_all, role="link")
         self.settings = self._settings(desk)
         self.rows, self.bad_rows, self._tabs = ReportView(desk.style), ReportView(desk.style), QTabWidget()
         self._tabs.addTab(self.rows, "First rows, as they will be read")
@@ -58,7 +63,8 @@ class ImportDialog(QDialog):
                 Label("Units", "section"),
                 *self.settings.values(),
                 Label("Columns", "section"),
-                *self._mapping_fields(),
+                self._mapped,
+                self._all_button,
                 None,
                 spacing=4,
                 margin=6,
@@ -72,7 +78,12 @@ class ImportDialog(QDialog):
             column((row(left, (right, 1)), 1), row(None, button("Cancel", self.reject), self.use_button), margin=10)
         )
         self.resize(parent.window().size() * 0.88)
-        self._show()
+        self.use_button.setEnabled(False)
+
+    def open(self) -> None:
+        """It is on screen before the rows are read, so that the window does not stall."""
+        super().open()
+        QTimer.singleShot(0, self, self._show)
 
     def _settings(self, desk: Desk) -> dict[str, Field]:
         names, sheets = [item.name for item in self.intake.columns], [grid.sheet for grid in self.source.grids]
@@ -100,15 +111,18 @@ class ImportDialog(QDialog):
             field.changed.connect(self._take_settings)
         return fields
 
-    def _mapping_fields(self) -> list[Choice]:
-        for item in self.intake.columns:
-            choice = self.mapping[item.name] = Choice(item.name.replace("_", " ").capitalize() + " *" * item.required)
-            value = self.values[item.name] = QLineEdit(self.options.values.get(item.name, ""))
-            value.setAccessibleName(f"The {item.name} of every row")
-            choice.line.addWidget(value, 1)
-            choice.editor.activated.connect(lambda _, name=item.name: self._take_mapping(name))
-            value.textEdited.connect(lambda _, name=item.name: self._take_mapping(name))
-        return list(self.mapping.values())
+    def _add_mapping(self, item: Column) -> None:
+        choice = self.mapping[item.name] = Choice(label(item.name) + " *" * item.required)
+        value = self.values[item.name] = QLineEdit(self.options.values.get(item.name, ""))
+        value.setAccessibleName(f"The {item.name} of every row")
+        choice.line.addWidget(value, 1)
+        choice.editor.activated.connect(lambda: self._take_mapping(item.name))
+        value.textEdited.connect(lambda: self._take_mapping(item.name))
+        self._mapped.addWidget(choice)
+
+    def _show_all(self) -> None:
+        self._wanted = len(self.intake.columns)
+        self._show()
 
     def ask(self, question: AmbiguityError) -> None:
         """For a doubt that showed only when the whole file was read."""
@@ -142,6 +156,11 @@ class ImportDialog(QDialog):
     def _show(self) -> None:
         self.shown = shown = preview(self.source, self.intake.columns, self.options)
         offered = {"": "None", _ONE_VALUE: "The same for all:"} | {heading: heading for heading in shown.headings}
+        for place, item in enumerate(self.intake.columns):
+            is_in_use = item.required or item.name in shown.mapping or item.name in self.options.values
+            if item.name not in self.mapping and (place < self._wanted or is_in_use):
+                self._add_mapping(item)
+        self._all_button.setHidden(len(self.mapping) == len(self.intake.columns))
         for name, choice in self.mapping.items():
             choice.offer(offered)
             choice.put(_ONE_VALUE if name in self.options.values else shown.mapping.get(name, ""))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QBuffer, Qt, Signal
+from PySide6.QtCore import QBuffer, Qt, QTimer, Signal
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QPlainTextEdit, QSplitter, QTabWidget, QWidget
 
@@ -89,7 +89,7 @@ class ResultView(QWidget):
         titles = [section.title for section in findings.sections]
         self.tabs.setCurrentIndex(titles.index(title) if title in titles else 0)
         self.findings = findings
-        self._draw()
+        QTimer.singleShot(0, self, self._draw)  # after the headline is on screen
 
     def _draw(self) -> None:
         """A section is drawn when it is first looked at."""

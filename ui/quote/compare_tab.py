@@ -22,8 +22,8 @@ class CompareTab(QuoteTab):
     chosen = Signal(object)  # a quote
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__()
-        self._desk, self._for_customer = desk, False
+        super().__init__(desk)
+        self._for_customer = False
         self._quote: Quote | None = None
         self.versions: list[Quote] = []
         self.table, self.words, self.which = ReportView(desk.style), Label(role="muted"), Combo()

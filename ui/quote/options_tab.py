@@ -25,8 +25,7 @@ class OptionsTab(QuoteTab):
     chosen = Signal(object)  # a quote
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__()
-        self._desk = desk
+        super().__init__(desk)
         self._quote: Quote | None = None
         self.options: list[Option] = []
         self.jobs, self.payment_jobs = Jobs(self), Jobs(self)

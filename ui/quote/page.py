@@ -43,11 +43,7 @@ class QuotePage(QWidget):
         self.quote: Quote | None = None
         self.record = Record()
         self.form, self.headline, self.bar, self.history = QuoteForm(desk), Headline(), ActionBar(), notice("info")
-        self.schedule_tab, self.profit_tab, self.rate_tab = ScheduleTab(desk), ProfitTab(desk), RateTab(desk)
-        self.rating_tab, self.options_tab, self.compare_tab = RatingTab(desk), OptionsTab(desk), CompareTab(desk)
-        self.tabs = TabSet(
-            [self.schedule_tab, self.profit_tab, self.rate_tab, self.rating_tab, self.options_tab, self.compare_tab]
-        )
+        self.tabs = TabSet(desk, [ScheduleTab, ProfitTab, RateTab, RatingTab, OptionsTab, CompareTab])
         form = card(column(scrolling(column(self.form, margin=10)), margin=1))
         form.setFixedWidth(336)
         answer = column(self.history, self.headline, (card(column(self.tabs, margin=2)), 1), self.bar)
@@ -63,9 +59,7 @@ class QuotePage(QWidget):
         self._keeper.timeout.connect(self.keep_unfinished)
         self.form.changed.connect(self._edited)
         self.form.solve_asked.connect(self._work_back)
-        self.rate_tab.rate_chosen.connect(lambda rate: self.form.fields["rate"].put(desk.style.short(rate, 12)))
-        self.options_tab.chosen.connect(self.form.put_quote)
-        self.compare_tab.chosen.connect(self.form.put_quote)
+        self.tabs.built.connect(self._connect_tab)
         desk.policy_changed.connect(self._follow_policy)
         desk.quotes_changed.connect(self._catch_up)
         bar.customer_view.toggled.connect(desk.customer_view)
@@ -79,6 +73,12 @@ class QuotePage(QWidget):
             lambda: self._hand_over(lambda sheet: bool(save_pdf(self, sheet, f"{sheet.title} {self.record.reference}")))
         )
         bar.print_asked.connect(lambda: self._hand_over(lambda sheet: preview(self, sheet)))
+
+    def _connect_tab(self, tab: QWidget) -> None:
+        if isinstance(tab, RateTab):
+            tab.rate_chosen.connect(lambda rate: self.form.fields["rate"].put(self._desk.style.short(rate, 12)))
+        elif isinstance(tab, OptionsTab | CompareTab):
+            tab.chosen.connect(self.form.put_quote)
 
     def _edited(self) -> None:
         self.record.begin_version(date.today())
@@ -161,7 +161,7 @@ class QuotePage(QWidget):
         if self._is_unsaved and not confirm(self, "The quote on the desk has not been saved.", "Discard it"):
             return False
         self.record = record
-        self.compare_tab.forget()
+        self.tabs.tab(CompareTab).forget()
         with QSignalBlocker(self.form):
             fill()
         self._settle()

@@ -15,7 +15,7 @@ class ProfitTab(QuoteTab):
     title = "Profit"
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__()
+        super().__init__(desk)
         self.value, self.rate = Waterfall(rises_are_good=True), Waterfall(rises_are_good=False)
         self._value_title = Label(role="section")
         self._grid = QGridLayout()

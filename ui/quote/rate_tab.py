@@ -19,8 +19,7 @@ class RateTab(QuoteTab):
     rate_chosen = Signal(Decimal)
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__()
-        self._desk = desk
+        super().__init__(desk)
         self.profit, self.take_up = Chart(desk.style), Chart(desk.style)
         self.words, self.basis = Label(role="strong"), Label(role="muted")
         self.marker = pg.InfiniteLine(movable=True, label="Offer: drag", labelOpts={"position": 0.06})

@@ -49,7 +49,7 @@ class RatingTab(QuoteTab):
     needs_offer = False
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__()
+        super().__init__(desk)
         self.strip, self.table = GradeStrip(), ReportView(desk.style)
         self.words, self.reasons, self.warnings = Label(role="strong"), Label(), notice("warn")
         self.limits = ReportView(desk.style)

@@ -14,7 +14,7 @@ class ScheduleTab(QuoteTab):
     is_internal = False
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__()
+        super().__init__(desk)
         self.chart, self.table, self.totals = Chart(desk.style), ReportView(desk.style), Label(role="muted")
         self.setLayout(column((row((self.chart, 1), self.table), 1), self.totals, margin=8))
 

@@ -1,39 +1,54 @@
-"""The tabs under the headline. Only the one in sight is drawn."""
+"""The tabs under the headline. Only the one in sight is built and drawn."""
 
-from PySide6.QtCore import Qt
+from typing import Any, TypeVar
+
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QStackedWidget, QTabWidget
 
 from services.quoting.summary import Summary
+from ui.desk import Desk
 from ui.quote.tabs import QuoteTab
 from ui.widgets.basics import Label
 
+_Tab = TypeVar("_Tab", bound=QuoteTab)
+
 
 class TabSet(QTabWidget):
-    def __init__(self, tabs: list[QuoteTab]) -> None:
+    built = Signal(object)  # a tab, the first time that it is needed
+
+    def __init__(self, desk: Desk, kinds: list[type[QuoteTab]]) -> None:
         super().__init__()
-        self._tabs, self._for_customer = tabs, False
+        self._desk, self._kinds, self._for_customer = desk, kinds, False
         self._summary: Summary | None = None
-        self._covers = [QStackedWidget() for _ in tabs]
-        for tab, cover in zip(tabs, self._covers, strict=True):
+        self._tabs: dict[type[QuoteTab], Any] = {}
+        self._covers = {kind: QStackedWidget() for kind in kinds}
+        for kind, cover in self._covers.items():
             blank = Label("Nothing to show until the loan has a rate.", "muted")
             blank.setAlignment(Qt.AlignmentFlag.AlignCenter)
             cover.addWidget(blank)
-            cover.addWidget(tab)
-            self.addTab(cover, tab.title)
+            self.addTab(cover, kind.title)
         self.currentChanged.connect(self._draw)
+
+    def tab(self, kind: type[_Tab]) -> _Tab:
+        if kind not in self._tabs:
+            self._tabs[kind] = kind(self._desk)
+            self._covers[kind].addWidget(self._tabs[kind])
+            self.built.emit(self._tabs[kind])
+        return self._tabs[kind]
 
     def show_quote(self, summary: Summary | None, *, for_customer: bool) -> None:
         self._summary, self._for_customer = summary, for_customer
-        for place, tab in enumerate(self._tabs):
+        for tab in self._tabs.values():
             tab.put_away()
-            if self.isTabVisible(place) == (for_customer and tab.is_internal):
+        for place, kind in enumerate(self._kinds):
+            if self.isTabVisible(place) == (for_customer and kind.is_internal):
                 self.setTabVisible(place, not self.isTabVisible(place))
         self._draw()
 
     def _draw(self) -> None:
-        tab, cover, summary = self._tabs[self.currentIndex()], self._covers[self.currentIndex()], self._summary
-        if summary is None or (tab.needs_offer and not summary.shows_offer(for_customer=self._for_customer)):
-            cover.setCurrentIndex(0)
+        kind, summary = self._kinds[self.currentIndex()], self._summary
+        if summary is None or (kind.needs_offer and not summary.shows_offer(for_customer=self._for_customer)):
+            self._covers[kind].setCurrentIndex(0)
         else:
-            tab.show_quote(summary, for_customer=self._for_customer)
-            cover.setCurrentWidget(tab)
+            self.tab(kind).show_quote(summary, for_customer=self._for_customer)
+            self._covers[kind].setCurrentWidget(self.tab(kind))

@@ -3,12 +3,17 @@
 from PySide6.QtWidgets import QWidget
 
 from services.quoting.summary import Summary
+from ui.desk import Desk
 
 
 class QuoteTab(QWidget):
     title = ""
     is_internal = True  # left out of the customer view
     needs_offer = True  # has nothing to show for a loan that gets no rate
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
 
     def put_away(self) -> None:
         """The quote that it shows is no longer current."""

@@ -29,6 +29,11 @@ class _Axis(pg.AxisItem):
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, maxTextLevel=0)
         self.setTickDensity(1.5)
+        # A size that followed the labels would lay the chart out again at every keystroke.
+        if side == "left":
+            self.setWidth(58)
+        else:
+            self.setHeight(42)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         if not self.categories:
@@ -100,7 +105,7 @@ class Chart(QWidget):
                 item.setData(np.asarray(trace.x, dtype=float), np.asarray(trace.y, dtype=float))
         for line, (_, x) in zip(self._lines, plot.marks, strict=True):
             line.setValue(x)
-        self.area.vb.updateAutoRange()  # now, or the chart is painted twice
+        self.area.vb.prepareForPaint()  # now, or the chart is painted twice
 
     def _draw_frame(self, plot: Plot, theme: dict[str, str], inks: list[str]) -> None:
         self.setAccessibleName(plot.title)

@@ -1,0 +1,42 @@
+"""The normal and logistic functions that a quote needs.
+
+Importing scipy.special is a fifth of the program's start, so small arrays go through the standard library instead.
+"""
+
+from math import erfc, sqrt
+from statistics import NormalDist
+
+import numpy as np
+
+from domain.arrays import Array
+
+_SMALL = 30_000  # values: a few milliseconds
+
+
+def ndtr(x: Array) -> Array:
+    """The standard normal distribution function."""
+    if np.size(x) > _SMALL:
+        from scipy import special
+
+        return special.ndtr(x)
+    return np.fromiter(map(erfc, np.ravel(x / -sqrt(2)).tolist()), float).reshape(np.shape(x)) / 2
+
+
+def ndtri(p: Array | float) -> Array:
+    """Its inverse, for `p` from 0 to 1."""
+    if np.size(p) > _SMALL / 10:
+        from scipy import special
+
+        return special.ndtri(p)
+    inverse = NormalDist().inv_cdf
+    values = (-np.inf if each <= 0 else np.inf if each >= 1 else inverse(each) for each in np.ravel(p).tolist())
+    return np.fromiter(values, float).reshape(np.shape(p))
+
+
+def expit(x: Array | float) -> Array:
+    return np.exp(-np.logaddexp(0, -x))
+
+
+def logit(p: Array) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.log(p) - np.log1p(-p)
