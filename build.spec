@@ -4,7 +4,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from PyInstaller.utils.hooks import copy_metadata
+from PyInstaller.utils.hooks import collect_data_files, copy_metadata
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImageReader
 
@@ -38,8 +38,13 @@ def windows_version():
 icon = icon_file()
 analysis = Analysis(
     ["main.py"],
-    # The About box reads every library's licence from its metadata.
-    datas=[("resources", "resources"), *copy_metadata("ratedesk", recursive=True)],
+    datas=[
+        ("resources", "resources"),
+        # The About box reads every library's licence from its metadata.
+        *copy_metadata("ratedesk", recursive=True),
+        # Without these, scipy gives wrong Sobol points and raises nothing.
+        *collect_data_files("scipy.stats", includes=["_sobol_direction_numbers.npz"]),
+    ],
     excludes=["hypothesis", "matplotlib", "mypy", "odf", "openpyxl", "pytest", "sklearn", "tkinter", "xlwt"],
 )
 # This file would name the folder that the program was built in.
