@@ -97,3 +97,7 @@ RATING_ZERO_CURVES = Intake(
     "Rating curves", "A row for each rating, and a column of zero rates for each year.", RATING_CURVES, curve_table
 )
 CLASS_CORRELATIONS = Intake("Correlations", "A row and a column for each rated class.", CORRELATIONS, correlation_table)
+
+INTAKES = {
+    value.name.lower().replace(" ", "-"): value for value in list(globals().values()) if isinstance(value, Intake)
+}

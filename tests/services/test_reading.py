@@ -22,7 +22,6 @@ from services.policy.file import decode, policy_of, sample_policy
 from services.tables import workbooks
 from services.tables.columns import AmbiguityError
 from services.tables.dates import readings
-from services.tables.intake import Intake
 from services.tables.reader import read_table, source_of
 from services.tables.report import of_columns
 from services.tables.writer import write_reports
@@ -138,7 +137,7 @@ def test_the_lenders_download_and_the_feds_workbook(cli, real_data, tmp_path):
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
 def test_every_template_reads_back(policy, tmp_path, suffix):
-    for intake in (value for value in vars(intakes).values() if isinstance(value, Intake)):
+    for intake in intakes.INTAKES.values():
         template = intake.template(policy)
         write_reports(tmp_path / f"t{suffix}", [template])
         assert len(read_table(tmp_path / f"t{suffix}", intake.columns)) == len(template), intake.name

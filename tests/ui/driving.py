@@ -97,7 +97,13 @@ def _findings(tool):
     return tool.results.findings
 
 
+def previewed(field):
+    while not field.dialog.mapping:
+        QTest.qWait(10)
+    return field.dialog
+
+
 def give_file(field, user, path):
     user.paths = [path]
     press(field, "Open…")
-    press(field.dialog, "Use this file")
+    press(previewed(field), "Use this file")

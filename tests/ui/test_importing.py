@@ -3,7 +3,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
 from tests.support import pdf_pages
-from tests.ui.driving import enter, fill, finish, give_file, open_tool, press, run_tool, visible_text
+from tests.ui.driving import enter, fill, finish, give_file, open_tool, press, previewed, run_tool, visible_text
 
 TAPE = "Sum lent;Term;Zins\n25.000;36;0.07\n3.500;oops;0.08\n"
 
@@ -23,7 +23,7 @@ def test_a_dropped_file_is_mapped_by_hand_and_remembered(window, user, tmp_path)
             QPointF(5, 5), Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
         )
     )
-    dialog = field.dialog
+    dialog = previewed(field)
     press(dialog, "Show the other columns")
     assert "no column for amount" in dialog.fault.text()
     choose(dialog.mapping["amount"], "Sum lent")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from domain.errors import InputError
-from ui.cli import loans, models, optimising, policy, saved, selfcheck, tapes
+from ui.cli import loans, models, optimising, policy, samples, saved, selfcheck, tapes
 from ui.cli.arguments import add_common
 
 
@@ -25,7 +25,7 @@ def build_parser() -> argparse.ArgumentParser:
     add_common(parser)
     parser.set_defaults(json=False, policy=None, run=_open_window)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (loans, saved, tapes, models, optimising, policy, selfcheck):
+    for module in (loans, saved, tapes, models, optimising, policy, samples, selfcheck):
         module.add_commands(commands)
     return parser
 

@@ -29,6 +29,7 @@ _ENCODINGS = {
 }
 _AS_FOUND: dict[str | None, str] = {None: "As the file shows"}
 _ONE_VALUE = "\0"
+_FIRST_PAINT_MS = 30
 _COLUMNS_AT_FIRST = 6  # besides those that the file has
 
 
@@ -83,7 +84,7 @@ class ImportDialog(QDialog):
     def open(self) -> None:
         """It is on screen before the rows are read, so that the window does not stall."""
         super().open()
-        QTimer.singleShot(0, self, self._show)
+        QTimer.singleShot(_FIRST_PAINT_MS, self, self._show)
 
     def _settings(self, desk: Desk) -> dict[str, Field]:
         names, sheets = [item.name for item in self.intake.columns], [grid.sheet for grid in self.source.grids]
