@@ -27,6 +27,7 @@ _VALID = {
     )
     for mark, group in ((".", ","), (",", "."))
 }
+_SAME_CURRENCY = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹"}
 _LONGEST = 60  # characters
 
 MONEY_UNITS = {"": 1, "k": 1000, "m": 10**6, "mn": 10**6, "mm": 10**6, "bn": 10**9}
@@ -46,11 +47,16 @@ class Written(NamedTuple):
     @property
     def marks(self) -> tuple[Mark, ...]:
         """The decimal marks under which this is well formed."""
-        return tuple(mark for mark in MARKS if _VALID[mark].fullmatch(self.digits))
+        marks = tuple(mark for mark in MARKS if _VALID[mark].fullmatch(self.digits))
+        return tuple(mark for mark in marks if mark in self.digits) or marks if self.exponent else marks
 
     def value(self, mark: Mark) -> Decimal:
         plain = re.sub(rf"[^0-9{mark}]", "", self.digits).replace(",", ".")
         return Decimal(("-" if self.negative else "") + plain + self.exponent)
+
+
+def currencies_in(text: str) -> set[str]:
+    return {_SAME_CURRENCY.get(sign, sign) for sign in map(str.upper, _CURRENCY.findall(text))}
 
 
 def take_apart(text: str) -> Written | None:
@@ -100,6 +106,8 @@ class NumberStyle:
             is_clear = "%" in units or ("." in written.digits and "," in written.digits)
             if self.decimal in written.marks or is_clear:
                 mark = self.decimal if self.decimal in written.marks else written.marks[0]
+                if "%" in units:  # no rate is typed with thousands
+                    mark = next((each for each in written.marks if each in written.digits), mark)
                 return written.value(mark) * units[written.unit]
         raise InputError(f"Type a number, such as {example}.")
 

@@ -85,7 +85,7 @@ def comparison_sheet(quotes: Sequence[Quote], style: NumberStyle = PLAIN) -> She
     first = min(quotes, key=lambda quote: quote.expires)
     notices = list(dict.fromkeys(notice for quote in quotes for notice in Summary(quote, style).notices()))
     report = side_by_side(quotes, style, for_customer=True)
-    footer = f"{first.reference}  ·  Indicative, subject to credit approval"
+    footer = "  ·  ".join(["Indicative, subject to credit approval", *(notice.partition(":")[0] for notice in notices)])
     return render(
         "comparison.html",
         "Loan options",

@@ -72,6 +72,7 @@ class SavedPage(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
+        self.table.clearSelection()  # the newest is then chosen, not whatever was chosen last time
         self.refresh()
         self.setFocus()
 
@@ -83,7 +84,7 @@ class SavedPage(QWidget):
         )
         try:
             self.found = quotes.search(
-                date.today(), self.search.typed(), self.status.typed(), order, descending=descending, most=_MOST_SHOWN
+                date.today(), self._words(), self.status.typed(), order, descending=descending, most=_MOST_SHOWN
             )
         except InputError as error:
             self.found, fault = [], str(error)
@@ -101,6 +102,17 @@ class SavedPage(QWidget):
         )
         self._enable()
 
+    def _words(self) -> str:
+        """An amount may be typed as in the form: 250k."""
+
+        def plainly(word: str) -> str:
+            try:
+                return word if word.isdigit() else str(int(self._desk.style.read_money(word)))
+            except InputError:
+                return word
+
+        return " ".join(word if len(word) < 4 else plainly(word) for word in self.search.typed().split())
+
     @property
     def _chosen(self) -> Listed | None:
         rows = self.table.selectionModel().selectedRows()
@@ -117,8 +129,14 @@ class SavedPage(QWidget):
 
     def _mark(self, status: Status) -> None:
         with telling(self):
-            if chosen := self._chosen:
+            if (chosen := self._chosen) is None:
+                return
+            skips_the_offer = chosen.status == Status.DRAFT and status not in (Status.OFFERED, Status.DECLINED)
+            if not skips_the_offer or confirm(
+                self, f"The quote for {chosen.name} is a draft. Was it offered?", "Yes, mark it"
+            ):
                 quotes.mark(chosen.id, status, date.today())
+                self._desk.said.emit(f"{chosen.name}, {chosen.id}: {label(status).lower()}.")
                 self._desk.quotes_changed.emit()
         self.refresh()
 

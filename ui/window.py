@@ -16,7 +16,8 @@ from ui.jobs import stop_all
 from ui.office.loading import office_page
 from ui.quote.page import QuotePage
 from ui.theme import apply_theme, is_dark
-from ui.widgets.basics import Label, button, column, row
+from ui.widgets.basics import Label, button, column, row, scrolling
+from ui.widgets.focus import follow_layout
 
 
 def _build(name: str, desk: Desk) -> QWidget:
@@ -48,7 +49,8 @@ class Window(QMainWindow):
         self.policy_label = Label(role="muted", wrap=False)
         self.statusBar().addPermanentWidget(self.policy_label)
         body = QWidget()
-        body.setLayout(row(self._rail(), (self._stack, 1), spacing=0))
+        # On a screen too small for a page, as a laptop's is at high scaling, the page scrolls and is not cut off.
+        body.setLayout(row(self._rail(), (scrolling(column(self._stack)), 1), spacing=0))
         self.setCentralWidget(body)
         self.resize(self.screen().availableSize().boundedTo(QSize(1366, 768)))
         desk.said.connect(self.statusBar().showMessage)
@@ -113,6 +115,10 @@ class Window(QMainWindow):
     def _reopen(self, saved: Any, as_copy: bool) -> None:
         if self._quote_page.reopen(saved, as_copy=as_copy):
             self.open_page("Quote")
+
+    def focusNextPrevChild(self, forward: bool, /) -> bool:
+        follow_layout(self.centralWidget())
+        return super().focusNextPrevChild(forward)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._quote_page.keep_unfinished()

@@ -53,7 +53,7 @@ class Terms:
     def __post_init__(self) -> None:
         check_money(self.amount, self.decimals, "amount")
         if not self.rate.is_finite() or not 0 <= self.rate <= MAX_RATE:
-            raise InputError(f"The rate must be from 0% to {MAX_RATE:,.0%}.", "rate")
+            raise InputError(f"The rate must be from 0% to {MAX_RATE:.0%}.", "rate")
         if not 1 <= self.payments <= self.most_payments:
             raise InputError(f"The term must be at least one payment and at most {MAX_YEARS} years.", "term")
         self._check_dates()

@@ -32,9 +32,7 @@ def _is_weak(slope: Estimate) -> bool:
 
 def take_up_findings(table: Table, settings: TakeUpSettings, work: Work) -> Findings:
     fit, number = fit_take_up(table, settings, work), work.style.number
-    sound = sorted(
-        (model for model in fit.candidates if not model.refusal), key=lambda model: round(model.log_loss, 10)
-    )
+    sound = sorted((model for model in fit.candidates if not model.refusal), key=lambda model: round(model.log_loss, 6))
     best = sound[0] if sound else fit.candidates[1]
     elasticities = [model.fit.elasticity(fit.design, fit.rate) for model in fit.candidates]
     headline = (

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from enum import Enum
 from hashlib import sha256
 from typing import Any
 
@@ -25,7 +26,7 @@ def model_words(value: Any) -> str:
     digest = sha256(
         "".join(part.model_dump_json() if isinstance(part, Part) else part for part in parts).encode()
     ).hexdigest()
-    return f"{getattr(value, 'name', 'present')} [{digest[:6]}]"
+    return f"{getattr(value, 'name', 'In place')} (check code {digest[:6]})"
 
 
 def _words(value: Any, style: NumberStyle) -> str:
@@ -33,7 +34,13 @@ def _words(value: Any, style: NumberStyle) -> str:
         return "; ".join(_words(item, style) for item in value)
     if isinstance(value, bool) or value is None:
         return {True: "yes", False: "no", None: "none"}[value]
-    return style.short(value, 12) if isinstance(value, float | int) else str(value)
+    return (
+        style.short(value, 12)
+        if isinstance(value, float | int)
+        else label(value)
+        if isinstance(value, Enum)
+        else str(value)
+    )
 
 
 def _settings(part: Part, style: NumberStyle) -> Iterator[tuple[str, str]]:

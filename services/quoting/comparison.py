@@ -47,6 +47,7 @@ def _facts(quote: Quote, style: NumberStyle, for_customer: bool) -> dict[str, st
         | {
             "Deposits brought": money(request.deposits) if request.deposits else "",
             "Approval": "Pending" * quote.is_pending,
+            "Reference": quote.reference,
         }
     )
 

@@ -51,6 +51,14 @@ def check_limits(deal: Deal, style: NumberStyle) -> list[Check]:
         yearly = request.periodic_fee * deal.terms.frequency.per_year
         allowed = f"up to {money(limits.max_periodic_fee)} a year"
         check("Running fee", f"{money(yearly)} a year", allowed, yearly <= exact(limits.max_periodic_fee))
+    if request.rate_cap is not None:
+        highest = max(deal.top_rate, 0)
+        check(
+            "Highest floating rate",
+            style.rate(request.rate_cap),
+            f"up to {style.percent(highest)}",
+            request.rate_cap <= highest + 1e-9,
+        )
     if limits.max_ltv is not None:
         allowed = f"up to {style.short(limits.max_ltv)}%"
         if deal.loan_to_value is None:

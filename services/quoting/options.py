@@ -43,7 +43,7 @@ def _standards(style: NumberStyle) -> list[Callable[[Deal, Decimal], bool]]:
         return lambda deal, _: not any(check.breach for check in check_limits(deal, style) if check.name == name)
 
     return [
-        *map(within, ("Amount", "Term", "Upfront fee", "Running fee", "Loan-to-value")),
+        *map(within, ("Amount", "Term", "Upfront fee", "Running fee", "Highest floating rate", "Loan-to-value")),
         lambda deal, rate: not any(check.breach for check in affordability(deal, rate, style)),
         lambda deal, rate: deal.product.limits.min_rate <= float(rate) <= deal.top_rate + SLACK,
         lambda deal, rate: bool(deal.applicant.clv(np.array([float(rate)]))[0] >= 0),

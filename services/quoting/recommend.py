@@ -71,12 +71,12 @@ def _preferred(deal: Deal, ticks: range, style: NumberStyle) -> tuple[Array, str
         aim = ticks_between(max(deal.floor_rate, 0) + pricing.target_margin, 0, tick).start
         rank = np.where(every >= aim, every - aim, len(ticks) + aim - every)
         basis = (
-            f"The floor plus the target margin of {style.short(pricing.target_margin)} points, within the "
+            f"The floor plus the target margin of {style.short(pricing.target_margin, least=2)} points, within the "
             "product's limits: the policy has no take-up model."
         )
     else:
         rank = -applicant.take_up(every * tick) * clv
-        basis = "The most profit expected: the chance of acceptance times the value if accepted."
+        basis = "The rate with the highest chance of acceptance times value if accepted."
     order = every[earns][np.lexsort((np.where(every < usual.stop, rank, every)[earns], every[earns] >= usual.stop))]
     if len(order) and order[0] == usual.stop - 1 and usual.stop < ticks.stop:
         basis += f" It is held down by {min(applicant.ceilings, key=applicant.ceilings.__getitem__)}."

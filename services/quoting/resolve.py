@@ -100,7 +100,7 @@ def _is_floating(request: Request, product: Product, policy: Policy) -> bool:
     low, high = request.rate_floor, request.rate_cap
     for name, bound in (("rate_floor", low), ("rate_cap", high)):
         if bound is not None and not (floats and 0 <= bound <= 100 * MAX_RATE):
-            raise InputError("This must be a rate from 0% to 1,000%, and the loan's rate must float.", name)
+            raise InputError("This must be a rate from 0% to 1000%, and the loan's rate must float.", name)
     if low is not None and high is not None and low > high:
         raise InputError("The highest rate cannot be under the lowest.", "rate_cap")
     if request.rate is not None and not (low or request.rate) <= request.rate <= (

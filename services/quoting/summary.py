@@ -48,6 +48,13 @@ class Summary:
         return self.quote.decision is not Decision.DECLINE or (self.quote.has_rate and not for_customer)
 
     @property
+    def verdict(self) -> str:
+        quote = self.quote
+        if quote.decision is Decision.REFER and not quote.is_pending:
+            return " ".join([f"Exception, approved by {quote.request.approver}.", *quote.reasons])
+        return " ".join([f"{label(quote.decision)}.", *quote.reasons])
+
+    @property
     def payment_caption(self) -> str:
         terms = self.quote.offer.terms
         each = EACH_PERIOD[terms.frequency]

@@ -57,7 +57,7 @@ def verdict(
         )
         return Verdict(
             Decision.REFER,
-            [*cheap, *others, *([f"Approver: {level.name}."] if level else [])],
+            [*cheap, *others, *([f"Approval level: {level.name}."] if level else [])],
             level.name if level else "",
         )
     met = f"At {shown} the loan earns the {style.short(profit.hurdle)}% hurdle and meets every limit."

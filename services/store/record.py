@@ -1,14 +1,16 @@
 """Which saved quote, if any, the one on the desk is."""
 
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from domain.errors import InputError
 from services.numbers import NumberStyle
 from services.quoting.comparison import what_moved
 from services.quoting.pricing import new_reference
-from services.quoting.quote import Quote
+from services.quoting.quote import Decision, Quote
+from services.quoting.request import Request
 from services.store import quotes
 from services.store.quotes import Saved, Status
 from services.words import day_words, label
@@ -47,11 +49,41 @@ class Record:
         if self.fixed is not None:
             self.reference, self.before, self.fixed = new_reference(today), self.fixed, None
 
+    def _is_same_borrower(self, quote: Quote) -> bool:
+        """The next customer, typed over the last, is a new deal."""
+        return self.before is None or self.before.quote.request.name.casefold() == quote.request.name.casefold()
+
+    def approved(self, request: Request, today: date) -> Quote | None:
+        """The offer before this version, with its approver recorded and no figure moved, while that offer holds."""
+        before = self.before
+        if (
+            before is None
+            or before.status is Status.DRAFT
+            or before.quote.decision is not Decision.REFER
+            or today > before.quote.expires
+        ):
+            return None
+        recorded = replace(
+            before.quote.request,
+            approver=request.approver,
+            exception_reason=request.exception_reason,
+            officer=request.officer,
+        )
+        return replace(before.quote, reference=self.reference, request=recorded)
+
     def save(self, quote: Quote, status: Status) -> None:
-        saved = quotes.save(quote, status, self.deal)
+        is_same = self._is_same_borrower(quote)
+        saved = quotes.save(quote, status, self.deal if is_same else None)
         self.deal, self.fixed = saved.deal, None if status is Status.DRAFT else saved
-        if self.before is not None and self.before.quote.reference == quote.reference:
+        if self.before is not None and (not is_same or self.before.quote.reference == quote.reference):
             self.before = None
+
+    def save_alternatives(self, versions: Sequence[Quote]) -> None:
+        """Each is offered as a version of this deal."""
+        self.deal = self.deal if self._is_same_borrower(versions[0]) else None
+        for quote in versions:
+            if not quotes.search(quote.issued, quote.reference):
+                self.deal = quotes.save(quote, Status.OFFERED, self.deal).deal
 
     def words(self, quote: Quote | None, style: NumberStyle) -> str:
         lines = []
@@ -60,7 +92,7 @@ class Record:
                 f"{label(self.fixed.status)}, as quoted on {day_words(self.fixed.quote.issued)}. Any change "
                 "makes a new version."
             )
-        if self.before is not None and quote is not None:
+        if self.before is not None and quote is not None and self._is_same_borrower(quote):
             since = (
                 "it was saved" if self.before.quote.reference == quote.reference else f"version {self.before.version}"
             )

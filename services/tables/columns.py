@@ -28,6 +28,7 @@ class Column:
     low: float = -float("inf")
     high: float = float("inf")
     may_be_empty: bool = False  # in a row, though the column is required
+    needed_without: str = ""  # a column that can stand in for it
     openings: str = ""  # how a longer heading for it may begin
 
     @property

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from domain.arrays import Array
-from services.numbers import MARKS, Mark, Written, take_apart
+from services.numbers import MARKS, Mark, Written, currencies_in, take_apart
 from services.tables.cells import Percent, Unreadable, is_missing, text_of
 
 _ONLY_PLAIN = re.compile(r"[0-9.eE\n+-]*")
@@ -80,8 +80,16 @@ class WrittenColumn:
         return None if points == commas else "." if points > commas else ","
 
     @property
+    def currencies(self) -> set[str]:
+        return currencies_in("\n".join(text_of(self._cells[place]) for place in self._written))
+
+    @property
     def not_numbers(self) -> list[int]:
         return list(self._faults)
+
+    def largest(self) -> Array:
+        """Each cell's value under whichever mark makes it larger."""
+        return np.fmax(*(self.figures(mark).values for mark in MARKS))
 
     def figures(self, mark: Mark) -> Figures:
         values, faults = self._values.copy(), dict(self._faults)

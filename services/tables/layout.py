@@ -11,10 +11,11 @@ from domain.arrays import Array
 from services.numbers import take_apart
 from services.tables.cells import Grid, text_of
 from services.tables.columns import plain, without_unit
+from services.tables.totals import TOTAL_WORDS, adding_up, labelled_rows
 
 _HEAD_ROWS = 100  # how far down the headings may stand
 _BLOCK_ROWS = 20_000
-_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum|summe|gesamt|totale|totaal|average)\b", re.IGNORECASE)
+_TOTAL = re.compile(TOTAL_WORDS, re.IGNORECASE)
 
 
 class Skipped(NamedTuple):
@@ -52,17 +53,21 @@ def find_layout(grid: Grid, known: Collection[str]) -> Layout | None:
     usual = np.median(full if len(full) else counts[body]) if len(body) else 0
     lead = int(filled[heading_row].argmax())
     suspect = (counts[body] < usual) | (counts[body] == 1) | (cells[body, lead] == cells[heading_row, lead])
-    suspect[-1:] = True
+    labelled = list(labelled_rows(cells, body, filled))
+    suspect[-1:] = suspect[labelled] = True
     keep = np.ones(len(body), dtype=bool)
     for place in np.flatnonzero(suspect).tolist():
         row: int = body[place].item()
         if why := _why_not_data(cells[row], cells[heading_row], filled[row], usual, int(counts[heading_row])):
             skipped.append(Skipped(row + 1, why, _line(cells[row])))
             keep[place] = False
+    for place in list(adding_up(cells, body, labelled, keep)):
+        skipped.append(Skipped(int(body[place]) + 1, "a total", _line(cells[body[place]])))
+        keep[place] = False
     rows = body[keep]
     width = grid.first_lengths[heading_row] if heading_row < len(grid.first_lengths) else cells.shape[1]
     columns = np.flatnonzero(filled[heading_row] | filled[rows].any(axis=0))
-    return Layout(heading_row, recognised, columns, rows, np.asarray(filled[rows, width:].any(axis=1)), skipped)
+    return Layout(heading_row, recognised, columns, rows, np.asarray(filled[rows, width:].any(axis=1)), sorted(skipped))
 
 
 def _heading_row(cells: Array, rows: Array, counts: Array, known: Collection[str]) -> tuple[int, int]:

@@ -57,7 +57,7 @@ def preview(source: Source, columns: Sequence[Column], options: ReadOptions) -> 
         )
         shown.account = table.account()
         shown.bad_rows = problem_report(table.problems.values()) if table.problems else None
-        table.require(column.name for column in columns if column.required)
+        table.require_needed()
     except InputError as error:
         shown.fault = error
     return shown

@@ -44,7 +44,7 @@ class Source:
 
     def full_table(self, columns: Sequence[Column], options: ReadOptions = AS_FOUND) -> Table:
         table = self.table(columns, options)
-        table.require(column.name for column in columns if column.required)
+        table.require_needed()
         return table
 
     def _choose(self, columns: Sequence[Column], options: ReadOptions) -> tuple[Grid, Layout]:
@@ -111,5 +111,5 @@ def frame_table(
     rows = np.arange(1, len(cells))
     layout = Layout(0, 0, np.arange(frame.shape[1]), rows, np.zeros(len(rows), dtype=bool), [])
     table = Table(name, Grid(cells), layout, columns, options)
-    table.require(column.name for column in columns if column.required)
+    table.require_needed()
     return table

@@ -18,25 +18,18 @@ from services.tables.columns import (
     find_heading,
     match_headings,
     plain,
-    without_unit,
 )
 from services.tables.dates import ORDERS, readings, shown_order
 from services.tables.figures import WrittenColumn
 from services.tables.layout import Layout
 from services.tables.report import Report, Series
+from services.tables.units import Plain, scale_of
 
 _UNITS: dict[Kind, Mapping[str, float]] = {
     Kind.MONEY: MONEY_UNITS,
     Kind.MONTHS: MONTH_UNITS,
     Kind.PERCENT: {"": 1, "%": 1, "bp": 0.01, "bps": 0.01},
     Kind.NUMBER: dict.fromkeys(("", "%", "x", "month", "months", "year", "years", "day", "days"), 1),
-}
-_HEADING_UNITS = {
-    (Kind.MONTHS, "years"): 12,
-    (Kind.PERCENT, "bps"): 0.01,
-    (Kind.MONEY, "thousands"): 1e3,
-    (Kind.MONEY, "millions"): 1e6,
-    (Kind.MONEY, "months"): 1e6,  # "(m)" after a sum of money
 }
 _EVIDENCE_ROWS = 2000
 
@@ -122,6 +115,14 @@ class Table:
         """Of the columns that have not been taken up."""
         return [heading for place, heading in enumerate(self.headings) if place not in self.positions.values()]
 
+    def require_needed(self) -> None:
+        needed = (column for column in self.columns.values() if column.required or column.needed_without)
+        self.require(
+            column.name + f" (or {column.needed_without})" * bool(column.needed_without)
+            for column in needed
+            if column.name not in self and column.needed_without not in self
+        )
+
     def require(self, names: Iterable[str]) -> None:
         if missing := [name for name in names if name not in self]:
             raise self.error(
@@ -190,6 +191,10 @@ class Table:
         codes, written = self._taken_apart(name)
         figures = written.figures(self._mark(name, written))
         values, faults, units = figures.values, figures.faults, _UNITS[column.kind]
+        if column.kind is Kind.MONEY and len(currencies := written.currencies) > 1:
+            raise self.error(
+                f"the column {self.heading(name)} mixes {listed(sorted(currencies), 'and')}. Use one currency."
+            )
         bare = figures.units == ""
         for place in np.flatnonzero(~bare).tolist():
             values[place] *= units.get(figures.units[place], np.nan)
@@ -236,41 +241,24 @@ class Table:
         }
         return marks.pop() if len(marks) == 1 else None
 
-    def _scale(self, name: str, bare: Array, mixed: bool) -> float:
-        """What a number written with no unit is multiplied by."""
-        kind, unit = self.columns[name].kind, without_unit(self.heading(name))[1]
-        if name in self.options.values:
-            return 1
-        if name == "term" and self.options.term_unit:
-            return 12 if self.options.term_unit == "years" else 1
-        if (kind, unit) in _HEADING_UNITS:
-            return _HEADING_UNITS[kind, unit]
-        if kind is not Kind.PERCENT or not np.any(bare > 0) or self.options.rates_as == "percent":
-            return 1
-        if self.options.rates_as == "fraction":
-            if not self._holds_fractions(name, bare, unit):
-                return 1
-            self.note(f"Column {self.heading(name)} was read as fractions.")
-            return 100
-        if np.nanmax(bare) < 1 and unit != "percent" and (name == "rate" or mixed):
-            example = np.nanmax(bare)
-            raise AmbiguityError(
-                f"{self.source}, column {self.heading(name)}: every plain value is under 1, "
-                f"so {example:g} could mean {example:g}% or {100 * example:g}%.",
-                "rates_as",
-                ("percent", "fraction"),
-            )
-        return 1
+    def _plain_values(self, name: str) -> Array:
+        written = self._taken_apart(name)[1]
+        figures = written.figures(written.mark or ".")
+        return figures.values[figures.units == ""]
 
-    def _holds_fractions(self, name: str, bare: Array, unit: str) -> bool:
-        """The user's "fraction" covers the rate, and the other percent columns too unless any is plainly not one."""
-        if name == "rate":
-            return True
-        if unit == "percent" or np.nanmax(bare) > 1:
-            return False
-        others = (other for other in self.positions if self.columns[other].kind is Kind.PERCENT)
-        columns = (written.figures(written.mark or ".") for _, written in map(self._taken_apart, others))
-        return not any(np.any(column.values[column.units == ""] > 1) for column in columns)
+    def _scale(self, name: str, bare: Array, mixed: bool) -> float:
+        if name in self.options.values or not np.any(np.abs(bare) > 0):
+            return 1
+        percents = (other for other in self.positions if self.columns[other].kind is Kind.PERCENT)
+        titles = " ".join(skipped.text for skipped in self.skipped)
+        place = f"{self.source}, column {self.heading(name)}"
+        return scale_of(
+            Plain(place, self.columns[name], self.heading(name), bare, mixed),
+            self.options,
+            lambda: {other: self._plain_values(other) for other in percents},
+            titles,
+            self.note,
+        )
 
     def note(self, text: str) -> None:
         if text not in self.notes:

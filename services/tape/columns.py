@@ -1,5 +1,7 @@
 """The columns of a loan tape."""
 
+from dataclasses import replace
+
 from domain.loan.terms import MAX_AMOUNT, MAX_RATE, MAX_YEARS
 from services.tables.columns import Column, Kind
 
@@ -29,7 +31,9 @@ RATE = Column(
     high=_TOP_RATE,
     openings="interest_rate_of_loan",
 )
-GRADE = Column("grade", Kind.TEXT, "rating risk_grade credit_grade risk_rating credit_rating internal_rating")
+GRADE = Column(
+    "grade", Kind.TEXT, "rating risk_grade credit_grade risk_rating credit_rating internal_rating", needed_without="pd"
+)
 
 # Each replaces the policy's figure of the same name for its row.
 OVERRIDES = (
@@ -61,7 +65,7 @@ TAPE = (
         openings="borrower_name",
     ),
     Column("amount", Kind.MONEY, _AMOUNTS, required=True, high=MAX_AMOUNT, openings="principal_amount_of_loan"),
-    _months("term", "loan_term tenor tenure duration term_length", low=1),
+    replace(_months("term", "loan_term tenor tenure duration term_length", low=1), needed_without="maturity"),
     RATE,
     GRADE,
     Column("product", Kind.TEXT),

@@ -96,11 +96,9 @@ class Tape:
 
 
 def read_tape(table: Table, policy: Policy) -> Tape:
-    table.require(["amount"])
+    table.require_needed()
     if "start" not in table or "maturity" not in table:
         table.require(["term"])
-    if "grade" not in table and "pd" not in table:
-        table.require(["grade (or pd)"])
     product = np.maximum(table.choices("product", [item.name for item in policy.products]), 0)
     if any(policy.products[place].line for place in np.unique(product)):
         table.note("On a tape a credit line counts as a loan of its amount, fully drawn.")

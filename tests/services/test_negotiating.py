@@ -154,3 +154,11 @@ def test_a_loan_over_its_security_is_offered_less_or_more_security(policy):
 def test_the_most_for_a_payment(policy):
     option = most_for_payment(quote_for(policy, term=48, rate=8), Decimal(500), policy, TODAY, PLAIN)
     assert option.quote.request.amount == np.floor(500 * (1 - (1 + 0.08 / 12) ** -48) / (0.08 / 12))
+
+
+def test_a_floating_cap_cannot_be_above_the_products(policy):
+    assert (
+        quote_for(policy, floating=True, rate_cap=Decimal(45))
+        .reasons[0]
+        .startswith("The highest floating rate is 45.00%")
+    )

@@ -35,3 +35,7 @@ def test_terms_rates_and_display():
     assert [PLAIN.read_months(text) for text in ("5y", "2.5 years", "1y 6m", "36 months")] == [60, 30, 18, 36]
     assert GERMAN.read_percent("7,5%") == GERMAN.read_percent("7.5") == Decimal("7.5")
     assert (GERMAN.number(1234.5), PLAIN.number(-0.001), PLAIN.rate(Decimal("7.125"))) == ("1.234,50", "0.00", "7.125%")
+
+
+def test_a_rate_is_never_read_as_thousands():
+    assert NumberStyle(",", ".").read_percent("7.125") == PLAIN.read_percent("7,125") == Decimal("7.125")

@@ -67,12 +67,15 @@ def workbook(rows, change=lambda book: None):
 
 
 def test_marks_are_decided_for_the_column_or_asked_about():
-    assert table_of("amount;term\n25.000;12\n1.250,75;12", TAPE).numbers("amount").tolist() == [25_000, 1250.75]
-    assert table_of("amount;ancillary\n1;(1,250.50)\n1;3-", TAPE).numbers("ancillary").tolist() == [-1250.5, -3]
+    assert table_of("amount;term;pd\n25.000;12;1\n1.250,75;12;1", TAPE).numbers("amount").tolist() == [25_000, 1250.75]
+    assert table_of("amount;term;pd;ancillary\n1;1;1;(1,250.50)\n1;1;1;3-", TAPE).numbers("ancillary").tolist() == [
+        -1250.5,
+        -3,
+    ]
     with pytest.raises(AmbiguityError, match=r"25\.000"):
-        table_of("amount;term\n25.000;12\n3.500;12", TAPE).numbers("amount")
+        table_of("amount;term;pd\n25.000;12;1\n3.500;12;1", TAPE).numbers("amount")
     with pytest.raises(AmbiguityError, match="day or the month"):
-        table_of("amount,start\n1,03/04/2027", TAPE).dates("start")
+        table_of("amount,term,pd,start\n1,1,1,03/04/2027", TAPE).dates("start")
 
 
 def test_a_serial_in_a_1904_workbook_and_a_merged_cell():
@@ -225,3 +228,41 @@ def test_a_spoiled_policy_is_refused_or_quotes_finite_figures():
                 [quote.profit.clv, quote.offer.apr, quote.exposure.pd, quote.response.take_up or 0]
             ).all()
     assert 200 < refused < 500
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("amount,Tenor (days),grade\n9000,90,B1", "days"),
+        ("amount,term,grade,Interest rate (% per month)\n9000,12,B1,1.5", "a year"),
+        ("amount,term,grade,Arrangement fee (%)\n9000,12,B1,1.5", "money"),
+        ("amount,term,pd,lgd\n9000,12,0.02,0.45", "could mean"),
+        ("amount,term,grade\n$9000,12,B1\n¥9000,12,B1", "mixes"),
+    ],
+)
+def test_a_wrong_unit_is_not_passed_over(policy, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_tape(table_of(text, TAPE), policy)
+
+
+def test_doubtful_scales_are_settled_or_noted(policy):
+    tape = read_tape(table_of("amount,term,rate,pd,lgd\n5.105E+03,12,7.5,0.02,0.45", TAPE, rates_as="fraction"), policy)
+    assert (tape.amount[0], tape.rate[0], tape.borrowers.pd[0], tape.borrowers.own["lgd"][0]) == (5105, 7.5, 2, 45)
+    notes = read_tape(
+        table_of("Amounts in thousands\namount,term,rate,grade\n9,12,7.5,B1\n8,12,0.08,B1", TAPE), policy
+    ).table.notes
+    assert ["thousands" in notes[0], "0.08" in notes[1]] == [True, True]
+
+
+def test_totals_as_wide_as_a_loan_are_skipped_and_a_borrower_called_total_is_not(policy):
+    rows = [
+        "A,1000",
+        "B,2500",
+        "Total,3500",
+        "Total Logistics,700",
+        "D,900",
+        "North Total,1600",
+        "Total portfolio,5100",
+    ]
+    tape = read_tape(table_of("name,amount,term,grade\n" + "".join(f"{row},12,B1\n" for row in rows), TAPE), policy)
+    assert (tape.total_amount, len(tape.table.skipped)) == (5100, 3)

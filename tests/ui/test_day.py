@@ -6,8 +6,10 @@ from datetime import date
 import pytest
 from PySide6.QtGui import QImage
 
+from services.policy.draft import load_draft
 from services.policy.installed import installed
 from services.policy.signing import key_path, publish, read_published
+from services.store.quotes import search
 from tests.support import edited, pdf_pages
 from tests.ui.driving import enter, fill, finish, open_tab, press, visible_text
 from tests.ui.test_quote_page import INTERNAL
@@ -88,10 +90,15 @@ def test_a_whole_day(start_window, install, user, tmp_path):
     assert pdf_pages(tmp_path / "again.pdf") == pdf_pages(tmp_path / "offer.pdf")
     press(page, "Reprice")
     assert page.quote.request == offered.request
-    assert "Since version 1: Floor rate" in page.history.text()
+    assert "Since version 3: Floor rate" in page.history.text()
     press(page, "Save")
     press(window.open_page("Saved quotes"), "Export outcomes…")
-    assert [(quote.version, quote.status) for quote in saved.found] == [(2, "draft"), (1, "accepted")]
+    assert [(quote.version, quote.status) for quote in saved.found] == [
+        (4, "draft"),
+        (3, "accepted"),
+        (2, "offered"),
+        (1, "offered"),
+    ]
     (row,) = csv.DictReader((tmp_path / "outcomes.csv").read_text().splitlines())
     assert (row["id"], row["accepted"], float(row["rate"])) == (offered.reference, "1", float(offered.offer.rate))
 
@@ -221,3 +228,27 @@ def test_editing_and_publishing(draft, window, user, tmp_path):
         2,
         (396, 132),
     )
+
+
+def test_recording_an_approval_moves_no_figure_and_the_next_customer_is_a_new_deal(
+    window, page, install, user, tmp_path
+):
+    fill(page.form.fields, name="Alice", income="50k", exception_reason="Seasonal trade")
+    user.paths = [tmp_path / "a.pdf"]
+    press(page, "PDF…")
+    offered = page.quote
+    install(window, **{"returns.hurdle": 18})
+    user.paths = [tmp_path / "b.pdf"] * 2
+    fill(page.form.fields, approver="Committee")
+    assert (page.quote.offer, page.quote.is_pending) == (offered.offer, False)
+    press(page, "PDF…")
+    fill(page.form.fields, name="Bob", income="")
+    press(page, "PDF…")
+    assert [(quote.name, quote.version) for quote in search(date.today())] == [("Bob", 1), ("Alice", 2), ("Alice", 1)]
+
+
+def test_a_fault_in_one_section_does_not_lose_the_others(draft, window):
+    fill(section(draft, "Rules").fields, legal_cap="abc")
+    fill(section(draft, "Hurdle and tax").fields, hurdle="19")
+    assert not draft.check()
+    assert load_draft().returns.hurdle == 19

@@ -21,8 +21,8 @@ INTERNAL = re.compile(
 def test_it_opens_on_a_priced_example_that_fits_a_small_screen(window, page):
     assert page.headline.verdict.text().startswith("Within pricing policy")
     assert "Sample policy" in visible_text(window)
-    assert window.minimumSizeHint().width() <= 1200
-    assert window.minimumSizeHint().height() <= 680
+    assert page.minimumSizeHint().width() <= 1100
+    assert page.minimumSizeHint().height() <= 650
 
 
 def test_the_answer_follows_the_typing(page):
@@ -41,6 +41,7 @@ def test_the_answer_follows_the_typing(page):
         ("amount", "0", "above 0"),
         ("amount", "abc", "such as"),
         ("term", "", "needed"),
+        ("fee", "1.5", "1.5% for a share"),
         ("first_payment", "2001-01-01", "after the start"),
     ],
 )
@@ -163,11 +164,10 @@ def test_another_product_keeps_what_was_typed(page):
 def test_tab_walks_down_the_form(page):
     page.form.fields["name"].setFocus()
     seen = []
-    for _ in range(4):
+    for _ in range(5):
         QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Tab)
         seen.append(QApplication.focusWidget().accessibleName())
-    assert seen[:2] == ["Sector", "Grade"]
-    assert "Product" in seen
+    assert seen == ["Sector", "Grade", "", "Channel", "Product"]  # the third is the Rate button
 
 
 def test_a_decimal_comma_locale(start_window):

@@ -187,7 +187,7 @@ def _quote(options: Options) -> None:
         )
         remark([f"Saved {quote.reference} as {save(quote, Status.OFFERED if is_offered else Status.DRAFT).status}."])
     summary = Summary(quote, PLAIN)
-    verdict = "\n".join([f"{label(quote.decision)}. {' '.join(quote.reasons)}", *quote.warnings, *summary.notices()])
+    verdict = "\n".join([summary.verdict, *quote.warnings, *summary.notices()])
     figures = [facts("Pricing", summary.pricing()), facts("Terms", summary.terms())]
     show(
         options.json,

@@ -16,6 +16,7 @@ from services.words import label
 from ui.desk import Desk
 from ui.widgets.basics import Label, button, column, notice, row, scrolling
 from ui.widgets.fields import Choice, Field, Tick, labelled
+from ui.widgets.focus import follow_layout
 from ui.widgets.table import ReportView
 
 _ENCODINGS = {
@@ -124,6 +125,10 @@ class ImportDialog(QDialog):
     def _show_all(self) -> None:
         self._wanted = len(self.intake.columns)
         self._show()
+
+    def focusNextPrevChild(self, forward: bool, /) -> bool:
+        follow_layout(self)
+        return super().focusNextPrevChild(forward)
 
     def ask(self, question: AmbiguityError) -> None:
         """For a doubt that showed only when the whole file was read."""

@@ -1,5 +1,6 @@
 """Editing and publishing the draft policy."""
 
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
@@ -56,9 +57,10 @@ class DraftTab(QWidget):
         self.publish_button = button(
             "Publish…", self._publish, "Write one signed file for the officers.", role="primary"
         )
+        self._copy_button = button("Save a copy…", self._save_copy)
         actions = row(
             button("Open a draft…", self._open),
-            button("Save a copy…", self._save_copy),
+            self._copy_button,
             button("Start again…", self._reset, "From the policy in force."),
             None,
             self.publisher,
@@ -105,39 +107,44 @@ class DraftTab(QWidget):
 
     def _show_fault(self, words: str) -> None:
         self.fault.show_text(words)
-        self.publish_button.setEnabled(not words)
+        for action in (self.publish_button, self._copy_button):
+            action.setEnabled(not words)
         if words:
             self.jobs.abandon()
             self.examples.show_report(Report("Example quotes", []))
 
     def check(self) -> bool:
-        """Takes what is typed as the draft, if it is a valid policy."""
+        """Takes what is typed as the draft. If some of it is at fault, the sections that are sound are still kept."""
         self._timer.stop()
-        content: dict[str, Any] = self._shown.parts
+        typed, fault = {}, ""
         for title, editor in self.editors.items():
             editor.mark("")
             try:
-                content |= editor.value() or {}
+                typed[title] = editor.value() or {}
             except UnreadableError:
-                self._show_fault(f"Correct the marked field under {title}.")
-                return False
+                fault = f"Correct the marked field under {title}."
+        content = self._shown.parts | {name: value for section in typed.values() for name, value in section.items()}
         try:
-            draft = checked_policy(content)
+            self._shown = checked_policy(content)
         except InputError as error:
-            path = error.field.split(".") if error.field else []
-            cause = str(error).removeprefix(f"{error.field}: ")
-            for editor in self.editors.values():
-                if path and path[0] in editor.fields:
-                    editor.mark_at(path, cause[0].upper() + cause[1:])
-            self._show_fault(f"{place_words(Policy, content, path)}: {cause}" if path else cause)
-            return False
-        self._show_fault("")
-        self._shown = draft
+            fault = self._mark(error, content)
+            for section in typed.values():
+                with suppress(InputError):
+                    self._shown = self._shown.changed(**section)
         try:
-            self._desk.use_draft(draft)
+            self._desk.use_draft(self._shown)
         except InputError as error:
-            self.fault.show_text(str(error))
-        return True
+            self._desk.said.emit(str(error))
+        self._show_fault(fault)
+        return not fault
+
+    def _mark(self, error: InputError, content: dict[str, Any]) -> str:
+        path = error.field.split(".") if error.field else []
+        cause = str(error).removeprefix(f"{error.field}: ")
+        for editor in self.editors.values():
+            if path and path[0] in editor.fields:
+                editor.mark_at(path, cause[0].upper() + cause[1:])
+        return f"{place_words(Policy, content, path)}: {cause}" if path else cause
 
     def flush(self) -> None:
         if self._timer.isActive():

@@ -23,7 +23,9 @@ class ActionBar(QWidget):
         new = button("New", self.new_asked.emit, "Start another quote.", keys="Ctrl+N")
         self.save = button("Save", self.save_asked.emit, "Keep it as a draft.", keys="Ctrl+S")
         self.reprice = button("Reprice", self.reprice_asked.emit, "Make a new version on today's policy.")
-        self.excel = button("Excel…", self.excel_asked.emit, "Export the schedule.", keys="Ctrl+E")
+        self.excel = button(
+            "Excel…", self.excel_asked.emit, "Export the schedule, and save the quote as offered.", keys="Ctrl+E"
+        )
         offers = "The customer's sheet also saves the quote as offered."
         self.pdf = button("PDF…", self.pdf_asked.emit, offers, keys="Ctrl+Shift+P")
         self.print = button("Print…", self.print_asked.emit, offers, keys="Ctrl+P", role="primary")

@@ -1,9 +1,13 @@
 """The Compare tab."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHeaderView
 
 from services.quoting.comparison import DIFFERS, LETTERS, MOST_VERSIONS, side_by_side
+from services.quoting.pricing import new_reference
 from services.quoting.quote import Decision, Quote
 from services.quoting.summary import Summary
 from services.sheets import Sheet, comparison_sheet
@@ -15,11 +19,16 @@ from ui.widgets.fields import Combo
 from ui.widgets.table import ReportView
 
 
+def _occasion(quote: Quote) -> tuple[object, ...]:
+    return quote.request.name, quote.issued, quote.policy
+
+
 class CompareTab(QuoteTab):
     title = "Compare"
     is_internal = False
     needs_offer = False
     chosen = Signal(object)  # a quote
+    handed_over = Signal(object)  # the versions
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
@@ -39,8 +48,8 @@ class CompareTab(QuoteTab):
                 "Use", lambda: self.chosen.emit(self.versions[self.which.currentIndex()]), "Put it back in the form."
             ),
             button("Remove", self._remove),
-            button("PDF of all…", lambda: save_pdf(self, self._sheet(), "Loan options")),
-            button("Print all…", lambda: preview(self, self._sheet())),
+            button("PDF of all…", lambda: self._hand_over(lambda sheet: bool(save_pdf(self, sheet, sheet.title)))),
+            button("Print all…", lambda: self._hand_over(lambda sheet: preview(self, sheet))),
         ]
         actions = row(self.add_button, self.which, *self._actions[:2], None, *self._actions[2:])
         self.setLayout(column(actions, (self.table, 1), self.words, margin=8, spacing=5))
@@ -50,12 +59,8 @@ class CompareTab(QuoteTab):
 
     def show_quote(self, summary: Summary, *, for_customer: bool) -> None:
         self._quote, self._for_customer = summary.quote, for_customer
-        # Versions of another day or policy are no longer what the bank would offer.
-        self.versions = [
-            quote
-            for quote in self.versions
-            if (quote.issued, quote.policy) == (summary.quote.issued, summary.quote.policy)
-        ]
+        # Versions for another borrower, day or policy are not what the bank would now offer this one.
+        self.versions = [quote for quote in self.versions if _occasion(quote) == _occasion(summary.quote)]
         self._show()
 
     def _show(self) -> None:
@@ -75,12 +80,13 @@ class CompareTab(QuoteTab):
 
     def _add(self) -> None:
         assert self._quote is not None
-        self.versions.append(self._quote)
+        self.versions.append(replace(self._quote, reference=new_reference(self._quote.issued)))
         self._show()
 
     def _remove(self) -> None:
         del self.versions[self.which.currentIndex()]
         self._show()
 
-    def _sheet(self) -> Sheet:
-        return comparison_sheet(self.versions, self._desk.style)
+    def _hand_over(self, put_out: Callable[[Sheet], bool]) -> None:
+        if put_out(comparison_sheet(self.versions, self._desk.style)):
+            self.handed_over.emit(self.versions)

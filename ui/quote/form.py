@@ -144,6 +144,7 @@ class QuoteForm(QWidget):
         blank = {key: "" for key, field in self.fields.items() if isinstance(field, Entry)}
         blank["officer"] = self._desk.preference("officer")
         with self._as_one_change():
+            self.payment.put("")
             self.grade.put_answers(())
             self.features.put({})
             self.put(blank | {"name": name, "sector": policy.sectors[0], "grade": middling, "product": product.name})
@@ -248,6 +249,12 @@ class QuoteForm(QWidget):
     def state(self) -> dict[str, Any]:
         """Everything typed, whether or not it can be read, in types that JSON holds."""
         return {"typed": self.typed(), "answers": self.grade.answers, "features": self.features.typed()}
+
+    def terms(self) -> dict[str, Any]:
+        """The state, without what has no bearing on the price."""
+        return self.state() | {
+            "typed": {name: value for name, value in self.typed().items() if name not in _NO_PART_OF_THE_TERMS}
+        }
 
     def put_state(self, typed: Mapping[str, Any], answers: Iterable[Any], features: dict[str, Any]) -> None:
         with self._as_one_change():

@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from domain.errors import InputError
 from domain.loan.dates import DayCount, Frequency
 from domain.loan.fees import FeeTreatment
 from domain.loan.money import Rounding
@@ -15,6 +16,14 @@ from services.words import counted
 from ui.desk import Desk, read_day
 from ui.quote.grade_field import GradeField
 from ui.widgets.fields import Choice, Entry, Field, labelled
+
+
+def _typed_fee(text: str, style: NumberStyle) -> Fee:
+    """Beside a hint of "1%", a bare 1 is more likely a share than a sum, so it is not guessed at."""
+    fee = read_fee(text, style)
+    if not fee.is_percent and 0 < fee.size < 10 and len(text.partition(style.decimal)[2]) < 2:
+        raise InputError(f"Type {text}% for a share, or {style.number(fee.size)} for a sum.")
+    return fee
 
 
 def request_fields(desk: Desk) -> dict[str, Field]:
@@ -33,7 +42,7 @@ def request_fields(desk: Desk) -> dict[str, Field]:
         ),
         "collateral": Choice("Collateral", meaning="What secures the loan."),
         "collateral_value": Entry("Its value", money, "The collateral's market value."),
-        "fee": Entry("Upfront fee", lambda text: read_fee(text, style), "A sum such as 500, or a share such as 1%."),
+        "fee": Entry("Upfront fee", lambda text: _typed_fee(text, style), "A sum such as 500, or a share such as 1%."),
         "rate": Entry("Rate, %", style.read_percent, "The nominal yearly rate. Leave it empty for the bank’s own."),
         "floating": Choice(
             "The rate is", {False: "Fixed", True: "Floating"}, "A floating rate is the index plus a spread."
@@ -88,7 +97,7 @@ def typed_of(quote: Quote, style: NumberStyle) -> dict[str, Any]:
     offer, typed = quote.offer, {}
     for name, value in vars(quote.request).items():
         if isinstance(value, Fee):
-            value = style.short(value.size, 12) + "%" * value.is_percent
+            value = f"{style.short(value.size, 12)}%" if value.is_percent else style.short(value.size, 12, least=2)
         elif isinstance(value, Decimal | int):
             value = (
                 style.short(value, 12) if value or name in ("rate", "rate_floor", "rate_cap", "commitment_fee") else ""

@@ -4,7 +4,6 @@ from PySide6.QtWidgets import QFrame
 
 from services.quoting.quote import Decision
 from services.quoting.summary import Summary
-from services.words import label
 from ui.quote.rate_scale import RateScale
 from ui.widgets.basics import Label, Tile, column, notice, row
 
@@ -78,6 +77,6 @@ class Headline(QFrame):
             )
             self.verdict.show_text(f"Pending approval. {words}" if quote.is_pending else words, "muted")
         else:
-            self.verdict.show_text(f"{label(quote.decision)}.  {' '.join(quote.reasons)}", _TONES[quote.decision])
+            self.verdict.show_text(summary.verdict, _TONES[quote.decision])
         self.warnings.show_text(" ".join((*quote.warnings, quote.policy.lapse)).strip())
         self.scale.show_quote(summary)

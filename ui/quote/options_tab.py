@@ -54,6 +54,9 @@ class OptionsTab(QuoteTab):
     def is_busy(self) -> bool:
         return self._timer.isActive() or self.jobs.is_running or self.payment_jobs.is_running
 
+    def forget(self) -> None:
+        self.payment.put("")
+
     def put_away(self) -> None:
         self._quote, self.options = None, []
         self._timer.stop()

@@ -42,6 +42,7 @@ class QuotePage(QWidget):
         self._desk, self._is_unsaved, self._problem = desk, False, ""
         self.quote: Quote | None = None
         self.record = Record()
+        self._offered_terms: object = None  # the form, when it last showed an offered quote
         self.form, self.headline, self.bar, self.history = QuoteForm(desk), Headline(), ActionBar(), notice("info")
         self.tabs = TabSet(desk, [ScheduleTab, ProfitTab, RateTab, RatingTab, OptionsTab, CompareTab])
         form = card(column(scrolling(column(self.form, margin=10)), margin=1))
@@ -78,7 +79,10 @@ class QuotePage(QWidget):
         if isinstance(tab, RateTab):
             tab.rate_chosen.connect(lambda rate: self.form.fields["rate"].put(self._desk.style.short(rate, 12)))
         elif isinstance(tab, OptionsTab | CompareTab):
+            tab.chosen.connect(lambda: self.tabs.setFocus())  # its button is about to go
             tab.chosen.connect(self.form.put_quote)
+        if isinstance(tab, CompareTab):
+            tab.handed_over.connect(self._save_alternatives)
 
     def _edited(self) -> None:
         self.record.begin_version(date.today())
@@ -90,6 +94,7 @@ class QuotePage(QWidget):
     def _reprice(self) -> None:
         with QSignalBlocker(self.form):
             self.form.put({"approver": ""})
+        self._offered_terms = None
         self._edited()
 
     def _catch_up(self) -> None:
@@ -109,11 +114,11 @@ class QuotePage(QWidget):
         self.quote, self._problem = None, "Correct the marked field to see the price."
         try:
             if self.record.fixed is not None:
-                self.quote = self.record.fixed.quote
+                self.quote, self._offered_terms = self.record.fixed.quote, self.form.terms()
             elif request := self.form.request():
-                self.quote = make_quote(
-                    request, self._desk.policy, date.today(), self.record.reference, self._desk.style
-                )
+                today, desk = date.today(), self._desk
+                approved = self.record.approved(request, today) if self.form.terms() == self._offered_terms else None
+                self.quote = approved or make_quote(request, desk.policy, today, self.record.reference, desk.style)
         except InputError as error:
             self.form.mark(error)
             self._problem = str(error)
@@ -160,8 +165,8 @@ class QuotePage(QWidget):
     def _replace_with(self, record: Record, fill: Callable[[], None]) -> bool:
         if self._is_unsaved and not confirm(self, "The quote on the desk has not been saved.", "Discard it"):
             return False
-        self.record = record
-        self.tabs.tab(CompareTab).forget()
+        self.record, self._offered_terms = record, None
+        self.tabs.forget()
         with QSignalBlocker(self.form):
             fill()
         self._settle()
@@ -191,7 +196,12 @@ class QuotePage(QWidget):
                 self.record.save(quote, status)
                 self._settle()
                 self._desk.said.emit(f"Saved {quote.reference} as {status}.")
-                self._show()
+                self.recompute()
+
+    def _save_alternatives(self, versions: list[Quote]) -> None:
+        with telling(self):
+            self.record.save_alternatives(versions)
+            self._desk.said.emit("Saved each option as offered.")
 
     def _may_offer(self, quote: Quote) -> bool:
         if quote.lacks_reason:
@@ -211,7 +221,9 @@ class QuotePage(QWidget):
 
     def _export(self) -> None:
         if (quote := self._current()) and self._may_offer(quote):
-            save_reports(self, f"Schedule {quote.reference}", Summary(quote, self._desk.style).workbook())
+            path = save_reports(self, f"Schedule {quote.reference}", Summary(quote, self._desk.style).workbook())
+            if path and self.record.fixed is None:
+                self._save(Status.OFFERED)
 
     def _work_back(self, unknown: Unknown) -> None:
         target, request = read_fields({"payment": self.form.payment}), self.form.request()

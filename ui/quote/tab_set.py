@@ -36,6 +36,10 @@ class TabSet(QTabWidget):
             self.built.emit(self._tabs[kind])
         return self._tabs[kind]
 
+    def forget(self) -> None:
+        for tab in self._tabs.values():
+            tab.forget()
+
     def show_quote(self, summary: Summary | None, *, for_customer: bool) -> None:
         self._summary, self._for_customer = summary, for_customer
         for tab in self._tabs.values():
