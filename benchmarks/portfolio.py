@@ -16,7 +16,8 @@ from domain.portfolio.simulation import Obligors, yearly_losses
 from services.demand.menus import APPLICATIONS
 from services.findings import Work
 from services.policy.file import sample_policy
-from services.portfolio.pipeline import PipelineSettings, pipeline_findings
+from services.portfolio.pipeline import pipeline_findings
+from services.portfolio.pipeline_world import PipelineSettings
 from services.quoting.resolve import resolve
 from services.tables.reader import frame_table
 from tests.bullet_book import MATRIX, PDS, loans, policy_with_book

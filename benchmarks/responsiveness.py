@@ -9,6 +9,8 @@ from statistics import median
 from time import perf_counter
 
 from benchmarks.timing import report, timed, verdict
+from services.tables.report import of_columns
+from services.tables.writer import write_reports
 
 # Each is stopped where it would begin to wait for the user, once it has painted.
 _STOP = """
@@ -74,13 +76,16 @@ def _stalls():
         for title in map(tabs.tabText, range(tabs.count())):
             tool = open_tool(window, page, title)
             stalls[title] = longest(tool.try_sample, lambda tool=tool: tool.jobs.is_running)
-    tape, tool = Path(os.environ["RATEDESK_HOME"], "tape.csv"), open_tool(window, "Book", "Price a tape")
-    made_up_loans(100_000).to_csv(tape, index=False)
-    stalls["opening 100,000 loans"] = longest(
-        lambda: tool.fields["file"].open(tape), lambda: not tool.fields["file"].dialog.use_button.isEnabled()
-    )
-    tool.fields["file"].dialog.accept()
-    stalls["pricing them"] = longest(tool.run, lambda: tool.jobs.is_running)
+    tool, loans = open_tool(window, "Book", "Price a tape"), made_up_loans(100_000)
+    field = tool.fields["file"]
+    for kind in ("csv", "xlsx"):
+        tape = Path(os.environ["RATEDESK_HOME"], f"tape.{kind}")
+        write_reports(tape, [of_columns("Loans", **{name: loans[name].to_numpy() for name in loans})])
+        stalls[f"opening 100,000 loans ({kind})"] = longest(
+            lambda tape=tape: field.open(tape), lambda: not field.dialog.use_button.isEnabled()
+        )
+        field.dialog.accept()
+        stalls[f"pricing them ({kind})"] = longest(tool.run, lambda: tool.jobs.is_running)
     idle = longest(lambda: None, lambda: len(ticks) < 50)
     window.close()
     print("  longest stall, ms: " + ", ".join(f"{name} {1000 * gap:.0f}" for name, gap in stalls.items()))

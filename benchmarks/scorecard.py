@@ -1,6 +1,7 @@
 """Our scorecard beside optbinning's, on public data. Every fourth row is held out."""
 
 import warnings
+from importlib.util import find_spec
 
 import pandas as pd
 
@@ -53,6 +54,9 @@ def _compare(name, target):
 def run():
     if not REAL_DATA.is_dir():
         print("  skipped: RATEDESK_DATA does not name the folder of public data")
+        return
+    if find_spec("optbinning") is None:
+        print("  skipped: run with `--group peers` to have optbinning")
         return
     warnings.simplefilter("ignore")
     _compare("polish_companies.csv", "bankrupt")

@@ -8,7 +8,7 @@ from services.policy.file import sample_policy
 from services.policy.model import Policy
 from services.portfolio.by_grade import LOSS_RATES
 from services.portfolio.holdings import BOOK
-from services.portfolio.pipeline import SCENARIO_TABLE
+from services.portfolio.pipeline_world import SCENARIO_TABLE
 from services.rating.curves import LIVES
 from services.rating.migration import MATRIX, matrix_report
 from services.rating.scorecards import HISTORY

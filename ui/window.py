@@ -39,12 +39,18 @@ ANALYSTS_PAGES = ("Book", "Optimise", "Models")
 PAGES = ("Quote", "Saved quotes", *ANALYSTS_PAGES, "Policy")
 
 
+class _Pages(QStackedWidget):
+    def hasHeightForWidth(self) -> bool:
+        """Or the scroll area around it would give each page the height that it prefers, not the least that it needs."""
+        return False
+
+
 class Window(QMainWindow):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self.desk = desk
         self._pages: dict[str, QWidget] = {}
-        self._stack = QStackedWidget()
+        self._stack = _Pages()
         self.rail_buttons: dict[str, QPushButton] = {}
         self.policy_label = Label(role="muted", wrap=False)
         self.statusBar().addPermanentWidget(self.policy_label)

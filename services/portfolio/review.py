@@ -11,14 +11,22 @@ from domain.portfolio.contributions import risk_shares
 from domain.portfolio.factors import check_sector_matrix
 from domain.progress import Progress
 from services.findings import Findings, Section, Work
-from services.plots import Plot, Trace
 from services.policy.model import Policy
 from services.policy.portfolio import MOST_SCENARIOS, Scenarios
-from services.portfolio.by_grade import GradeModel, by_grade, family_name
-from services.portfolio.by_loan import Losses, lifetime, one_year
+from services.portfolio.by_grade import by_grade, family_name
+from services.portfolio.by_loan import lifetime, one_year
 from services.portfolio.holdings import Holdings, read_holdings
+from services.portfolio.review_sections import (
+    Groups,
+    capital_split,
+    exposure_plot,
+    loan_list,
+    loss_plot,
+    pricing_review,
+    two_models,
+)
 from services.portfolio.stress import Stress, stress_report
-from services.tables.report import Report, Series, of_rows
+from services.tables.report import Report, Series
 from services.tables.table import Table
 
 _FEWEST_IN_TAIL, _LARGEST = 20, 25
@@ -47,22 +55,6 @@ class BookSettings:
         return self.scenarios or max(50_000, round(50 / (1 - self.confidence / 100)))
 
 
-class _Groups:
-    """Sums and exposure-weighted means by grade or sector, for the groups that hold anything."""
-
-    def __init__(self, holdings: Holdings, of: Array, names: list[str]) -> None:
-        self._of, self._exposure, self.held = of, holdings.exposure, np.unique(of)
-        self.names = [names[place] for place in self.held]
-
-    def total(self, values: Array) -> Array:
-        return np.bincount(self._of, values)[self.held]
-
-    def percent(self, rates: Array) -> Array:
-        return 100 * ratio(
-            self.total(np.nan_to_num(rates) * self._exposure), self.total(~np.isnan(rates) * self._exposure)
-        )
-
-
 def book_findings(table: Table, history: Table | None, settings: BookSettings, stress: Stress, work: Work) -> Findings:
     policy, money, confidence, seed = work.policy, work.money, settings.confidence / 100, settings.seed
     matrix = (
@@ -78,10 +70,10 @@ def book_findings(table: Table, history: Table | None, settings: BookSettings, s
     capital = losses.capital * risk_shares(holdings.obligors, holdings.at_risk, matrix, work.progress.part(0.6, 0.65))
     other = by_grade(holdings, history, matrix, confidence, settings.count, seed, work.part(0.65, 0.8))
     grades, sectors = (
-        _Groups(holdings, holdings.grade, policy.grade_names),
-        _Groups(holdings, holdings.obligors.sector, list(holdings.sectors)),
+        Groups(holdings, holdings.grade, policy.grade_names),
+        Groups(holdings, holdings.obligors.sector, list(holdings.sectors)),
     )
-    loans, exposure = _loans(holdings, capital, work), float(holdings.exposure.sum())
+    loans, exposure = loan_list(holdings, capital, work), float(holdings.exposure.sum())
     largest = np.argsort(loans.columns[6].values)[::-1][:_LARGEST]
     by_grades = zip(
         grades.names,
@@ -109,12 +101,15 @@ def book_findings(table: Table, history: Table | None, settings: BookSettings, s
         Section(
             "Losses",
             [
-                _bars("Exposure by grade", grades, holdings),
-                _bars("Exposure by sector", sectors, holdings),
-                _distribution(losses, work),
+                exposure_plot("Exposure by grade", grades, holdings),
+                exposure_plot("Exposure by sector", sectors, holdings),
+                loss_plot(losses, work),
             ],
         ),
-        Section("Capital", [_split("Grade", grades, holdings, capital), _split("Sector", sectors, holdings, capital)]),
+        Section(
+            "Capital",
+            [capital_split("Grade", grades, holdings, capital), capital_split("Sector", sectors, holdings, capital)],
+        ),
         Section(
             "Largest",
             [
@@ -127,8 +122,8 @@ def book_findings(table: Table, history: Table | None, settings: BookSettings, s
                 )
             ],
         ),
-        Section("Two models", _two_models(losses, other, grades, capital)),
-        Section("Review", _review(holdings, grades, table)),
+        Section("Two models", two_models(losses, other, grades, capital)),
+        Section("Review", pricing_review(holdings, grades, table)),
         Section("Loans", [loans]),
     ]
     if stress != NO_STRESS:
@@ -159,128 +154,11 @@ def book_findings(table: Table, history: Table | None, settings: BookSettings, s
     ).with_reading(table)
 
 
-def _distribution(losses: Losses, work: Work) -> Plot:
-    top = max(1.15 * losses.shortfall, 1e-9)
-    counts, edges = np.histogram(losses.scenarios, 70, (0, top))
-    bars = Trace("", (edges[1:] + edges[:-1]) / 2, 100 * counts / len(losses.scenarios), "bars")
-    marks = [("EL", losses.expected), ("VaR", losses.quantile), ("CVaR", losses.shortfall)]
-    return Plot("A year's loss", work.policy.rules.currency, "Years, %", [bars], marks)
-
-
-def _bars(title: str, groups: _Groups, holdings: Holdings) -> Plot:
-    shares = Trace(
-        "", np.arange(len(groups.names)), 100 * groups.total(holdings.exposure) / holdings.exposure.sum(), "bars"
-    )
-    return Plot(title, "", "Share, %", [shares], categories=groups.names)
-
-
-def _split(name: str, groups: _Groups, holdings: Holdings, capital: Array) -> Report:
-    sums = {
-        "Loans": np.ones(len(capital)),
-        "Exposure": holdings.exposure,
-        "Expected loss": holdings.at_risk * holdings.obligors.pd,
-        "Economic capital": capital,
-    }
-    columns = [Series(heading, groups.total(values), 0, values.sum()) for heading, values in sums.items()]
-    share = Series(
-        "Of exposure, %",
-        100 * ratio(groups.total(capital), groups.total(holdings.exposure)),
-        2,
-        100 * capital.sum() / holdings.exposure.sum(),
-    )
-    return Report(f"By {name.lower()}", [Series(name, groups.names, total="Total"), *columns, share])
-
-
-def _two_models(losses: Losses, other: GradeModel, grades: _Groups, capital: Array) -> list[Report | Plot]:
-    first = ("By loan, Gaussian", None, None, losses.expected, losses.quantile, losses.capital)
-    columns = [
-        Series(column.heading, [value, *column.values], column.decimals)
-        for value, column in zip(first, other.families.columns, strict=True)
-    ]
-    places = np.arange(len(grades.names))
-    traces = [
-        Trace("By loan", places, grades.total(capital), "bars"),
-        Trace(f"By grade, {family_name(other.best.family)}", places, other.capital[grades.held], "bars"),
-    ]
-    return [
-        Report("Models", columns),
-        Plot("Economic capital", "", "Capital", traces, categories=grades.names, decimals=0),
-    ]
-
-
-def _review(holdings: Holdings, grades: _Groups, table: Table) -> list[Report | Plot]:
-    rate, floor, priced = grades.percent(holdings.rate), grades.percent(holdings.floor), ~np.isnan(holdings.rate)
-    own = holdings.left.borrowers.own.get("funding_rate", np.full(len(table), np.nan))[holdings.rows]
-    funding = (
-        "at today's funding"
-        if np.isnan(own).all()
-        else "at each loan's own funding rate" + ", else at today's" * bool(np.isnan(own).any())
-    )
-    raroc = 100 * ratio(grades.total(holdings.net_income * priced), grades.total(holdings.capital_years * priced))
-    gap = grades.percent(holdings.rate - holdings.floor)
-    verdicts = np.select([np.isnan(gap), gap < 0, gap > 2], ["", "Under-priced", "Well over"], "Earns the hurdle")
-    rows = list(
-        zip(
-            grades.names,
-            rate,
-            floor,
-            gap,
-            raroc,
-            grades.total(holdings.rate < holdings.floor),
-            verdicts.tolist(),
-            strict=True,
-        )
-    )
-    headings = {
-        "Grade": None,
-        "Charged, %": 2,
-        "Floor, %": 2,
-        "Gap": 2,
-        "RAROC, %": 1,
-        "Loans under floor": 0,
-        "Pricing": None,
-    }
-    places = np.arange(len(rate))
-    plot = Plot(
-        f"Rates charged and the model's floor, {funding}",
-        "",
-        "Rate, %",
-        [Trace("Charged", places, rate, "bars"), Trace("Floor", places, floor, "bars")],
-        categories=grades.names,
-    )
-    return [plot, of_rows("Review", headings, rows, [f"Each loan is valued as it was made, {funding}."])]
-
-
-def _loans(holdings: Holdings, capital: Array, work: Work) -> Report:
-    """The most under-priced first."""
-    table, priced = holdings.left.table, np.where(np.isnan(holdings.rate), np.nan, 1)
-    ids = table.texts("id") if "id" in table else np.array([f"row {row}" for row in table.row_numbers], dtype=object)
-    columns = [
-        ("Loan", ids[holdings.rows], None),
-        ("Borrower", table.texts("borrower")[holdings.rows], None),
-        ("Grade", np.array(work.policy.grade_names, dtype=object)[holdings.grade], None),
-        ("Sector", np.array(holdings.sectors, dtype=object)[holdings.obligors.sector], None),
-        ("Exposure", holdings.exposure, 0),
-        ("Expected loss", holdings.at_risk * holdings.obligors.pd, 0),
-        ("Capital", capital, 0),
-        ("Charged, %", 100 * holdings.rate, 2),
-        ("Floor, %", 100 * holdings.floor, 2),
-        ("RAROC, %", 100 * ratio(holdings.net_income, holdings.capital_years) * priced, 1),
-        ("CLV", holdings.clv * priced, 0),
-    ]
-    order = np.argsort(holdings.rate - holdings.floor, kind="stable")
-    return Report(
-        "Loans",
-        [Series(heading, values[order], decimals) for heading, values, decimals in columns],
-        ["The most under-priced come first."],
-    )
-
-
 def _adopted(
     holdings: Holdings,
     matrix: Array,
     seed: int,
-    grades: _Groups,
+    grades: Groups,
     capital: Array,
     as_method: bool,
     policy: Policy,

@@ -13,7 +13,7 @@ def balance_plot(quote: Quote, *, for_customer: bool) -> Plot:
     traces = [Trace("As agreed", months[: len(owed)], owed)]
     if not for_customer:
         expected = [*quote.profit.expected_balances, 0]
-        traces.append(Trace("Expected, with early exits", months, expected, "dashed"))
+        traces.append(Trace("Expected", months, expected, "dashed"))
     return Plot("Balance owed", "Months from the start", quote.policy.rules.currency, traces, decimals=terms.decimals)
 
 

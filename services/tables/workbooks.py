@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 from xml.etree import ElementTree
 
+import numpy as np
+
 from domain.arrays import Array
 from domain.errors import InputError
 from services.tables.cells import (
@@ -22,6 +24,7 @@ from services.tables.cells import (
 ZIP_SIGNATURE = b"PK\x03\x04"
 OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _PROTECTED = "The workbook is protected by a password. Save a copy without one."
+_PIECE_BYTES = 200_000
 _BUILT_IN_PERCENT_FORMATS = {"9", "10"}
 _Merge = tuple[tuple[int, int], tuple[int, int]]  # first and last cell, as (row, column)
 
@@ -71,16 +74,39 @@ def _xlsx(content: bytes, archive: zipfile.ZipFile) -> Iterator[Grid]:
             source = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
             _check_extent(source)
             sheet = values.get_sheet_by_name(entry.get("name", ""))
-            cells = rectangle(sheet.to_python(skip_empty_area=False))
+            cells = _cells_of(sheet)
             _mark_cells(cells, source, styles)
             yield Grid(_fill_merges(cells, sheet.merged_cell_ranges or ()), sheet.name, date_1904)
+
+
+def _cells_of(sheet: Any) -> Array:
+    """A row at a time: one call for the whole sheet would hold up every other thread, the window's included."""
+    if sheet.start is None:
+        return rectangle([])
+    (_, left), (bottom, right) = sheet.start, sheet.end
+    check_size(bottom + 1, right + 1)
+    cells = np.full((bottom + 1, right + 1), "", dtype=object)
+    for line, row in enumerate(sheet.iter_rows()):
+        cells[line, left:] = row
+    return cells
+
+
+def _in_pieces(source: bytes) -> Iterator[bytes]:
+    """Whole rows of a sheet's XML, a little at a time, for the same reason."""
+    start = 0
+    while start < len(source):
+        end = source.find(b"row>", start + _PIECE_BYTES) % (len(source) + 1) + 4
+        yield source[start:end]
+        start = end
 
 
 def _check_extent(source: bytes) -> None:
     """One stray far-off cell would make the parser set aside room for every cell up to it."""
     last_row = source[source.rfind(b"<row ") :][:200]
     rows = re.search(rb' r="([0-9]+)"', last_row)
-    wide = set(re.findall(rb'<c r="([A-Z]{2,3})[0-9]+"[^>/]*>', source))
+    wide = {
+        letters for piece in _in_pieces(source) for letters in re.findall(rb'<c r="([A-Z]{2,3})[0-9]+"[^>/]*>', piece)
+    }
     check_size(int(rows[1]) if rows else 0, max(map(_column_number, wide), default=0) + 1)
 
 
@@ -107,7 +133,7 @@ def _mark_cells(cells: Array, source: bytes, percent_styles: list[int]) -> None:
 
     def places(attributes: bytes, inside: bytes = b"") -> Iterator[tuple[int, int]]:
         cell = rb'<(?:\w+:)?c (?=[^>]*?\br="([A-Z]+)([0-9]+)")' + attributes + rb"[^>]*>" + inside
-        for found in re.finditer(cell, source):
+        for found in (found for piece in _in_pieces(source) for found in re.finditer(cell, piece)):
             row, column = int(found[2]) - 1, _column_number(found[1])
             if row < cells.shape[0] and column < cells.shape[1]:
                 yield row, column
@@ -116,10 +142,10 @@ def _mark_cells(cells: Array, source: bytes, percent_styles: list[int]) -> None:
         for place in places(rb'(?=[^>]*?\bs="(?:%s)")' % "|".join(map(str, percent_styles)).encode()):
             if type(cells[place]) in (int, float):
                 cells[place] = Percent.of_fraction(cells[place])
-    if b"<f" in source:
+    if any(b"<f" in piece for piece in _in_pieces(source)):
         for place in places(rb'(?![^>]*t="str")', rb"<f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>"):
             cells[place] = NO_STORED_VALUE
-    if b't="e"' in source:
+    if any(b't="e"' in piece for piece in _in_pieces(source)):
         for place in places(rb'(?=[^>]*t="e")', rb"(?!(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>#N/A)"):
             cells[place] = FORMULA_ERROR
 

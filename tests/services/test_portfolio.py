@@ -8,7 +8,8 @@ from domain.progress import Progress
 from services.demand.menus import APPLICATIONS
 from services.findings import Work
 from services.policy.file import read_policy
-from services.portfolio.pipeline import PipelineSettings, pipeline_findings
+from services.portfolio.pipeline import pipeline_findings
+from services.portfolio.pipeline_world import PipelineSettings
 from services.samples.book import applications
 from tests.bullet_book import policy_with_book
 from tests.support import KNOWN, edited, quote_for, table_of

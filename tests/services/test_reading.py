@@ -266,3 +266,12 @@ def test_totals_as_wide_as_a_loan_are_skipped_and_a_borrower_called_total_is_not
     ]
     tape = read_tape(table_of("name,amount,term,grade\n" + "".join(f"{row},12,B1\n" for row in rows), TAPE), policy)
     assert (tape.total_amount, len(tape.table.skipped)) == (5100, 3)
+
+
+def test_a_table_that_starts_far_from_the_corner_keeps_its_formats_and_row_numbers():
+    def change(book):
+        book.active.move_range("A1:B2", rows=4, cols=2)
+        book.active["D6"].number_format = "0.0%"
+
+    table = source_of(workbook([["amount", "rate"], [900, 0.075]], change), "w").table(TAPE)
+    assert (table.numbers("amount")[0], table.numbers("rate")[0], table.row_numbers[0]) == (900, 7.5, 6)

@@ -164,9 +164,10 @@ def _apr(options: Options) -> None:
 
 
 def _quote(options: Options) -> None:
+    from services.quoting.as_json import quote_json
     from services.quoting.pricing import make_quote
     from services.quoting.quote import Decision
-    from services.quoting.summary import Summary, quote_json
+    from services.quoting.summary import Summary
     from services.sheets import quote_sheet
 
     if options.internal and not options.pdf:

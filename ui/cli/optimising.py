@@ -54,7 +54,8 @@ def _ratecard(options: Options) -> None:
 
 def _select(options: Options) -> None:
     from services.demand.menus import APPLICATIONS
-    from services.portfolio.pipeline import SCENARIO_TABLE, PipelineSettings, pipeline_findings
+    from services.portfolio.pipeline import pipeline_findings
+    from services.portfolio.pipeline_world import SCENARIO_TABLE, PipelineSettings
 
     work, scenarios = work_of(options), second_table(options, options.scenarios, SCENARIO_TABLE)
     conclude(

@@ -6,7 +6,8 @@ from domain.portfolio.measures import Measure
 from services import intakes
 from services.demand.ratecard import SEGMENTS, CardSettings, policy_segments, rate_card_findings
 from services.findings import Findings, Work
-from services.portfolio.pipeline import PipelineSettings, pipeline_findings
+from services.portfolio.pipeline import pipeline_findings
+from services.portfolio.pipeline_world import PipelineSettings
 from services.tables.reader import report_source
 from ui.desk import Desk
 from ui.importing.file_field import FileField

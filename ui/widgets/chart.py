@@ -111,11 +111,11 @@ class Chart(QWidget):
         self.setAccessibleName(plot.title)
         self.canvas.setBackground(theme["surface"])
         keys = [
-            f'<b style="color: {ink}">{_KEYS[trace.kind]}</b>&nbsp;{escape(trace.name).replace(" ", "&nbsp;")}'
+            f'<nobr><b style="color: {ink}">{_KEYS[trace.kind]}</b> {escape(trace.name)}</nobr>'
             for trace, ink in zip(plot.traces, inks, strict=True)
             if trace.name
         ]
-        legend = f"<br>{' &nbsp; '.join(keys[:24])}" if len(keys) > 1 else ""
+        legend = f"<br>{'&nbsp;&nbsp; '.join(keys[:24])}" if len(keys) > 1 else ""
         self.heading.setText(f'<span style="color: {theme["text"]}"><b>{escape(plot.title)}</b>{legend}</span>')
         for side, title in (("bottom", plot.x_title), ("left", plot.y_title)):
             axis = self.area.getAxis(side)
