@@ -1,6 +1,7 @@
 """The one way to run slow work: a plain function, given a Progress, in a worker thread."""
 
 import gc
+import sys
 from collections.abc import Callable
 from threading import Event, Thread
 from typing import Any
@@ -15,6 +16,7 @@ from services.log import log_unexpected
 _POLL_MS = 15
 _PATIENCE_SECONDS = 20  # for a job to notice that the window has closed
 _alive: list["_Job"] = []
+_frozen_at: set[int] = set()  # numbers of modules loaded
 
 
 class _Job(Thread):
@@ -41,6 +43,10 @@ class _Job(Thread):
 def _forget_finished() -> None:
     _alive[:] = [job for job in _alive if job.is_alive()]
     if not _alive:
+        # Libraries live for ever, and a collection that walks through them all stalls the window for 150 ms.
+        if len(sys.modules) not in _frozen_at:
+            _frozen_at.add(len(sys.modules))
+            gc.freeze()
         gc.enable()
 
 

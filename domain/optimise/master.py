@@ -9,6 +9,12 @@ from domain.arrays import Array
 from domain.optimise.pipeline import Outcome, Pipeline
 from domain.optimise.solver import Solver, weighted
 
+# The model is solved many times and is easy each time, so these cost more than they find.
+_LEAN = dict.fromkeys(
+    ("mip_heuristic_run_rins", "mip_heuristic_run_rens", "mip_heuristic_run_feasibility_jump", "mip_allow_restart"),
+    False,
+)
+
 
 class Master:
     def __init__(self, pipeline: Pipeline, options: Sequence[Array], should_stop: Callable[[], bool]) -> None:
@@ -22,7 +28,9 @@ class Master:
         model.rules = ConstraintList()
         for places in self._by_loan:
             model.rules.add(quicksum(self._picks[place] for place in places) == 1)
-        self._solver = Solver(model, should_stop, mip_rel_gap=1e-9 if len(options) <= 12 else 5e-4, mip_abs_gap=0)
+        self._solver = Solver(
+            model, should_stop, mip_rel_gap=1e-9 if len(options) <= 12 else 5e-4, mip_abs_gap=0, **_LEAN
+        )
 
     def _flat(self, values: Sequence[Array]) -> Array:
         return np.concatenate([each[kept] for each, kept in zip(values, self._options, strict=True)])

@@ -98,7 +98,7 @@ def _findings(tool):
 
 
 def previewed(field):
-    while not field.dialog.mapping:
+    while not (field.dialog.use_button.isEnabled() or field.dialog.fault.text()):
         QTest.qWait(10)
     return field.dialog
 

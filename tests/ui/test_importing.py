@@ -53,7 +53,7 @@ def test_a_doubt_deep_in_the_file_is_asked_about(window, user, tmp_path):
     give_file(tool.fields["file"], user, tmp_path / "t.csv")
     press(tool, "Price")
     finish(tool)
-    assert "could have a decimal or a thousands mark" in tool.fields["file"].dialog.fault.text()
+    assert "could have a decimal or a thousands mark" in previewed(tool.fields["file"]).fault.text()
 
 
 def test_a_template_can_be_saved_and_used(window, user, tmp_path):

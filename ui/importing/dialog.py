@@ -160,6 +160,7 @@ class ImportDialog(QDialog):
         self._show()
 
     def _show(self) -> None:
+        is_first = not self.mapping
         self.shown = shown = preview(self.source, self.intake.columns, self.options)
         offered = {"": "None", _ONE_VALUE: "The same for all:"} | {heading: heading for heading in shown.headings}
         for place, item in enumerate(self.intake.columns):
@@ -167,6 +168,9 @@ class ImportDialog(QDialog):
             if item.name not in self.mapping and (place < self._wanted or is_in_use):
                 self._add_mapping(item)
         self._all_button.setHidden(len(self.mapping) == len(self.intake.columns))
+        if is_first:  # a second turn, so that neither is long
+            QTimer.singleShot(_FIRST_PAINT_MS, self, self._show)
+            return
         for name, choice in self.mapping.items():
             choice.offer(offered)
             choice.put(_ONE_VALUE if name in self.options.values else shown.mapping.get(name, ""))
