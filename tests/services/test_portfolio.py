@@ -141,3 +141,38 @@ def test_a_defaulted_loan_does_not_stop_the_review(cli, tape):
     assert cli.json("book --confidence 99.97", tape("amount,term,pd,lgd\n100,12,100,40\n100,12,1,40"))[
         "expected_loss"
     ] == pytest.approx(40.4)
+
+
+def test_economic_capital_by_grade_is_a_capital_method(policy):
+    economic = edited(policy, {"capital.method": "economic", "scale.11.capital": 6.5, "scale.0.capital": 0.1})
+    assert [quote_for(economic, grade=grade).exposure.capital for grade in ("Ba2", "Aaa")] == pytest.approx([6.5, 3])
+
+
+def test_grades_that_move_as_one_need_the_sum_of_their_own_capital(cli, tape, tmp_path):
+    """Loss rates spread evenly from 1% to 5%, and twice that. The kernel widens them a little."""
+    (tmp_path / "h.csv").write_text(
+        "year,Ba1,B1\n" + "".join(f"{n},{1 + n / 250},{2 + n / 125}\n" for n in range(1001))
+    )
+    result = cli.json(
+        f"book --confidence 90 --history {tmp_path}/h.csv", tape("amount,term,grade\n1000,12,Ba1\n1000,12,B1")
+    )
+    assert result["by_grade_model"]["economic_capital"] == pytest.approx(16 + 32, rel=0.03)
+
+
+@pytest.mark.parametrize("sector", [None, "Construction"])
+def test_every_sample_product_quotes_at_its_cut_off_for_short_and_long_terms(policy, sector):
+    for product in policy.products:
+        usual, limits = product.usual, product.limits
+        loan = {
+            "product": product.name,
+            "amount": usual.amount,
+            "collateral": usual.collateral,
+            "collateral_value": usual.collateral_value,
+        }
+        for term in (max(limits.min_term, 12), usual.term, limits.max_term):
+            quote = quote_for(policy, **loan, term=term, grade=limits.cut_off, sector=sector)
+            assert quote.rates.recommended is not None
+            # In the weak sector the limit can take the rate past the policy's margin, which needs approval.
+            assert quote.decision == "approve" or (
+                sector and quote.reasons[0].startswith("The marginal risk limit adds")
+            )

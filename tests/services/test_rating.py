@@ -9,6 +9,7 @@ from domain.errors import InputError
 from domain.rating.power import auc
 from services.findings import Work
 from services.policy.file import read_policy
+from services.quoting.resolve import resolve
 from services.rating.factors import is_protected
 from services.rating.migration import MATRIX, read_migration
 from services.rating.ratios import ratios
@@ -16,7 +17,7 @@ from services.rating.scorecards import HISTORY, ScorecardSettings, fit_scorecard
 from services.rating.scoring import finite
 from services.rating.validation import scorecard_findings
 from services.samples.histories import consumer_history
-from tests.support import KNOWN, quote_for, table_of
+from tests.support import KNOWN, TODAY, edited, quote_for, request, table_of
 
 
 @pytest.fixture
@@ -166,3 +167,31 @@ def test_a_firm_with_no_debt_has_the_best_cover(policy):
 def test_which_headings_are_protected():
     assert all(map(is_protected, ("credit_applicant_age", "Age", "MaritalStatus", "foreign worker")))
     assert not any(map(is_protected, ("foreign_sales_share", "Mortgage", "CLAGE", "firm_age")))
+
+
+@pytest.mark.parametrize("model", ["standard", "initial_balance"])
+def test_the_engine_follows_fitted_curves_at_the_borrowers_level(policy, model):
+    """Monthly chances of 1% in year one and 3% after, with 2% prepaying. Past month 24 the last year's go on."""
+    default, prepay = np.repeat([0.01, 0.03], 12), 0.02
+    still_open = np.concatenate([[1], np.cumprod(1 - default - prepay)[:-1]])
+    curve = {
+        "default": (100 * np.cumsum(default * still_open)).tolist(),
+        "prepaid": (100 * np.cumsum(prepay * still_open)).tolist(),
+    }
+    policy = edited(
+        policy,
+        {"products.0.curves": [curve], "products.0.risk.pd_timing": "history", "products.0.risk.prepay_model": model},
+    )
+    loans = resolve(request(term=36, grade="B1"), policy, TODAY).applicant.valuer.loans
+    expected = 1 - np.repeat([0.99, 0.97, 0.97], 12) ** (np.log(1 - 0.0468) / (12 * np.log(0.99)))
+    assert loans.default[0] == pytest.approx(expected)
+    assert loans.prepay[0] == pytest.approx(0.02 / (1 - expected * (model == "initial_balance")))
+
+
+def test_the_published_curve_and_linear_factors_are_options(history, policy):
+    settings = ScorecardSettings(published_curve=True, coding="linear", capping="three_sd", long_run_rate=3.09)
+    fit = fit_scorecard(table_of(history, HISTORY), settings, Work(policy))
+    income = next(term.coding for term in fit.card.terms if term.name == "income")
+    assert [block.weight for block in fit.card.blocks] == [0.485, 0.514]
+    assert income.high == pytest.approx(history.income.mean() + 3 * history.income.std(ddof=0))
+    assert fit.card.calibration.pd(fit.score).mean() == pytest.approx(0.0309)
