@@ -54,7 +54,11 @@ def read_history(table: Table) -> History:
         rates[year, grade] = rate
         names, counts_defaults = list(grades), True
     else:
-        names, counts_defaults = table.other_headings, False
+        table_headings = set(table.other_headings)
+        names = [name for name in table.other_headings if table.share_of_numbers(table.use(name, Kind.PERCENT))]
+        counts_defaults = False
+        if unused := table_headings - set(names):
+            table.note(f"Left out, as holding no figures: {listed(sorted(unused), 'and')}.")
         columns = [table.numbers(table.use(name, Kind.PERCENT, 0, 100)) / 100 for name in names]
         table.refuse_problems()
         rates = np.reshape(columns, (len(names), len(table))).T

@@ -180,6 +180,8 @@ def _quote(options: Options) -> None:
         from ui.printing import write_pdf_headless
 
         remark(write_pdf_headless(quote_sheet(quote, internal=options.internal), options.pdf))
+    if options.pdf and not options.internal and quote.lacks_reason:
+        remark(["Warning: this is an exception. It cannot be saved as offered until --exception-reason is given."])
     if options.save:
         from services.store.quotes import Status, save
 
