@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from domain.arrays import Curves, PerLoan, following, per_loan, previous, remaining_sum
+from domain.arrays import Array, Curves, PerLoan, following, per_loan, previous, remaining_sum
 from domain.loan.dates import DayCount
-from domain.loan.terms import Repayment, Terms
+from domain.loan.terms import MAX_RATE, Repayment, Terms
+from domain.roots import rising_root
 
 # At this growth a period, the annuity formula gives exact straight-line balances without dividing by zero.
 _NO_GROWTH = 1e-200
@@ -157,3 +158,8 @@ class Plan:
     def payments(self, rate: PerLoan) -> Curves:
         balances = self.balances(rate)
         return balances * (1 + rate[:, None] * self.accrual) - following(balances)
+
+
+def rate_worth(plan: Plan, discount: Array, value: float, guess: float) -> float:
+    """The rate at which one loan's payments, discounted so, are worth `value`; infinite if there is none."""
+    return float(rising_root(lambda rate: plan.payments(rate) @ discount - value, np.array([guess]), 0, MAX_RATE)[0])

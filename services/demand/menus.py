@@ -8,8 +8,8 @@ from domain.arrays import Array
 from domain.demand.curves import CURVES
 from domain.errors import InputError
 from domain.loan.apr import AprRule
+from domain.loan.plan import rate_worth
 from domain.loan.terms import MAX_RATE
-from domain.roots import rising_root
 from domain.value.runoff import impossible
 from services.demand.applicant import Applicant, ticks_between
 from services.findings import Work
@@ -50,7 +50,7 @@ def _legal_rate(applicant: Applicant) -> float:
     cap = np.array([rules.legal_cap / 100])
     discount = (plan.discount(cap) if rules.apr_rule is AprRule.US else (1 + cap) ** -plan.years)[0]
     received = plan.amount - loans.upfront_fee - loans.periodic_fee * discount.sum()
-    return 100 * float(rising_root(lambda rate: plan.payments(rate) @ discount - received, cap, 0, MAX_RATE)[0])
+    return 100 * rate_worth(plan, discount, received[0], cap[0])
 
 
 def _facts(tape: Tape) -> dict[str, Array]:

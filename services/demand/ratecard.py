@@ -55,7 +55,7 @@ def policy_segments(policy: Policy) -> Report:
         )
         for product in policy.products
         for usual in [product.usual]
-        for grade in policy.grade_names[: policy.grade_names.index(product.limits.cut_off) + 1]
+        for grade in policy.grade_names[: policy.cut_off_place(product) + 1]
         if product.pricing.takeup != "none" and product.line is None
     ]
     if not rows:

@@ -7,13 +7,12 @@ from hashlib import sha256
 from typing import Any
 
 from domain.errors import InputError
-from domain.loan.money import exact
 from services.numbers import NumberStyle
 from services.policy.base import Part, is_fitted
 from services.policy.model import Policy
 from services.policy.signing import Published
 from services.quoting.pricing import lapse, make_quote
-from services.quoting.request import Request
+from services.quoting.request import Request, example_request
 from services.tables.report import Report, of_rows
 from services.words import label
 
@@ -109,14 +108,7 @@ def example_quotes(before: Policy, after: Policy, today: date, style: NumberStyl
     rows = []
     for product in after.products:
         usual, grade = product.usual, after.middling_grade(product)
-        request = Request(
-            exact(usual.amount),
-            usual.term,
-            grade,
-            product=product.name,
-            collateral=usual.collateral,
-            collateral_value=exact(usual.collateral_value if usual.collateral else 0),
-        )
+        request = example_request(product, grade)
         floors, rates = zip(priced(before, request), priced(after, request), strict=True)
         rows.append((f"{product.name}, {style.short(usual.amount)}, {grade}", *floors, *rates))
     return of_rows(

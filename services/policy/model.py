@@ -107,8 +107,12 @@ class Policy(Part):
     def product(self, name: str | None) -> Product:
         return self.products[0] if name is None else find(self.products, name, "product")
 
+    def cut_off_place(self, product: Product) -> int:
+        """The position on the master scale of the worst grade that the product accepts."""
+        return self.grade_names.index(product.limits.cut_off)
+
     def middling_grade(self, product: Product) -> str:
-        return self.grade_names[self.grade_names.index(product.limits.cut_off) * 2 // 3]
+        return self.grade_names[self.cut_off_place(product) * 2 // 3]
 
     @property
     def parts(self) -> dict[str, Any]:

@@ -20,10 +20,10 @@ _FEW_IN_TAIL = 20
 
 
 def _outside_product(menu: Menu) -> str:
-    applicant, names = menu.applicant, menu.applicant.policy.grade_names
+    applicant = menu.applicant
     limits, plan, value = applicant.product.limits, applicant.plan, applicant.borrowers.collateral_value[0]
     faults = {
-        "Past the product's cut-off": applicant.borrowers.grade[0] > names.index(limits.cut_off),
+        "Past the product's cut-off": applicant.borrowers.grade[0] > applicant.policy.cut_off_place(applicant.product),
         "Outside the product's amounts": not limits.min_amount <= plan.amount[0] <= limits.max_amount,
         "Outside the product's terms": not limits.min_term
         <= 12 * plan.periods[0] / plan.per_year[0]

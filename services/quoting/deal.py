@@ -6,14 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from domain.arrays import Array
 from domain.errors import InputError
 from domain.loan.apr import Flow, apr, timing
 from domain.loan.fees import Advance, FeeTreatment
-from domain.loan.plan import Plan
+from domain.loan.plan import Plan, rate_worth
 from domain.loan.schedule import Schedule
-from domain.loan.terms import MAX_RATE, Terms
-from domain.roots import rising_root
+from domain.loan.terms import Terms
 from domain.value.runoff import impossible
 from services.assumptions import UNSECURED, Borrowers
 from services.demand.applicant import Applicant
@@ -116,11 +114,7 @@ class Deal:
         dates = (terms.start, *terms.periods()[0][: terms.payments])
         discount = timing(terms.start, dates, rules.apr_rule, terms.frequency).discount(rules.legal_cap / 100)[1:]
         received = float(self.advance.amount_financed) - float(self.periodic_fee) * discount.sum()
-
-        def excess(rate: Array) -> Array:
-            return self.plan.payments(rate) @ discount - received
-
-        return 100 * float(rising_root(excess, np.array([rules.legal_cap / 100]), 0, MAX_RATE)[0])
+        return 100 * rate_worth(self.plan, discount, received, rules.legal_cap / 100)
 
     @property
     def top_rate(self) -> float:

@@ -33,7 +33,7 @@ def check_limits(deal: Deal, style: NumberStyle) -> list[Check]:
         return style.short(amount, policy.rules.decimals)
 
     grade = policy.grade_names[deal.grade]
-    past_cut_off = deal.grade > policy.grade_names.index(limits.cut_off)
+    past_cut_off = deal.grade > policy.cut_off_place(deal.product)
     breach = f"Grade {grade} is past this product's cut-off, {limits.cut_off}." if past_cut_off else ""
     checks.append(Check("Grade", grade, f"{limits.cut_off} or better", breach))
     amounts = f"{money(limits.min_amount)} to {money(limits.max_amount)}"

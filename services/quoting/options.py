@@ -149,7 +149,7 @@ def ways_to_work(
         )
         return Option(words, after) if works else None
 
-    if not failed or deal.grade > policy.grade_names.index(deal.product.limits.cut_off):
+    if not failed or deal.grade > policy.cut_off_place(deal.product):
         return []
     return list(filter(None, (next(filter(None, map(option, kind)), None) for kind in _levers(deal, style))))
 

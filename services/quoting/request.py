@@ -6,9 +6,10 @@ from decimal import Decimal
 
 from domain.loan.dates import DayCount, Frequency
 from domain.loan.fees import FeeTreatment
-from domain.loan.money import Rounding
+from domain.loan.money import Rounding, exact
 from domain.loan.terms import Repayment
 from services.numbers import NumberStyle
+from services.policy.products import Product
 from services.rating.scoring import Answers
 
 
@@ -58,6 +59,19 @@ class Request:
     factors: Answers = ()  # for the product's scorecard
     features: Answers = ()  # for its take-up model
     override_reason: str = ""
+
+
+def example_request(product: Product, grade: str) -> Request:
+    usual = product.usual
+    value = exact(usual.collateral_value if usual.collateral else 0)
+    return Request(
+        exact(usual.amount),
+        usual.term,
+        grade,
+        product=product.name,
+        collateral=usual.collateral,
+        collateral_value=value,
+    )
 
 
 def read_fee(text: str, style: NumberStyle) -> Fee:

@@ -10,7 +10,7 @@ from services.tables.report import Report, of_columns
 
 def _loans(policy: Policy, count: int, seed: int) -> dict[str, np.ndarray]:
     """The fourth sector is the large and weak one."""
-    draw, last = np.random.default_rng(seed), policy.grade_names.index(policy.products[0].limits.cut_off)
+    draw, last = np.random.default_rng(seed), policy.cut_off_place(policy.products[0])
     weak = np.arange(len(policy.sectors)) == 3
     sector = draw.choice(len(policy.sectors), count, p=(1 + weak) / (1 + weak).sum())
     grade = np.clip(np.round(draw.normal(0.58 + 0.13 * weak[sector], 0.17) * last), 0, last).astype(int)

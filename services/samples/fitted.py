@@ -1,9 +1,9 @@
 """The sample policy: its settings, with every model fitted by the product's own code on synthetic data."""
 
+from dataclasses import replace
 from datetime import date
 from math import ceil
 
-from domain.loan.money import exact
 from services.demand.comparison import take_up_findings
 from services.demand.offers import OFFERS, TakeUpSettings
 from services.findings import Work
@@ -15,7 +15,7 @@ from services.portfolio.limits import book_risk
 from services.portfolio.review import BookSettings, book_findings
 from services.portfolio.stress import Stress
 from services.quoting.recommend import recommend
-from services.quoting.request import Request
+from services.quoting.request import example_request
 from services.quoting.resolve import resolve
 from services.rating.curves import LIVES, curve_findings
 from services.rating.scorecards import HISTORY, ScorecardSettings, fit_scorecard
@@ -59,7 +59,7 @@ def _with_book(policy: Policy) -> Policy:
     limit = ceil(book_risk(policy.portfolio.scenarios, policy.portfolio.gauge) + 1)
     policy = policy.changed(portfolio=dict(policy.portfolio) | {"limit": limit})
     for product in policy.products:
-        grades = policy.grade_names[: policy.grade_names.index(product.limits.cut_off) + 1]
+        grades = policy.grade_names[: policy.cut_off_place(product) + 1]
         limits = [{"down_to": grade, "marginal": _marginal_limit(policy, product, grade)} for grade in grades]
         policy = policy.with_product(product.name, risk_limits=limits)
     return policy
@@ -67,18 +67,10 @@ def _with_book(policy: Policy) -> Policy:
 
 def _marginal_limit(policy: Policy, product: Product, grade: str) -> float:
     """Just under what the example loan needs at its worst term in the weak sector, where it therefore binds."""
-    usual, limits, risks = product.usual, product.limits, []
+    limits, risks = product.limits, []
     open_policy = policy.with_product(product.name, risk_limits=[{"marginal": 100}])
     for term in (limits.min_term, *range(12 * ceil(limits.min_term / 12), limits.max_term + 1, 12)):
-        request = Request(
-            exact(usual.amount),
-            term,
-            grade,
-            product=product.name,
-            collateral=usual.collateral,
-            collateral_value=exact(usual.collateral_value),
-            sector=policy.sectors[3],
-        )
+        request = replace(example_request(product, grade), term=term, sector=policy.sectors[3])
         deal = resolve(request, open_policy, date(2027, 1, 1))
         if rate := recommend(deal, PLAIN).rate:
             risks.append(deal.risk_limits.readings(float(rate))[0].risk)

@@ -34,7 +34,7 @@ def past_offers(policy: Policy, product: str = "SME term loan", count: int = 12_
 
 def segments(policy: Policy) -> Report:
     product, draw = policy.products[0], np.random.default_rng(5)
-    grades = policy.scale[: policy.grade_names.index(product.limits.cut_off) + 1][::-2][::-1]
+    grades = policy.scale[: policy.cut_off_place(product) + 1][::-2][::-1]
     rows = [
         (
             f"{grade.name} {channel}",

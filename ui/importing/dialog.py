@@ -85,7 +85,7 @@ class ImportDialog(QDialog):
     def open(self) -> None:
         """It is on screen before the rows are read, so that the window does not stall."""
         super().open()
-        QTimer.singleShot(_FIRST_PAINT_MS, self, self._show)
+        QTimer.singleShot(_FIRST_PAINT_MS, self, self._begin)
 
     def _settings(self, desk: Desk) -> dict[str, Field]:
         names, sheets = [item.name for item in self.intake.columns], [grid.sheet for grid in self.source.grids]
@@ -159,18 +159,26 @@ class ImportDialog(QDialog):
         self.options = replace(self.options, columns=columns, values=values)
         self._show()
 
-    def _show(self) -> None:
-        is_first = not self.mapping
+    def _read(self) -> None:
         self.shown = shown = preview(self.source, self.intake.columns, self.options)
-        offered = {"": "None", _ONE_VALUE: "The same for all:"} | {heading: heading for heading in shown.headings}
         for place, item in enumerate(self.intake.columns):
             is_in_use = item.required or item.name in shown.mapping or item.name in self.options.values
             if item.name not in self.mapping and (place < self._wanted or is_in_use):
                 self._add_mapping(item)
         self._all_button.setHidden(len(self.mapping) == len(self.intake.columns))
-        if is_first:  # a second turn, so that neither is long
-            QTimer.singleShot(_FIRST_PAINT_MS, self, self._show)
-            return
+
+    def _begin(self) -> None:
+        """In two turns of the event loop, so that neither is long."""
+        self._read()
+        QTimer.singleShot(_FIRST_PAINT_MS, self, self._fill)
+
+    def _show(self) -> None:
+        self._read()
+        self._fill()
+
+    def _fill(self) -> None:
+        shown = self.shown
+        offered = {"": "None", _ONE_VALUE: "The same for all:"} | {heading: heading for heading in shown.headings}
         for name, choice in self.mapping.items():
             choice.offer(offered)
             choice.put(_ONE_VALUE if name in self.options.values else shown.mapping.get(name, ""))

@@ -10,10 +10,9 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from services.tables.columns import plain
-from services.tables.writer import guarded
 from ui.widgets.basics import button, column, panel, row, tip
 from ui.widgets.fields import Field
-from ui.widgets.table import ROW_HEIGHT
+from ui.widgets.table import ROW_HEIGHT, copy_rows
 
 _MOST_PASTED_ROWS = 2000
 
@@ -93,12 +92,9 @@ class Grid(Field):
         self.put([texts for line, texts in enumerate(self.value()) if line not in gone])
 
     def copy(self) -> None:
-        chosen, rows, text = self.editor.selectedIndexes(), self._rows(), io.StringIO()
+        chosen, rows = self.editor.selectedIndexes(), self._rows()
         lines, places = sorted({index.row() for index in chosen}), sorted({index.column() for index in chosen})
-        csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
-            [guarded(rows[line][place]) for place in places] for line in lines
-        )
-        QGuiApplication.clipboard().setText(text.getvalue())
+        copy_rows([rows[line][place] for place in places] for line in lines)
 
     def paste(self) -> None:
         """At the current cell; or, if the first line is this table's headings, in place of everything."""

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Iterable
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
@@ -26,6 +27,13 @@ _LEFT, _RIGHT = (
 )
 _WIDEST = 520
 _MEASURED_ROWS = 60
+
+
+def copy_rows(rows: Iterable[Iterable[str]]) -> None:
+    """To the clipboard, as a spreadsheet takes them."""
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(map(guarded, row) for row in rows)
+    QGuiApplication.clipboard().setText(text.getvalue())
 
 
 class ReportModel(QAbstractTableModel):
@@ -151,9 +159,7 @@ class ReportView(QTableView):
             [[self.rows.report.columns[place].heading for place in places]] if len(rows) == self.rows.rowCount() else []
         )
         lines += [[self.rows.text(row, place) for place in places] for row in rows]
-        text = io.StringIO()
-        csv.writer(text, delimiter="\t", lineterminator="\n").writerows(map(guarded, line) for line in lines)
-        QGuiApplication.clipboard().setText(text.getvalue())
+        copy_rows(lines)
 
     def export(self) -> None:
         save_reports(self, self.rows.report.title, [self.rows.report])
