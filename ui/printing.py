@@ -4,8 +4,9 @@ import os
 import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSizeF, Qt, QUrl
+from PySide6.QtCore import QBuffer, QIODevice, QMargins, QMarginsF, QRectF, QSizeF, Qt, QUrl
 from PySide6.QtGui import (
     QAbstractTextDocumentLayout,
     QColor,
@@ -16,6 +17,7 @@ from PySide6.QtGui import (
     QPagedPaintDevice,
     QPageLayout,
     QPageSize,
+    QPaintEngine,
     QPainter,
     QPalette,
     QPdfWriter,
@@ -26,12 +28,18 @@ from PySide6.QtWidgets import QWidget
 from domain.errors import InputError
 from services.files import write_bytes
 from services.sheets import Sheet
+from services.words import counted
 from ui.theme import colours, product_font
-from ui.widgets.dialogs import PDF, confirm, save_as
+from ui.widgets.dialogs import PDF, confirm, save_as, tell
+
+if TYPE_CHECKING:
+    from PySide6.QtPrintSupport import QPrinter
 
 _DPI = 96  # layout at a printer's own resolution takes over twice as long
 _FOOTER_HEIGHT = 26
 _MARGINS_MM = QMarginsF(18, 15, 18, 12)
+_PIXELS_PER_MM = _DPI / 25.4
+_STOPPED = "The printer stopped before the sheet was finished. Check it, or save a PDF instead."
 
 
 class _Document(QTextDocument):
@@ -65,10 +73,28 @@ def _font() -> QFont:
     return font
 
 
+def _missing_margins(layout: QPageLayout) -> QMargins:
+    """In pixels. A printer may refuse the sheet's layout, or be changed in the dialog, and so have only its own."""
+    short = (_MARGINS_MM - layout.margins(QPageLayout.Unit.Millimeter)) * _PIXELS_PER_MM
+    return QMargins(*(max(0, round(side)) for side in (short.left(), short.top(), short.right(), short.bottom())))
+
+
+def _chosen_pages(device: QPagedPaintDevice, count: int) -> list[int]:
+    ranges = device.pageRanges()
+    chosen = [page for page in range(count) if ranges.isEmpty() or ranges.contains(page + 1)]
+    if not chosen:
+        raise InputError(
+            f"Nothing was printed. The sheet has {counted(count, 'page')}, and the range asked for "
+            f"starts at page {ranges.firstPage()}."
+        )
+    return chosen
+
+
 def paint(sheet: Sheet, device: QPagedPaintDevice) -> None:
     scratch = QBuffer()
     ruler, document = _writer(scratch, sheet), _Document(sheet.images)
-    area = device.pageLayout().paintRectPixels(_DPI)
+    inset = _missing_margins(device.pageLayout())
+    area = device.pageLayout().paintRectPixels(_DPI).marginsRemoved(inset)
     body = QSizeF(area.width(), area.height() - _FOOTER_HEIGHT)
     document.documentLayout().setPaintDevice(ruler)
     document.setDefaultFont(_font())
@@ -76,15 +102,16 @@ def paint(sheet: Sheet, device: QPagedPaintDevice) -> None:
     document.setPageSize(body)
     document.setHtml(sheet.html)
     count = document.pageCount()
-    chosen = [page for page in range(count) if device.pageRanges().isEmpty() or device.pageRanges().contains(page + 1)]
+    chosen = _chosen_pages(device, count)
     painter = QPainter()
     if not painter.begin(device):
         raise InputError("The printer could not be started. Check it, or save a PDF instead.")
-    with painter:
+    try:
         painter.scale(device.logicalDpiX() / _DPI, device.logicalDpiY() / _DPI)
+        painter.translate(inset.left(), inset.top())
         for page in chosen:
-            if page != chosen[0]:
-                device.newPage()
+            if page != chosen[0] and not device.newPage():
+                raise InputError(_STOPPED)
             _paint_page(painter, document, QRectF(0, page * body.height(), body.width(), body.height()))
             _paint_footer(
                 painter,
@@ -92,6 +119,10 @@ def paint(sheet: Sheet, device: QPagedPaintDevice) -> None:
                 sheet.footer,
                 f"Page {page + 1} of {count}",
             )
+    finally:
+        is_finished = painter.end()
+    if not is_finished:
+        raise InputError(_STOPPED)
 
 
 def _paint_page(painter: QPainter, document: QTextDocument, part: QRectF) -> None:
@@ -151,18 +182,38 @@ def save_pdf(parent: QWidget, sheet: Sheet, name: str) -> Path | None:
     )
 
 
+class _PrintJob:
+    """What became of a sheet. The dialog cannot say: it is accepted whether or not anything came out."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet, self.is_printed, self.fault = sheet, False, ""
+
+    def paint_on(self, printer: "QPrinter") -> None:
+        is_preview = printer.paintEngine().type() == QPaintEngine.Type.Picture
+        try:
+            paint(self._sheet, printer)
+        except InputError as error:
+            self.fault = str(error)
+            return
+        if not is_preview:
+            self.is_printed = printer.printerState() not in (printer.PrinterState.Error, printer.PrinterState.Aborted)
+            self.fault = "" if self.is_printed else _STOPPED
+
+
 def preview(parent: QWidget, sheet: Sheet) -> bool:
-    """True if it was printed."""
+    """True only if it was printed. A failure is told here."""
     from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog
 
     if not _accepts_font(parent, sheet):
         return False
-    printer = QPrinter(QPrinter.PrinterMode.HighResolution)
-    printer.setPageLayout(_page_layout(sheet))
+    printer, job = QPrinter(QPrinter.PrinterMode.HighResolution), _PrintJob(sheet)
+    printer.setPageLayout(_page_layout(sheet))  # if refused, `paint` keeps the margins on the printer's own paper
     printer.setDocName(sheet.title)
     dialog = QPrintPreviewDialog(printer, parent)
-    dialog.paintRequested.connect(lambda device: paint(sheet, device))
+    dialog.paintRequested.connect(job.paint_on)
     dialog.resize(parent.window().size().boundedTo(QSizeF(900, 900).toSize()))
-    is_printed = bool(dialog.exec())
+    dialog.exec()
     dialog.setParent(None)  # so that it goes with its printer
-    return is_printed
+    if job.fault:
+        tell(parent, job.fault)
+    return job.is_printed
