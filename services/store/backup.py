@@ -4,7 +4,7 @@ import sqlite3
 import zlib
 from contextlib import closing
 from datetime import date
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from pydantic import ValidationError
 
@@ -27,15 +27,25 @@ def back_up(path: Path) -> None:
             raise InputError(f"Cannot write {path}: {error}.") from None
 
 
+def read_only_uri(path: PurePath) -> str:
+    """For an absolute path. SQLite refuses a host in a URI, so a network share's server stays in the path."""
+    name = path.as_posix().replace("%", "%25").replace("?", "%3F").replace("#", "%23")
+    return f"file://{'' if name.startswith('/') else '/'}{name}?mode=ro"
+
+
+def _open_backup(path: Path) -> sqlite3.Connection:
+    try:
+        return sqlite3.connect(read_only_uri(path.resolve()), uri=True)
+    except sqlite3.OperationalError as error:
+        raise InputError(f"Cannot read {path}: {error}. Nothing was changed.") from None
+
+
 def restore(path: Path, progress: Progress = SILENT) -> int:
     """Adds what is missing and brings up to date what is older; it removes nothing. Returns how many changed."""
     refusal, count = InputError(f"{path.name} is damaged, or is not a backup of saved quotes. Nothing was changed."), 0
     if not path.is_file() or path.resolve() == database_path().resolve():
         raise refusal
-    with (
-        closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as backup,
-        opened(to_write=True) as connection,
-    ):
+    with closing(_open_backup(path)) as backup, opened(to_write=True) as connection:
         try:
             backup.execute("PRAGMA trusted_schema = OFF")
             if not is_ours(backup, path.name) or backup.execute("PRAGMA integrity_check").fetchone()[0] != "ok":
