@@ -7,18 +7,18 @@ from ctypes import CDLL
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QMessageLogContext, Qt, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 import resources
 from domain.errors import InputError
 from domain.progress import CancelledError
-from services.log import log_unexpected
+from services.log import log_error, log_unexpected
 from services.policy.file import sample_policy
 from services.policy.installed import current_policy
 from ui.desk import Desk
-from ui.launch import missing_library
+from ui.launch import fail, missing_library
 from ui.theme import apply_palette, apply_style_sheet
 from ui.widgets.dialogs import tell
 from ui.window import Window
@@ -69,9 +69,21 @@ def open_window(app: QApplication, policy: Path | None = None) -> Window:
     return window
 
 
+def _hear_qt(kind: QtMsgType, _context: QMessageLogContext, words: str) -> None:
+    """Qt aborts after a fatal message, such as a missing platform plugin, so there is no exception to catch."""
+    if kind == QtMsgType.QtFatalMsg:
+        log_error(RuntimeError(), words.strip())
+        os._exit(fail(f"The window could not be opened. {words.strip()}", 3, may_use_qt=False))
+    print(words, file=sys.stderr)
+
+
 def start_application() -> QApplication:
+    if isinstance(running := QApplication.instance(), QApplication):
+        return running
     _check_display()
+    qInstallMessageHandler(_hear_qt)
     app = QApplication(["RateDesk"])
+    qInstallMessageHandler(None)
     app.setWindowIcon(QIcon(str(resources.FOLDER / "icons" / "ratedesk.svg")))
     return app
 
