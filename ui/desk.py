@@ -7,7 +7,7 @@ from PySide6.QtCore import QLocale, QObject, QSettings, Signal
 from domain.errors import InputError
 from services.files import data_folder
 from services.numbers import NumberStyle
-from services.policy.draft import load_draft, save_draft
+from services.policy.draft import Draft, copy_draft_aside, kept_draft, save_draft
 from services.policy.model import Policy
 from services.tables.dates import readings
 
@@ -38,7 +38,8 @@ class Desk(QObject):
     def __init__(self, policy: Policy) -> None:
         super().__init__()
         self.policy = policy
-        self._draft: Policy | None = None
+        self._draft: Draft | None = None
+        self._draft_is_unread = False
         self.style = locale_style()
         self.preferences = QSettings(str(data_folder() / "preferences.ini"), QSettings.Format.IniFormat)
 
@@ -47,19 +48,34 @@ class Desk(QObject):
         self.policy_changed.emit()
 
     @property
-    def draft(self) -> Policy:
-        """What the head-office pages work on. It starts as the policy in force."""
+    def whole_draft(self) -> Draft:
+        """With its unfinished work. It starts as the policy in force."""
         if self._draft is None:
             try:
-                self._draft = load_draft()
+                self._draft = kept_draft(self.style)
             except InputError as error:
+                self._draft_is_unread = True
                 self.said.emit(f"{error} The draft starts again from the policy in force.")
-        return self._draft or self.policy
+        return self._draft or Draft(self.policy)
+
+    @property
+    def draft(self) -> Policy:
+        """What the head-office pages work on."""
+        return self.whole_draft.policy
 
     def use_draft(self, draft: Policy) -> None:
+        """For a page that has changed some of the draft. Unfinished work is kept."""
+        self.keep_draft(self.whole_draft.adopting(draft))
+
+    def keep_draft(self, draft: Draft) -> None:
         self._draft = draft
-        self.draft_changed.emit()
-        save_draft(draft)
+        try:
+            if self._draft_is_unread:
+                copy_draft_aside()
+                self._draft_is_unread = False
+            save_draft(draft, self.style)
+        finally:
+            self.draft_changed.emit()
 
     def preference(self, name: str) -> str:
         return str(self.preferences.value(name, ""))

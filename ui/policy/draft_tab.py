@@ -1,5 +1,6 @@
 """Editing and publishing the draft policy."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
 from typing import Any
@@ -9,14 +10,15 @@ from PySide6.QtWidgets import QListWidget, QStackedWidget, QTabWidget, QWidget
 
 from domain.errors import InputError
 from services.policy.changes import changes, example_quotes
-from services.policy.file import read_policy, write_policy
+from services.policy.draft import Draft, read_draft, write_draft
 from services.policy.model import Policy, checked_policy
 from services.policy.shapes import Shape, place_words, shapes_of
 from services.policy.signing import key_path, publish
+from services.policy.unfinished import Typed
 from services.tables.report import Report
 from ui.desk import Desk
 from ui.jobs import Jobs
-from ui.policy.editors import PartEditor, UnreadableError
+from ui.policy.editors import ListEditor, PartEditor, UnreadableError
 from ui.widgets.basics import button, card, column, notice, row, scrolling
 from ui.widgets.dialogs import POLICY, choose_file, confirm, save_as, tell, telling
 from ui.widgets.fields import Entry, read_fields
@@ -36,7 +38,7 @@ def _sections() -> dict[str, list[Shape]]:
 class DraftTab(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self._desk, self._sections, self._shown = desk, _sections(), desk.draft
+        self._desk, self._sections, self._shown = desk, _sections(), desk.whole_draft
         self.editors: dict[str, PartEditor] = {}
         self.list, self._stack, self.fault = QListWidget(), QStackedWidget(), notice("bad")
         self.list.addItems(list(self._sections))
@@ -57,10 +59,9 @@ class DraftTab(QWidget):
         self.publish_button = button(
             "Publish…", self._publish, "Write one signed file for the officers.", role="primary"
         )
-        self._copy_button = button("Save a copy…", self._save_copy)
         actions = row(
             button("Open a draft…", self._open),
-            self._copy_button,
+            button("Save a copy…", self._save_copy, "As it is typed, even with a fault in it."),
             button("Start again…", self._reset, "From the policy in force."),
             None,
             self.publisher,
@@ -79,64 +80,100 @@ class DraftTab(QWidget):
         self.list.currentTextChanged.connect(self._show_section)
         self.jobs.failed.connect(lambda error: self.fault.show_text(str(error)))
         desk.draft_changed.connect(self._follow_draft)
+        desk.policy_changed.connect(self.flush)
         desk.policy_changed.connect(self._follow_draft)
         self.list.setCurrentRow(0)
         self._show_effects()
+        if self._shown.unfinished:
+            self._rebuild(self._shown)
 
-    def _show_section(self, title: str) -> None:
+    def _editor(self, title: str) -> PartEditor:
         if title not in self.editors:
-            editor = self.editors[title] = PartEditor(self._sections[title], self._shown.parts, self._desk.style)
+            content = self._shown.policy.parts | self._shown.unfinished
+            editor = self.editors[title] = PartEditor(self._sections[title], content, self._desk.style)
             editor.changed.connect(self._timer.start)
             self._stack.addWidget(scrolling(column(editor, None, margin=8)))
+        return self.editors[title]
+
+    def _show_section(self, title: str) -> None:
+        self._editor(title)
         self._stack.setCurrentIndex(list(self.editors).index(title))
 
+    def _typed(self, titles: Iterable[str]) -> Typed:
+        return {name: typed for title in titles for name, typed in (self.editors[title].typed() or {}).items()}
+
     def _follow_draft(self) -> None:
-        """Another page has adopted a model, or another file has been opened."""
-        if self._desk.draft is not self._shown:
-            self._rebuild()
+        """Another page has adopted a model, another file has been opened, or a policy has been installed."""
+        draft = self._desk.whole_draft
+        if draft.policy is not self._shown.policy:
+            if self._timer.isActive():  # the last keystrokes have not reached the desk
+                draft = Draft(self._shown.policy, self._typed(self.editors)).adopting(draft.policy)
+            self._rebuild(draft)
         self._show_effects()
 
-    def _rebuild(self) -> None:
-        self._shown, self.editors = self._desk.draft, {}
-        self._timer.stop()
+    def _rebuild(self, draft: Draft) -> None:
+        self._shown, self.editors = draft, {}
         while page := self._stack.widget(0):
             self._stack.removeWidget(page)
             page.deleteLater()
+        self._timer.stop()
         self._show_section(self.list.currentItem().text())
         self._show_fault("")
+        for title, shapes in self._sections.items():
+            if any(shape.name in draft.unfinished for shape in shapes):
+                self._editor(title)
+        if draft.unfinished and not self.check():
+            self._go_to_fault()
+
+    def _go_to_fault(self) -> None:
+        titles = [title for title, editor in self.editors.items() if editor.is_marked]
+        if titles:
+            self.list.setCurrentRow(list(self._sections).index(titles[0]))
+            for items in self.editors[titles[0]].findChildren(ListEditor):
+                items.picker.setCurrentIndex(items.marked_place() or 0)
 
     def _show_fault(self, words: str) -> None:
         self.fault.show_text(words)
-        for action in (self.publish_button, self._copy_button):
-            action.setEnabled(not words)
+        self.publish_button.setEnabled(not words)
         if words:
             self.jobs.abandon()
             self.examples.show_report(Report("Example quotes", []))
 
     def check(self) -> bool:
-        """Takes what is typed as the draft. If some of it is at fault, the sections that are sound are still kept."""
+        """Takes the sections that are sound into the draft, and keeps the others beside it as they are typed."""
         self._timer.stop()
-        typed, fault = {}, ""
+        read, unread, policy = {}, [], self._shown.policy
         for title, editor in self.editors.items():
             editor.mark("")
             try:
-                typed[title] = editor.value() or {}
+                read[title] = editor.value() or {}
             except UnreadableError:
-                fault = f"Correct the marked field under {title}."
-        content = self._shown.parts | {name: value for section in typed.values() for name, value in section.items()}
+                unread.append(self._marked_place(title))
+        fault = f"Correct the marked field under {'; '.join(unread)}." if unread else ""
+        content = policy.parts | {name: value for section in read.values() for name, value in section.items()}
         try:
-            self._shown = checked_policy(content)
+            policy, taken = checked_policy(content), list(read)
         except InputError as error:
-            fault = self._mark(error, content)
-            for section in typed.values():
+            fault, taken = self._mark(error, content), []
+            for title, section in read.items():
                 with suppress(InputError):
-                    self._shown = self._shown.changed(**section)
+                    policy = policy.changed(**section)
+                    taken.append(title)
+        for title in taken:
+            for items in self.editors[title].findChildren(ListEditor):
+                items.settle()
+        self._shown = Draft(policy, self._typed(title for title in self.editors if title not in taken))
         try:
-            self._desk.use_draft(self._shown)
+            self._desk.keep_draft(self._shown)
         except InputError as error:
             self._desk.said.emit(str(error))
         self._show_fault(fault)
         return not fault
+
+    def _marked_place(self, title: str) -> str:
+        lists = self.editors[title].findChildren(ListEditor)
+        names = [items.picker.itemText(place) for items in lists if (place := items.marked_place()) is not None]
+        return " > ".join(filter(None, [title, *names]))
 
     def _mark(self, error: InputError, content: dict[str, Any]) -> str:
         path = error.field.split(".") if error.field else []
@@ -151,6 +188,8 @@ class DraftTab(QWidget):
             self.check()
 
     def _show_effects(self) -> None:
+        if self._shown.unfinished:  # figures for only the sound part would mislead
+            return
         before, after, style = self._desk.policy, self._desk.draft, self._desk.style
 
         def show(reports: tuple[Report, Report]) -> None:
@@ -161,24 +200,29 @@ class DraftTab(QWidget):
             lambda _: (example_quotes(before, after, date.today(), style), changes(before, after, style)), show
         )
 
-    def _replace(self, draft: Policy) -> None:
-        is_untouched = self._desk.draft.fingerprint == self._desk.policy.fingerprint
+    def _replace(self, draft: Draft) -> None:
+        self.flush()
+        is_untouched = not self._shown.unfinished and self._shown.policy.fingerprint == self._desk.policy.fingerprint
         if is_untouched or confirm(self, "The draft's changes will be lost.", "Replace the draft"):
-            self._desk.use_draft(draft)
-            self._rebuild()
+            self._rebuild(draft)
+            self._desk.keep_draft(self._shown)
 
     def _open(self) -> None:
         with telling(self):
             if path := choose_file(self, "Open a draft", POLICY):
-                self._replace(read_policy(path))
+                self._replace(read_draft(path, self._desk.style))
 
     def _reset(self) -> None:
         with telling(self):
-            self._replace(self._desk.policy)
+            self._replace(Draft(self._desk.policy))
 
     def _save_copy(self) -> None:
-        if self.check():
-            save_as(self, f"{self._shown.name} draft.json", POLICY, lambda path: write_policy(self._shown, path))
+        is_sound = self.check()
+        draft, kind = self._shown, "draft" if is_sound else "unfinished draft"
+        if path := save_as(
+            self, f"{draft.policy.name} {kind}.json", POLICY, lambda path: write_draft(draft, path, self._desk.style)
+        ):
+            self._desk.said.emit(f"Saved the {kind} as {path}")
 
     def _publish(self) -> None:
         values = read_fields({"publisher": self.publisher})
@@ -188,9 +232,9 @@ class DraftTab(QWidget):
         signers: list[str] = []
         if path := save_as(
             self,
-            f"{self._shown.name}.json",
+            f"{self._shown.policy.name}.json",
             POLICY,
-            lambda path: signers.append(publish(self._shown, values["publisher"], path, date.today()).signer),
+            lambda path: signers.append(publish(self._shown.policy, values["publisher"], path, date.today()).signer),
         ):
             tell(
                 self,

@@ -1,6 +1,8 @@
 """Forms for the policy's parts, built from their definitions. Each gives plain content for the policy to check."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QStackedWidget, QWidget
@@ -9,7 +11,8 @@ from domain.errors import InputError
 from services.numbers import NumberStyle
 from services.policy.base import Part
 from services.policy.shapes import Shape, shapes_of
-from ui.policy.leaves import leaf
+from services.policy.unfinished import ORIGIN, Typed, origin_of
+from ui.policy.leaves import Rows, leaf
 from ui.widgets.basics import Label, button, column, panel, row
 from ui.widgets.fields import Combo, Field, read_fields
 
@@ -53,6 +56,19 @@ class PartEditor(Field):
             raise UnreadableError
         return values
 
+    def typed(self) -> Typed | None:
+        """In the form that an editor is built from."""
+        if not self.switch.isChecked():
+            return None
+        return {
+            name: field.typed_items() if isinstance(field, Rows) else field.typed()
+            for name, field in self.fields.items()
+        }
+
+    @property
+    def is_marked(self) -> bool:
+        return any(field.error.text() for field in (self, *self.findChildren(Field)))
+
     def mark_at(self, path: Sequence[str], message: str) -> None:
         field = self.fields.get(path[0]) if path else None
         if isinstance(field, PartEditor | ListEditor):
@@ -61,57 +77,71 @@ class PartEditor(Field):
             (field or self).mark(f"Row {int(path[1]) + 1}: {message}" if path[1:] and path[1].isdigit() else message)
 
 
-class ListEditor(Field):
-    """Named parts, one in sight at a time. A form is built when its part is first shown."""
+@dataclass
+class _Item:
+    content: Part | PartEditor
+    origin: str | None
 
-    def __init__(self, shape: Shape, items: Sequence[Part], style: NumberStyle) -> None:
+
+class ListEditor(Field):
+    """Named parts, one in sight at a time. A sound part's form is built when it is first shown."""
+
+    def __init__(self, shape: Shape, items: Sequence[Part | Typed], style: NumberStyle) -> None:
         self._shapes, self._style = shapes_of(shape.kind), style
-        self._items: list[dict[str, Any] | PartEditor] = [dict(item) for item in items]
         self.picker, self._stack = Combo(), QStackedWidget()
         self.picker.setAccessibleName(shape.title)
-        self.picker.addItems([dict(item)["name"] for item in items])
+        self.picker.addItems([str(dict(item).get("name", "")) for item in items])
         actions = (
             button("Add", self._add, "It starts as a copy of the one shown."),
             button("Remove", self._remove),
             button("Make first", self._lead),
         )
         super().__init__(shape.title, panel(column(row((self.picker, 1), *actions), self._stack)), "", 0)
+        self._items = [_Item(item if isinstance(item, Part) else self._form(item), origin_of(item)) for item in items]
         self.picker.currentIndexChanged.connect(self._show)
         self._show()
 
+    def _form(self, content: Typed) -> PartEditor:
+        form = PartEditor(self._shapes, content, self._style)
+        form.changed.connect(self.changed)
+        form.fields["name"].changed.connect(self._show_names)
+        self._stack.addWidget(form)
+        return form
+
+    def _form_at(self, place: int) -> PartEditor:
+        item = self._items[place]
+        if not isinstance(item.content, PartEditor):
+            item.content = self._form(dict(item.content))
+        return item.content
+
+    def _forms(self) -> dict[int, PartEditor]:
+        return {place: item.content for place, item in enumerate(self._items) if isinstance(item.content, PartEditor)}
+
     @property
     def shown(self) -> PartEditor:
-        place = self.picker.currentIndex()
-        item = self._items[place]
-        if not isinstance(item, PartEditor):
-            item = self._items[place] = PartEditor(self._shapes, item, self._style)
-            item.changed.connect(self.changed)
-            item.fields["name"].changed.connect(
-                lambda: self.picker.setItemText(self.picker.currentIndex(), self.shown.fields["name"].typed())
-            )
-            self._stack.addWidget(item)
-        return item
+        return self._form_at(self.picker.currentIndex())
+
+    def _show_names(self) -> None:
+        for place, form in self._forms().items():
+            self.picker.setItemText(place, form.fields["name"].typed())
 
     def _show(self) -> None:
         self._stack.setVisible(bool(self._items))
         if self._items:
             self._stack.setCurrentWidget(self.shown)
 
-    def _insert(self, place: int, item: dict[str, Any] | PartEditor, name: str) -> None:
+    def _insert(self, place: int, item: _Item, name: str) -> None:
         self._items.insert(place, item)
         self.picker.insertItem(place, name)
         self.picker.setCurrentIndex(place)
         self.changed.emit()
 
     def _add(self) -> None:
-        try:
-            content = self.shown.value() if self._items else {shape.name: () for shape in self._shapes if shape.depth}
-        except UnreadableError:
-            return
+        content = self.shown.typed() if self._items else {shape.name: () for shape in self._shapes if shape.depth}
         name = f"Copy of {self.picker.currentText()}" if self._items else "New"
-        self._insert(len(self._items), {**(content or {}), "name": name}, name)
+        self._insert(len(self._items), _Item(self._form({**(content or {}), "name": name}), None), name)
 
-    def _take_out(self) -> dict[str, Any] | PartEditor:
+    def _take_out(self) -> _Item:
         place = self.picker.currentIndex()
         item = self._items.pop(place)
         self.picker.removeItem(place)
@@ -119,7 +149,11 @@ class ListEditor(Field):
 
     def _remove(self) -> None:
         if self._items:
+            form = self.shown
             self._take_out()
+            self._stack.removeWidget(form)
+            form.setParent(None)
+            form.deleteLater()
             self._show()
             self.changed.emit()
 
@@ -129,20 +163,37 @@ class ListEditor(Field):
             self._insert(0, self._take_out(), name)
 
     def value(self) -> list[Any]:
-        values = []
-        for place, item in enumerate(self._items):
-            try:
-                values.append(item.value() if isinstance(item, PartEditor) else item)
-            except UnreadableError:
-                self.picker.setCurrentIndex(place)
-                raise
+        values: list[Any] = []
+        for item in self._items:
+            if isinstance(item.content, PartEditor):
+                item.content.mark("")
+                with suppress(UnreadableError):  # read on, so that the other forms are marked too
+                    values.append(item.content.value())
+            else:
+                values.append(item.content)
+        if len(values) < len(self._items):
+            raise UnreadableError
         return values
 
+    def typed(self) -> list[Any]:
+        return [
+            {**(item.content.typed() or {}), ORIGIN: item.origin}
+            if isinstance(item.content, PartEditor)
+            else item.content
+            for item in self._items
+        ]
+
+    def settle(self) -> None:
+        """The items have been taken into the draft, which now knows them by their present names."""
+        for place, item in enumerate(self._items):
+            item.origin = self.picker.itemText(place)
+
+    def marked_place(self) -> int | None:
+        return next((place for place, form in self._forms().items() if form.is_marked), None)
+
     def mark_at(self, path: Sequence[str], message: str) -> None:
-        item = self._items[int(path[0])] if path else None
-        if isinstance(item, PartEditor):
-            item.mark("")
-            item.mark_at(path[1:], message)
+        if path:
+            self._form_at(int(path[0])).mark_at(path[1:], message)
         else:
             self.mark(message)
 

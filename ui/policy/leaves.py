@@ -86,9 +86,15 @@ class Rows(Grid):
         ]
         return rows if self._shape.is_part else [cells[self._shape.name] for cells in rows]
 
+    def typed_items(self) -> list[Any]:
+        """What is typed, in the form that `show_items` takes."""
+        names = [column.name for column in self._columns]
+        return [dict(zip(names, texts, strict=True)) if self._shape.is_part else texts[0] for texts in self.typed()]
+
     def show_items(self, items: Any) -> None:
         rows = [
-            [dict(item)[column.name] for column in self._columns] if self._shape.is_part else [item] for item in items
+            [dict(item).get(column.name, column.default) for column in self._columns] if self._shape.is_part else [item]
+            for item in items
         ]
         self.put([[_text(value, self._style) for value in values] for values in rows])
 

@@ -3,18 +3,53 @@
 import csv
 import io
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, final
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import (
+    QHeaderView,
+    QLineEdit,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableWidget,
+    QTableWidgetItem,
+    QWidget,
+)
 
+from services.tables.cells import text_of
 from services.tables.columns import plain
 from ui.widgets.basics import button, column, panel, row, tip
 from ui.widgets.fields import Field
 from ui.widgets.table import ROW_HEIGHT, copy_rows
 
 _MOST_PASTED_ROWS = 2000
+
+
+class _Typing(QStyledItemDelegate):
+    """Follows the cell that is being typed in, whose text the table does not have until the cell is left."""
+
+    changed = Signal()
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.texts: dict[tuple[int, int], str] = {}
+
+    def createEditor(
+        self, parent: QWidget, _option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> QWidget:
+        editor, cell = QLineEdit(parent, frame=False), (index.row(), index.column())
+        editor.textEdited.connect(lambda text: self._hold({cell: text}))
+        return editor
+
+    def destroyEditor(self, editor: QWidget, index: QModelIndex | QPersistentModelIndex) -> None:
+        super().destroyEditor(editor, index)
+        if self.texts:
+            self._hold({})
+
+    def _hold(self, texts: dict[tuple[int, int], str]) -> None:
+        self.texts = texts
+        self.changed.emit()
 
 
 class _Cells(QTableWidget):
@@ -34,7 +69,7 @@ class _Cells(QTableWidget):
 
 
 class Grid(Field):
-    """Its value is rows of text. There is always an empty row at the end to type in."""
+    """Rows of text, with an empty one at the end to type in. A subclass may read them as it likes in `value`."""
 
     def __init__(self, caption: str, headings: Sequence[str], meanings: Sequence[str] = ()) -> None:
         self.headings, self.editor = list(headings), _Cells(0, len(headings))
@@ -43,6 +78,9 @@ class Grid(Field):
         )
         super().__init__(caption, panel(column((self.editor, 1), row(*links, None, spacing=14), spacing=0)), "", 0)
         cells = self.editor
+        self._typing = _Typing(cells)
+        self._typing.changed.connect(self.changed)
+        cells.setItemDelegate(self._typing)
         cells.paste_asked.connect(self.paste)
         cells.copy_asked.connect(self.copy)
         cells.setAccessibleName(caption)
@@ -58,20 +96,23 @@ class Grid(Field):
         cells.itemChanged.connect(self._edited)
         self.put([])
 
-    def _rows(self) -> list[list[str]]:
-        cells = self.editor
-        return [
-            [item.text().strip() if (item := cells.item(line, place)) else "" for place in range(len(self.headings))]
-            for line in range(cells.rowCount())
-        ]
+    def _text_at(self, line: int, place: int) -> str:
+        item = self.editor.item(line, place)
+        return self._typing.texts.get((line, place), item.text() if item else "")
 
-    def value(self) -> list[list[str]]:
+    @final
+    def typed(self) -> list[list[str]]:
         """Empty rows in the middle are kept, so that a row's number in a message is the one on screen."""
-        rows = self._rows()
-        while rows and not any(rows[-1]):
+        places = range(len(self.headings))
+        rows = [[self._text_at(line, place) for place in places] for line in range(self.editor.rowCount())]
+        while rows and not "".join(rows[-1]).strip():
             rows.pop()
         return rows
 
+    def value(self) -> list[Any]:
+        return [[text.strip() for text in texts] for texts in self.typed()]
+
+    @final
     def put(self, typed: Any) -> None:
         self.editor.blockSignals(True)
         self.editor.clearContents()
@@ -89,17 +130,17 @@ class Grid(Field):
 
     def _remove(self) -> None:
         gone = {index.row() for index in self.editor.selectedIndexes()}
-        self.put([texts for line, texts in enumerate(self.value()) if line not in gone])
+        self.put([texts for line, texts in enumerate(self.typed()) if line not in gone])
 
     def copy(self) -> None:
-        chosen, rows = self.editor.selectedIndexes(), self._rows()
+        chosen = self.editor.selectedIndexes()
         lines, places = sorted({index.row() for index in chosen}), sorted({index.column() for index in chosen})
-        copy_rows([rows[line][place] for place in places] for line in lines)
+        copy_rows([self._text_at(line, place).strip() for place in places] for line in lines)
 
     def paste(self) -> None:
         """At the current cell; or, if the first line is this table's headings, in place of everything."""
         pasted = [
-            line
+            [text_of(text) for text in line]
             for line in csv.reader(io.StringIO(QGuiApplication.clipboard().text()[:100_000]), delimiter="\t")
             if line
         ]
@@ -107,8 +148,8 @@ class Grid(Field):
             return
         known, names = [plain(heading) for heading in self.headings], [plain(text) for text in pasted[0]]
         top, left = max(self.editor.currentRow(), 0), max(self.editor.currentColumn(), 0)
-        rows, places = self.value(), list(range(left, left + max(map(len, pasted))))
-        if sum(name in known for name in names) >= 2:
+        rows, places = self.typed(), list(range(left, left + max(map(len, pasted))))
+        if sum(name in known for name in names) >= min(2, len(known)):
             rows, top, pasted, places = (
                 [],
                 0,
