@@ -27,6 +27,7 @@ _VALID = {
     )
     for mark, group in ((".", ","), (",", "."))
 }
+_EIGHTHS = re.compile(r"\s*(?:([0-9]{1,3})[\s-]+)?([0-9]{1,2})\s*/\s*(2|4|8|16|32|64)\s*%?\s*")
 _SAME_CURRENCY = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹"}
 _LONGEST = 60  # characters
 
@@ -124,6 +125,10 @@ class NumberStyle:
         return int(count)
 
     def read_percent(self, text: str) -> Decimal:
+        """Also in eighths and the like, as in "6 1/8"."""
+        spaced = unicodedata.normalize("NFKC", re.sub("(?=[¼-¾⅛-⅞])", " ", text)).replace("\u2044", "/")
+        if (found := _EIGHTHS.fullmatch(spaced)) and int(found[2]) < int(found[3]):
+            return int(found[1] or 0) + Decimal(found[2]) / int(found[3])
         return self.read(text, {"": 1, "%": 1}, self.percent(7.5, 1))
 
     def read_months(self, text: str) -> int:

@@ -6,11 +6,13 @@ from decimal import Decimal
 from typing import Any
 
 from domain.errors import InputError
-from domain.loan.dates import Frequency, periods_in
+from domain.loan.dates import Frequency, add_periods, periods_in
+from domain.loan.pattern import is_like, months_and_days
 from domain.loan.schedule import Schedule
 from domain.loan.solve import solve_amount, solve_payments, solve_rate
-from domain.loan.terms import MAX_AMOUNT, Terms
+from domain.loan.terms import MAX_AMOUNT, Repayment, Terms
 from services.tables.report import Report, Series
+from services.words import counted, day_words, term_words
 
 
 def terms_from(
@@ -69,12 +71,32 @@ def schedule_report(schedule: Schedule, decimals: int, periodic_fee: Decimal = D
 
 
 def schedule_warnings(schedule: Schedule, terms: Terms) -> list[str]:
-    warnings = []
-    if growing := [row.number for row in schedule.rows if row.principal < 0]:
+    """Where the rows are not what the terms would lead a reader to expect."""
+    rows, warnings = schedule.rows, []
+    if growing := [row.number for row in rows if row.principal < 0]:
         warnings.append(f"The balance grows at payment {growing[0]}: that period's interest is more than the payment.")
-    if len(schedule.rows) < terms.payments:
-        warnings.append(f"Rounding the payment ends the loan early, after {len(schedule.rows)} payments.")
+    if len(rows) < terms.payments:
+        warnings.append(f"Rounding the payment ends the loan early, after {len(rows)} payments.")
+    elif abs((rows[-1].date - (usual_end := add_periods(terms.start, terms.payments, terms.frequency))).days) > 3:
+        warnings.append(
+            f"With the first payment on {day_words(rows[0].date)}, the loan runs {length_words(terms, rows[-1].date)}, "
+            f"to {day_words(rows[-1].date)}, and not {length_words(terms, usual_end)}."
+        )
+    is_level = terms.repayment is Repayment.ANNUITY and not terms.balloon and terms.sized_payments == terms.payments
+    if is_level and not is_like(rows[-1].payment, schedule.payment):
+        side = "larger" if rows[-1].payment > schedule.payment else "smaller"
+        warnings.append(f"The last payment is much {side} than the others, since it settles what they leave.")
     return warnings
+
+
+def length_words(terms: Terms, end: date) -> str:
+    """From the start to `end`, exactly: "56 months and 14 days"."""
+    (months, days), (weeks, odd_days) = months_and_days(terms.start, end), divmod((end - terms.start).days, 7)
+    if not days:
+        return term_words(months)
+    if terms.frequency.days and not odd_days:
+        return counted(weeks, "week")
+    return f"{counted(months, 'month')} and {counted(days, 'day')}" if months else counted(days, "day")
 
 
 def rate_in_percent(terms: Terms) -> Decimal:
@@ -82,6 +104,6 @@ def rate_in_percent(terms: Terms) -> Decimal:
 
 
 def months_to_last_payment(terms: Terms, term: int) -> int:
-    """The term, unless a late first payment stretches the loan by more than an ordinary odd period does."""
+    """The term, unless the first payment's date moves the end by more than an ordinary odd period does."""
     months = (terms.periods()[0][terms.payments - 1] - terms.start).days * 12 / 365.25
-    return round(months) if months > term + 1.5 else term
+    return round(months) if abs(months - term) > 1.5 else term

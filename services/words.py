@@ -10,6 +10,8 @@ LABELS: dict[str, str] = {
     "equal_principal": "Equal principal",
     "bullet": "All at the end",
     "biweekly": "Every two weeks",
+    "four_weekly": "Every four weeks",
+    "two_monthly": "Every two months",
     "semimonthly": "Twice a month",
     "semiannual": "Twice a year",
     "annual": "Yearly",
@@ -41,7 +43,10 @@ LABELS: dict[str, str] = {
     "mdy": "Month first",
 }
 EACH_PERIOD: dict[str, str] = {
+    "daily": "a day",
     "weekly": "a week",
+    "four_weekly": "every four weeks",
+    "two_monthly": "every two months",
     "biweekly": "every two weeks",
     "semimonthly": "twice a month",
     "monthly": "a month",
@@ -68,4 +73,4 @@ def counted(count: int, noun: str) -> str:
 
 
 def term_words(months: int) -> str:
-    return counted(months, "month") + (f" ({counted(months // 12, 'year')})" if months % 12 == 0 else "")
+    return counted(months, "month") + (f" ({counted(months // 12, 'year')})" if months and months % 12 == 0 else "")

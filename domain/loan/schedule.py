@@ -22,7 +22,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Schedule:
-    payment: Decimal  # the level payment; where payments vary, the first that follows any interest-only time
+    payment: Decimal  # the level payment; where payments vary, the one at `Terms.first_regular`
     rows: tuple[Row, ...]
 
     @property
@@ -40,7 +40,9 @@ def unrounded_payment(terms: Terms) -> Fraction:
     if terms.payments == terms.interest_only + 1:  # the one payment clears the loan, however it was sized
         return Fraction(terms.amount) * (1 + Fraction(terms.rate) * fractions[0])
     if terms.repayment is not Repayment.ANNUITY:
-        return _instalment(terms) + Fraction(terms.amount) * Fraction(terms.rate) * fractions[0]
+        place, principal = terms.first_regular, _instalment(terms)
+        owed = Fraction(terms.amount) - (place - terms.interest_only) * principal
+        return principal + owed * Fraction(terms.rate) * terms.periods()[1][place]
     if terms.textbook_payment:
         fractions = (Fraction(1, terms.frequency.per_year),) * len(fractions)
     with localcontext(prec=70):
@@ -81,7 +83,7 @@ def build_schedule(terms: Terms) -> Schedule:
         rows.append(Row(number, due, *(from_minor(units, decimals) for units in amounts)))
         if balance == 0:
             break
-    return Schedule(rows[terms.interest_only].payment, tuple(rows))
+    return Schedule(rows[min(terms.first_regular, len(rows) - 1)].payment, tuple(rows))
 
 
 def regular_payment(terms: Terms) -> Decimal:
@@ -90,5 +92,6 @@ def regular_payment(terms: Terms) -> Decimal:
         return rounded(unrounded_payment(terms), terms.decimals, terms.rounding)
     is_last = terms.payments == terms.interest_only + 1
     principal = terms.amount if is_last else rounded(_instalment(terms), terms.decimals)
-    interest = Fraction(terms.amount) * Fraction(terms.rate) * terms.periods()[1][terms.interest_only]
+    owed = terms.amount - (terms.first_regular - terms.interest_only) * principal
+    interest = Fraction(owed) * Fraction(terms.rate) * terms.periods()[1][terms.first_regular]
     return principal + rounded(interest, terms.decimals, Rounding.HALF_UP)

@@ -97,6 +97,16 @@ class Terms:
         """The number of payments that the instalment is sized on."""
         return self.amortised_over or self.payments
 
+    @property
+    def first_regular(self) -> int:
+        """The place, from 0, of the payment that stands for them all: the first after any interest-only time.
+
+        Where each payment carries its own period's interest, an odd first period is passed over.
+        """
+        if self.interest_only or self.repayment is Repayment.ANNUITY or self.payments < 3 or self.first_payment is None:
+            return self.interest_only
+        return int(self.periods(DayCount.THIRTY_360)[1][0] != Fraction(1, self.frequency.per_year))
+
     def periods(self, day_count: DayCount | None = None) -> tuple[tuple[date, ...], tuple[Fraction, ...]]:
         """Due dates and year fractions, for all of `sized_payments`."""
         count = day_count or self.day_count

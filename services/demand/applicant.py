@@ -86,6 +86,24 @@ class Applicant:
         design = design_of(model.features, values, 1)
         return lambda rates: expit(model.demand.log_odds(design, rates / 100))
 
+    @cached_property
+    def alone(self) -> "Applicant":
+        """Without the relationship's other income."""
+        return replace(self, other_income=0.0) if self.other_income else self
+
+    def margin_ceiling(self, tick: float) -> float:
+        """The most that may be charged without approval. It is never under the lowest tick that could be offered.
+
+        Deposits may bring the rate asked down, but do not make a fair rate for the loan itself an exception.
+        """
+        most = self.product.pricing.max_margin
+        if most is None:
+            return float("inf")
+        floor_rate = max(self.alone.floor_rate, 0)
+        return max(
+            floor_rate + most, tick * ticks_between(max(floor_rate, self.product.limits.min_rate), 0, tick).start
+        )
+
     @property
     def ceilings(self) -> dict[str, float]:
         """What stops the policy's take-up curve from asking more, by a phrase for each."""

@@ -28,6 +28,7 @@ def quote_json(quote: Quote) -> dict[str, Any]:
         "score": quote.rating.score if quote.rating else None,
         "warnings": (
             *quote.warnings,
+            *quote.cautions,
             *(quote.rating.warnings if quote.rating else ()),
             *filter(None, [quote.policy.lapse]),
         ),

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from services.numbers import NumberStyle
 from services.quoting.quote import Quote
 from services.quoting.summary import Summary
-from services.schedules import months_to_last_payment
 from services.tables.report import Report, of_rows
-from services.words import counted, day_words, label
+from services.words import day_words, label
 
 MOST_VERSIONS = 4
 LETTERS = "ABCD"
@@ -27,12 +26,12 @@ def _facts(quote: Quote, style: NumberStyle, for_customer: bool) -> dict[str, st
         "Product": offer.product,
         "Amount": money(summary.amount),
         "Drawn, assumed": money(offer.terms.amount) if offer.line else "",
-        "Term": counted(months_to_last_payment(offer.terms, request.term), "month"),
+        "Term": summary.term,
         "Rate": f"{style.rate(offer.rate)} {'floating' if offer.floating else 'fixed'}{bounds}",
         quote.policy.rules.apr_label: summary.percent(offer.apr),
         "Payment": f"{summary.number(offer.payment)} {summary.payment_caption}",
         "If rates rise 2 points": summary.number(offer.floating.raised_payment) if offer.floating else "",
-        "Last payment": f"{summary.number(rows[-1].payment + offer.periodic_fee)} on {day_words(rows[-1].date)}",
+        "Last payment": f"{summary.number(offer.amounts_due[-1])} on {day_words(rows[-1].date)}",
     }
     internal = {} if for_customer else {"Verdict": label(quote.decision), **dict(summary.pricing()[4:])}
     terms = dict(summary.terms())
@@ -66,7 +65,7 @@ def what_moved(before: Quote, after: Quote, style: NumberStyle) -> str:
         summary = Summary(quote, style)
         sizes = {
             "Amount": summary.number(summary.amount),
-            "Term": str(quote.request.term),
+            "Term": summary.term,
             "Fee": summary.number(quote.offer.fee),
         }
         prices = {

@@ -39,6 +39,7 @@ class Deal:
     collateral: Collateral | None
     line: Line | None
     is_floating: bool
+    asked_rate: Decimal | None  # percent, whether typed whole or as a spread
 
     @property
     def periodic_fee(self) -> Decimal:
@@ -92,6 +93,10 @@ class Deal:
     @property
     def floor_rate(self) -> float:
         return self.applicant.floor_rate
+
+    @property
+    def margin_ceiling(self) -> float:
+        return self.applicant.margin_ceiling(self.policy.rules.tick)
 
     @property
     def loan_to_value(self) -> float | None:

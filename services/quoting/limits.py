@@ -9,8 +9,8 @@ from domain.loan.schedule import regular_payment
 from services.numbers import NumberStyle
 from services.portfolio.limits import Reading
 from services.quoting.deal import Deal
-from services.schedules import months_to_last_payment
-from services.words import counted, label
+from services.schedules import length_words, months_to_last_payment
+from services.words import label
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,8 @@ def check_limits(deal: Deal, style: NumberStyle) -> list[Check]:
     )
     terms = f"{limits.min_term} to {limits.max_term} months"
     months = months_to_last_payment(deal.terms, request.term)
-    check("Term", counted(months, "month"), terms, limits.min_term <= months <= limits.max_term)
+    runs = length_words(deal.terms, deal.terms.periods()[0][deal.terms.payments - 1]).partition(" (")[0]
+    check("Term", runs, terms, limits.min_term <= months <= limits.max_term)
     top_fee = rounded(request.amount * exact(limits.max_fee) / 100, policy.rules.decimals)
     check(
         "Upfront fee", money(deal.fee), f"up to {money(top_fee)} ({style.short(limits.max_fee)}%)", deal.fee <= top_fee

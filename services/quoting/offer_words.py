@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from domain.loan.terms import Repayment
 from services.numbers import NumberStyle
+from services.quoting.payment_words import payment_caption, payments_words
 from services.quoting.quote import Quote
-from services.schedules import months_to_last_payment, schedule_report
+from services.schedules import length_words, schedule_report
 from services.tables.report import Report, facts
-from services.words import EACH_PERIOD, SAMPLE_NOTICE, counted, day_words, label, term_words
+from services.words import SAMPLE_NOTICE, counted, day_words, label
 
 
 @dataclass(frozen=True)
@@ -27,41 +27,25 @@ class OfferWords:
 
     @property
     def payment_caption(self) -> str:
-        terms = self.quote.offer.terms
-        each = EACH_PERIOD[terms.frequency]
-        if terms.payments == 1:
-            return "in one payment"
-        if terms.repayment is Repayment.BULLET:
-            return f"{each}, interest only"
-        if terms.repayment is Repayment.EQUAL_PRINCIPAL:
-            return f"{each}, falling"
-        return f"{each} from no. {terms.interest_only + 1}" if terms.interest_only else each
+        return payment_caption(self.quote.offer)
 
     @property
     def payments(self) -> str:
-        """All the payments in a phrase: "59 payments of 996.00, then a last one of 995.87"."""
-        offer = self.quote.offer
-        amounts = [row.payment + offer.periodic_fee for row in offer.schedule.rows]
-        if len(amounts) == 1:
-            return f"1 payment of {self.money(amounts[0])}"
-        waiting = len(amounts) - 1 if offer.terms.repayment is Repayment.BULLET else offer.terms.interest_only
-        rest = amounts[waiting:]
-        last = [] if len(set(rest)) == 1 and len(rest) > 1 else [f"a last one of {self.money(rest.pop())}"]
-        runs = []
-        for run, noun in ((amounts[:waiting], "interest-only payment"), (rest, "payment")):
-            if run:
-                size = (
-                    f"of {self.money(run[0])}"
-                    if len(set(run)) == 1
-                    else f"between {self.money(min(run))} and {self.money(max(run))}"
-                )
-                runs.append(f"{counted(len(run), noun)} {size}")
-        return ", then ".join(runs + last)
+        return payments_words(self.quote.offer, self.money)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.quote.warnings
+
+    @property
+    def term(self) -> str:
+        return length_words(self.quote.offer.terms, self.quote.offer.schedule.rows[-1].date)
 
     def terms(self) -> list[tuple[str, str]]:
         """What the customer is offered."""
         offer, request = self.quote.offer, self.quote.request
         rows = offer.schedule.rows
+        first, last = day_words(rows[0].date), day_words(rows[-1].date)
         fee = f"{self.money(offer.fee)}, {label(offer.fee_treatment).lower()}" if offer.fee else "None"
         security = (
             f"{offer.collateral}, valued at {self.money(request.collateral_value)}" if offer.collateral else "None"
@@ -70,13 +54,10 @@ class OfferWords:
         return [
             *self._sums(),
             ("Cash you receive", self.money(offer.advance.cash_received)),
-            (
-                "Term",
-                f"{term_words(months_to_last_payment(offer.terms, request.term))} from {day_words(offer.terms.start)}",
-            ),
+            ("Term", f"{self.term} from {day_words(offer.terms.start)}"),
             *self._interest(),
             ("Payments", self.payments),
-            ("Due", f"{label(offer.terms.frequency)}, from {day_words(rows[0].date)} to {day_words(rows[-1].date)}"),
+            ("Due", f"On {first}" if len(rows) == 1 else f"{label(offer.terms.frequency)}, from {first} to {last}"),
             ("Upfront fee", fee),
             *(running if request.periodic_fee else []),
             ("Total interest", self.money(offer.schedule.total_interest)),

@@ -47,6 +47,7 @@ def _standards(style: NumberStyle) -> list[Callable[[Deal, Decimal], bool]]:
         lambda deal, rate: not any(check.breach for check in affordability(deal, rate, style)),
         lambda deal, rate: deal.product.limits.min_rate <= float(rate) <= deal.top_rate + SLACK,
         lambda deal, rate: bool(deal.applicant.clv(np.array([float(rate)]))[0] >= 0),
+        lambda deal, rate: float(rate) <= deal.margin_ceiling + SLACK,
         lambda deal, rate: not deal.risk_limits.breaches(float(rate)),
     ]
 
@@ -77,9 +78,12 @@ def _levers(deal: Deal, style: NumberStyle) -> Iterator[Sequence[_Lever]]:
     def money(step: int) -> str:
         return style.short(step * unit)
 
-    if request.rate is not None and (ticks := allowed_ticks(deal)):
-        sides = around(request.rate, tick, float(ticks[0] * tick), float(ticks[-1] * tick))[::-1]
-        yield [(side, lambda step: ({"rate": step * tick}, f"Charge {style.rate(step * tick)}")) for side in sides]
+    if deal.asked_rate is not None and (ticks := allowed_ticks(deal)):
+        sides = around(deal.asked_rate, tick, float(ticks[0] * tick), float(ticks[-1] * tick))[::-1]
+        yield [
+            (side, lambda step: ({"rate": step * tick, "spread": None}, f"Charge {style.rate(step * tick)}"))
+            for side in sides
+        ]
     sides = around(100 * deal.fee / request.amount, _FEE_STEP, 0, limits.max_fee)[::-1]
     yield [
         (
@@ -133,8 +137,7 @@ def ways_to_work(
             try:
                 trial = resolve(replace(request, **change(step)[0]), policy, today)
                 return all(
-                    meets(trial, quote.offer.rate if trial.request.rate is None else trial.request.rate)
-                    for meets in failed
+                    meets(trial, quote.offer.rate if trial.asked_rate is None else trial.asked_rate) for meets in failed
                 )
             except InputError:
                 return False

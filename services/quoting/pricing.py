@@ -1,6 +1,7 @@
 """Makes the quote."""
 
 import secrets
+from collections.abc import Iterator
 from dataclasses import fields
 from datetime import date, timedelta
 from decimal import Decimal
@@ -41,7 +42,7 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
     deal = resolve(request, policy, today, style)
     checks = check_limits(deal, style)
     advice = recommend(deal, style)
-    rate = request.rate if request.rate is not None else _rate_to_show(deal, advice)
+    rate = deal.asked_rate if deal.asked_rate is not None else _rate_to_show(deal, advice)
     offer = _offer(deal, rate)
     profit = _profit(deal, np.array([float(rate) / 100]))
     readings = deal.risk_limits.readings(float(rate))
@@ -91,6 +92,7 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
         cut_off=deal.product.limits.cut_off,
         approval_level=approval_level,
         is_unlawful=is_unlawful(deal, offer),
+        cautions=tuple(_cautions(deal, bool(readings), style)),
     )
 
 
@@ -100,6 +102,14 @@ def lapse(policy: Policy, today: date) -> str:
     if policy.valid_from and today < policy.valid_from:
         return f"The pricing policy is not valid until {policy.valid_from}."
     return ""
+
+
+def _cautions(deal: Deal, has_risk_limits: bool, style: NumberStyle) -> Iterator[str]:
+    if deal.sector is None and has_risk_limits and len(deal.policy.sectors) > 1:
+        yield f"No sector was given, so the risk limits assume {deal.risk_limits.sector}. Another may change the rate."
+    if (fee := deal.request.fee) and fee.could_be_share:
+        size = style.short(fee.size)
+        yield f"The upfront fee is taken as {deal.policy.rules.currency} {size}. For a share, write {size}%."
 
 
 def _start_warnings(start: date, today: date) -> list[str]:

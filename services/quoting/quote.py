@@ -74,10 +74,15 @@ class Offer:
         return self.schedule.payment + self.periodic_fee
 
     @property
+    def amounts_due(self) -> list[Decimal]:
+        """All that is paid at each row of the schedule."""
+        return [row.payment + self.periodic_fee for row in self.schedule.rows]
+
+    @property
     def total_repayable(self) -> Decimal:
         """All the payments, and the fee if the customer pays it at signing."""
         paid_fee = self.fee if self.fee_treatment is FeeTreatment.PAID else 0
-        return self.schedule.total_paid + self.periodic_fee * len(self.schedule.rows) + paid_fee
+        return sum(self.amounts_due, Decimal(paid_fee))
 
     @property
     def total_cost(self) -> Decimal:
@@ -155,11 +160,12 @@ class Quote:
     cut_off: str
     approval_level: str  # who must approve an exception, if the policy says
     is_unlawful: bool  # the rate typed is above the legal cap
+    cautions: tuple[str, ...] = ()  # for the officer alone
 
     @property
     def has_rate(self) -> bool:
         """False where no rate was typed and none can be recommended; the figures are then at the nearest one."""
-        return self.request.rate is not None or self.rates.recommended is not None
+        return self.request.names_rate or self.rates.recommended is not None
 
     @property
     def is_overridden(self) -> bool:

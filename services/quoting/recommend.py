@@ -21,7 +21,6 @@ class Advice:
     rate: Decimal | None
     basis: str  # how the rate was chosen, or why there is none
     binding: str = ""  # what a risk limit did to it
-    stretch: str = ""  # a ceiling that the limit took it past
 
 
 def allowed_ticks(deal: Deal) -> range:
@@ -117,8 +116,7 @@ def recommend(deal: Deal, style: NumberStyle) -> Advice:
         f"The {names} risk limit {'adds' if rate > best else 'takes off'} "
         f"{style.short(abs(rate - best), least=2)} points."
     )
-    passed = [name for name, ceiling in deal.applicant.ceilings.items() if float(rate) > ceiling + SLACK]
-    return Advice(rate, f"{basis} {binding}", binding, f"{binding} That is past {passed[0]}." if passed else "")
+    return Advice(rate, f"{basis} {binding}", binding)
 
 
 def breach_words(breaches: Sequence[Reading], style: NumberStyle) -> str:

@@ -1,5 +1,6 @@
 """What the officer asks for."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -17,6 +18,11 @@ from services.rating.scoring import Answers
 class Fee:
     size: Decimal
     is_percent: bool = False  # of the amount asked for
+
+    @property
+    def could_be_share(self) -> bool:
+        """A sum so small that it was more likely meant as a percentage."""
+        return not self.is_percent and 0 < self.size <= 10
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,11 @@ class Request:
     factors: Answers = ()  # for the product's scorecard
     features: Answers = ()  # for its take-up model
     override_reason: str = ""
+    spread: Decimal | None = None  # points over the index, in place of `rate`
+
+    @property
+    def names_rate(self) -> bool:
+        return self.rate is not None or self.spread is not None
 
 
 def example_request(product: Product, grade: str) -> Request:
@@ -77,3 +88,10 @@ def example_request(product: Product, grade: str) -> Request:
 def read_fee(text: str, style: NumberStyle) -> Fee:
     """A fee with a percent sign is a share of the amount; any other is money."""
     return Fee(style.read_percent(text), is_percent=True) if "%" in text else Fee(style.read_money(text))
+
+
+def read_rate(text: str, style: NumberStyle) -> dict[str, Decimal]:
+    """The request's `rate`; or its `spread`, where the figure has a sign: "+0.75", "index - 0.25"."""
+    if signed := re.fullmatch(r"\s*(?:index\s*)?([-+−])\s*([^-+−]+)", text, re.IGNORECASE):
+        return {"spread": style.read_percent(signed[2]) * (1 if signed[1] == "+" else -1)}
+    return {"rate": style.read_percent(text)}

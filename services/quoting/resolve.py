@@ -59,6 +59,7 @@ def resolve(request: Request, policy: Policy, today: date, style: NumberStyle = 
     _check_features(request, product)
     rating = rate_borrower(request.factors, product, policy, style) if request.factors else None
     grade, pd = _grade(request, rating, policy)
+    rate = _asked_rate(request, policy)
     return Deal(
         request=request,
         policy=policy,
@@ -73,7 +74,8 @@ def resolve(request: Request, policy: Policy, today: date, style: NumberStyle = 
         sector=_sector(request.sector, policy),
         collateral=_collateral(request, policy),
         line=line,
-        is_floating=_is_floating(request, product, policy),
+        is_floating=_is_floating(request, rate, product, policy),
+        asked_rate=rate,
     )
 
 
@@ -93,19 +95,27 @@ def _line(request: Request, product: Product, per_year: int, decimals: int) -> L
     return Line(undrawn, rate, rounded(undrawn * rate / 100 / per_year, decimals))
 
 
-def _is_floating(request: Request, product: Product, policy: Policy) -> bool:
+def _asked_rate(request: Request, policy: Policy) -> Decimal | None:
+    if request.spread is None:
+        return request.rate
+    if request.rate is not None:
+        raise InputError("Give the spread or the whole rate, not both.", "rate")
+    return exact(policy.funding.index_rate) + request.spread
+
+
+def _is_floating(request: Request, rate: Decimal | None, product: Product, policy: Policy) -> bool:
     floats = product.usual.floating if request.floating is None else request.floating
     if floats and policy.funding.index is None:
         raise InputError("This policy has no index, so it offers fixed rates only.", "floating")
+    if request.spread is not None and not floats:
+        raise InputError("A sign marks a spread over an index. Make the rate floating, or type the whole rate.", "rate")
     low, high = request.rate_floor, request.rate_cap
     for name, bound in (("rate_floor", low), ("rate_cap", high)):
         if bound is not None and not (floats and 0 <= bound <= 100 * MAX_RATE):
             raise InputError("This must be a rate from 0% to 1000%, and the loan's rate must float.", name)
     if low is not None and high is not None and low > high:
         raise InputError("The highest rate cannot be under the lowest.", "rate_cap")
-    if request.rate is not None and not (low or request.rate) <= request.rate <= (
-        request.rate if high is None else high
-    ):
+    if rate is not None and not (low or rate) <= rate <= (rate if high is None else high):
         raise InputError("The rate must lie between the lowest and the highest that it can float to.", "rate")
     return floats
 

@@ -39,6 +39,19 @@ class Summary(OfferWords):
             return " ".join([f"Exception, approved by {quote.request.approver}.", *quote.reasons])
         return " ".join([f"{label(quote.decision)}.", *quote.reasons])
 
+    def rate_caption(self, *, for_customer: bool) -> str:
+        """What stands under the rate. A spread comes first, so that it is read as that rate's and no other's."""
+        offer, recommended = self.quote.offer, self.quote.rates.recommended
+        made_of = ""
+        if offer.floating:
+            spread = offer.rate - offer.floating.index_rate
+            made_of = f"index {'−' if spread < 0 else '+'} {self.style.short(abs(spread), least=2)}"
+        if for_customer or recommended is None:
+            return made_of or "a year"
+        if offer.rate == recommended:
+            return f"{made_of}, recommended" if made_of else "recommended rate"
+        return f"{made_of or 'yours'}; recommended {self.style.rate(recommended)}"
+
     def pricing(self) -> list[tuple[str, str]]:
         quote = self.quote
         return [
@@ -168,9 +181,9 @@ class Summary(OfferWords):
                 "The IRR of the money lent against expected receipts.",
             ),
             (
-                "First-year return",
+                "First-year return, loan alone" if profit.lines["ancillary"] else "First-year return",
                 self.percent(profit.one_year_raroc, 1),
-                "One-year RAROC, before tax: not comparable with the hurdle.",
+                "One-year RAROC, before tax and without deposits or other income: not comparable with the hurdle.",
             ),
             ("IRR of CLV", irr, "The discount rate, from 0 to 1,000%, at which CLV is 0. Often there is none."),
             *(

@@ -22,7 +22,7 @@ class Verdict(NamedTuple):
 def is_unlawful(deal: Deal, offer: Offer) -> bool:
     rules = deal.policy.rules
     return (
-        deal.request.rate is not None
+        deal.request.names_rate
         and (offer.apr if rules.cap_applies_to == "apr" else offer.rate) > rules.legal_cap + SLACK
     )
 
@@ -39,13 +39,18 @@ def verdict(
     shown, declines = style.rate(offer.rate), [check.breach for check in checks if check.breach]
     if advice.rate is None:
         declines.append(advice.basis)
-    if deal.request.rate is not None:
+    if deal.request.names_rate:
         declines += _above_cap(deal, offer, style)
     if declines:
         return Verdict(Decision.DECLINE, declines)
     cheap, others = _too_cheap(deal, offer, profit, style), _other_exceptions(deal, readings, offer, style)
-    if advice.stretch and deal.request.rate is None:
-        others.append(advice.stretch)
+    binding = [advice.binding] if advice.binding and offer.rate == advice.rate else []
+    if float(offer.rate) > deal.margin_ceiling + SLACK:
+        others += [
+            *binding,
+            f"{shown} is over {style.percent(deal.margin_ceiling, _digits(float(offer.rate), deal.margin_ceiling))}, "
+            "the policy's limit on the margin over the floor.",
+        ]
     if cheap or others:
         # A rate under the floor that also breaks a risk limit is one fault, and is judged by how far under it is.
         is_only_price = bool(cheap) and len(others) <= any(reading.is_over for reading in readings)
@@ -61,7 +66,7 @@ def verdict(
             level.name if level else "",
         )
     met = f"At {shown} the loan earns the {style.short(profit.hurdle)}% hurdle and meets every limit."
-    return Verdict(Decision.APPROVE, [met, *([advice.binding] if advice.binding and offer.rate == advice.rate else [])])
+    return Verdict(Decision.APPROVE, [met, *binding])
 
 
 def _too_cheap(deal: Deal, offer: Offer, profit: Profit, style: NumberStyle) -> list[str]:

@@ -33,7 +33,7 @@ def work_back(request: Request, policy: Policy, today: date, payment: Decimal, u
         raise InputError("A credit line's payment depends on what is drawn, so it fixes no limit or term.", "payment")
     payment -= deal.periodic_fee
     if unknown == "rate":
-        return replace(request, rate=100 * solve_rate(deal.terms, payment))
+        return replace(request, spread=None, rate=100 * solve_rate(deal.terms, payment))
     solve: Callable[[Deal, Decimal, Decimal], Request] = _amount if unknown == "amount" else _term
     # Each answer has its own recommended rate, so go round until one repeats, and keep the best that fits.
     tried: dict[Request, bool] = {}
@@ -49,7 +49,7 @@ def work_back(request: Request, policy: Policy, today: date, payment: Decimal, u
 
 
 def _rate(deal: Deal) -> Decimal:
-    rate = deal.request.rate if deal.request.rate is not None else recommend(deal, PLAIN).rate
+    rate = deal.asked_rate if deal.asked_rate is not None else recommend(deal, PLAIN).rate
     if rate is None:
         raise InputError("No rate can be recommended for that loan. Type a rate, or another payment.", "payment")
     return rate

@@ -107,7 +107,8 @@ def test_outcomes_are_one_row_a_deal(policy):
     def deal(*versions):
         first = None
         for rate, status in versions:
-            first = quotes.save(quote_for(policy, rate=rate, features=(("channel", "Online"),)), status, first).deal
+            quote = quote_for(policy, rate=rate, features=(("channel", "Online"),), exception_reason="Asked for")
+            first = quotes.save(quote, status, first).deal
 
     deal((9, Status.OFFERED), (8.5, Status.ACCEPTED), (8, Status.DRAFT))
     deal((10, Status.OFFERED), (10.5, Status.NOT_TAKEN_UP))

@@ -11,6 +11,7 @@ from services.policy.installed import installed
 from services.policy.signing import key_path, publish, read_published
 from services.store.quotes import search
 from tests.support import edited, pdf_pages
+from tests.ui.desk_work import begin
 from tests.ui.driving import enter, fill, finish, open_tab, press, visible_text
 from tests.ui.test_quote_page import INTERNAL
 from ui.quote.compare_tab import CompareTab
@@ -39,7 +40,7 @@ def test_a_whole_day(start_window, install, user, tmp_path):
     window = start_window()
     page = install(window, head_office_pages=False)
     assert not window.rail_buttons["Models"].isVisible()
-    fill(page.form.fields, name="Harbour Bakery", amount="200k")
+    fill(page.form.fields, name="Harbour Bakery", sector="Services", amount="200k", term="60")
     press(page, "Rate…")
     rating = page.form.grade.rating_form
     fill(
@@ -233,7 +234,7 @@ def test_editing_and_publishing(draft, window, user, tmp_path):
 def test_recording_an_approval_moves_no_figure_and_the_next_customer_is_a_new_deal(
     window, page, install, user, tmp_path
 ):
-    fill(page.form.fields, name="Alice", income="50k", exception_reason="Seasonal trade")
+    begin(page, name="Alice", amount="250k", term="60", income="50k", exception_reason="Seasonal trade")
     user.paths = [tmp_path / "a.pdf"]
     press(page, "PDF…")
     offered = page.quote

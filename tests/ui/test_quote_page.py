@@ -9,6 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from tests.support import pdf_pages
+from tests.ui.desk_work import begin
 from tests.ui.driving import enter, fill, open_tab, press, visible_text
 from ui.quote.profit_tab import ProfitTab
 from ui.quote.schedule_tab import ScheduleTab
@@ -59,8 +60,8 @@ def test_a_bad_field_is_marked_and_nothing_stale_can_be_printed(page, name, text
 
 def test_a_real_loan_prints_the_lenders_payment(page, user, tmp_path):
     """A Lending Club loan of 2018, whose instalment was 167.54."""
-    fill(
-        page.form.fields,
+    begin(
+        page,
         product="Personal loan",
         amount="5000",
         term="36",
@@ -85,7 +86,7 @@ def test_a_real_loan_prints_the_lenders_payment(page, user, tmp_path):
 
 
 def test_a_long_schedule_repeats_its_headings_and_the_internal_sheet_explains(page, user, tmp_path):
-    fill(page.form.fields, product="Mortgage")
+    fill(page.form.fields, product="Mortgage", term="30y", collateral_value="400k")
     page.bar.sheet_choice.setCurrentText("Internal sheet")
     user.paths = [tmp_path / "no" / "folder.pdf", tmp_path / "i.pdf"]
     press(page, "PDF…")
@@ -158,7 +159,7 @@ def test_working_back_from_a_payment(page):
 
 def test_another_product_keeps_what_was_typed(page):
     fill(page.form.fields, amount="41000", product="Personal loan")
-    assert (page.quote.request.amount, page.quote.request.term) == (41_000, 36)
+    assert (page.quote.request.amount, page.quote.request.term) == (41_000, 60)
 
 
 def test_tab_walks_down_the_form(page):

@@ -8,7 +8,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from domain.errors import InputError
+from domain.errors import InputError, listed
 from services.policy.products import Product
 from services.quoting.quote import Quote
 from services.quoting.request import Request
@@ -17,7 +17,7 @@ from ui.quote.feature_fields import FeatureFields
 from ui.quote.form_fields import request_fields, typed_of
 from ui.quote.grade_field import AS_RATED, GradeField
 from ui.widgets.basics import Label, button, column, fold, panel, row
-from ui.widgets.fields import Choice, Entry, read_fields
+from ui.widgets.fields import UNCHOSEN, Choice, Entry, MissingError
 
 _BORROWER = ("name", "sector", "grade", "override_reason")
 _LOAN = (
@@ -33,6 +33,8 @@ _FOLDS = {
 }
 _NO_PART_OF_THE_TERMS = ("approver", "exception_reason", "officer")
 _INTERNAL = ("grade", "override_reason", "exception_reason", "approver", "other_income")
+_CONVENTIONS = ("repayment", "frequency", "day_count", "rounding", "fee_treatment", "floating", "collateral")
+_BLANK = {"name": "", "sector": UNCHOSEN, "grade": UNCHOSEN, "amount": "", "term": "", "collateral_value": ""}
 
 
 class QuoteForm(QWidget):
@@ -42,7 +44,9 @@ class QuoteForm(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self._desk, self._quiet = desk, False
-        self._examples: dict[str, Any] = {}
+        self.examples: list[str] = []  # fields that still hold the example's made-up facts
+        self.needed: list[str] = []  # captions of those that the last reading found empty
+        self._touched: set[str] = set()  # fields that the officer has set
         self.fields = fields = request_fields(desk)
         self.features = FeatureFields(desk.style)
         self.payment = Entry("Payment", desk.style.read_money, "What the customer can pay each period.", required=True)
@@ -74,6 +78,8 @@ class QuoteForm(QWidget):
         )
         assert isinstance(fields["grade"], GradeField)
         self.grade = fields["grade"]
+        for name, field in fields.items():
+            field.changed.connect(partial(self._note_edit, name))
         fields["product"].changed.connect(self._follow_product)
         fields["product"].changed.connect(self._take_usual_terms)
         fields["officer"].changed.connect(self._remember_officer)
@@ -84,7 +90,18 @@ class QuoteForm(QWidget):
         self.features.changed.connect(self._withdraw_approval)
         self.features.changed.connect(self._announce)
         self.offer_policy()
-        self.start_afresh("Example Trading Ltd")
+        self.start_afresh()
+
+    def _note_edit(self, name: str) -> None:
+        if self._quiet:
+            return
+        self._touched.add(name)
+        if name == "name" and name in self.examples:  # a real customer must not inherit the example's facts
+            with self._quietly():
+                self.put({other: _BLANK[other] for other in self.examples if other != "name"})
+            self.examples = []
+        elif name in self.examples:
+            self.examples.remove(name)
 
     def _remember_officer(self) -> None:
         if not self._quiet:
@@ -100,12 +117,17 @@ class QuoteForm(QWidget):
             self.fields["approver"].put("")
 
     @contextmanager
-    def _as_one_change(self) -> Iterator[None]:
+    def _quietly(self) -> Iterator[None]:
         was_quiet, self._quiet = self._quiet, True
         try:
             yield
         finally:
             self._quiet = was_quiet
+
+    @contextmanager
+    def _as_one_change(self) -> Iterator[None]:
+        with self._quietly():
+            yield
         self._announce()
 
     def _choice(self, name: str) -> Choice:
@@ -135,44 +157,51 @@ class QuoteForm(QWidget):
         self.hint("drawn", f"{short(line.drawn)} (usual)" if line else "")
         self.hint("commitment_fee", f"{short(line.commitment_fee)} (usual)" if line else "")
         self.fields["amount"].caption.setText("Limit" if line else "Amount")
+        fee = product.usual.fee if product else 0
+        self.hint("fee", f"{short(fee)}% (usual)" if fee else "None")
         self.features.ask(product.asked_features if product else [])
 
-    def start_afresh(self, name: str = "") -> None:
-        policy = self._desk.policy
-        product = policy.products[0]
-        middling = policy.middling_grade(product)
-        blank = {key: "" for key, field in self.fields.items() if isinstance(field, Entry)}
-        blank["officer"] = self._desk.preference("officer")
+    def start_afresh(self) -> None:
+        """Nothing is known of the customer. Only the first product and its conventions are chosen."""
+        blank = {key: "" for key, field in self.fields.items() if isinstance(field, Entry)} | _BLANK
+        self.examples, self._touched = [], set()
         with self._as_one_change():
             self.payment.put("")
             self.grade.put_answers(())
             self.features.put({})
-            self.put(blank | {"name": name, "sector": policy.sectors[0], "grade": middling, "product": product.name})
-            self._examples = {}
+            self.put(
+                blank | {"officer": self._desk.preference("officer"), "product": self._desk.policy.products[0].name}
+            )
             self._take_usual_terms()
 
-    def _take_usual_terms(self) -> None:
-        """A product brings its conventions. Its example figures replace only what the officer has not typed."""
-        if self.fields["product"].typed() is None:
-            return
-        usual, style = self._desk.policy.product(self.fields["product"].typed()).usual, self._desk.style
-        examples = {
-            "amount": style.short(usual.amount),
+    def show_example(self) -> None:
+        policy, short = self._desk.policy, self._desk.style.short
+        usual = policy.products[0].usual
+        example = {
+            "name": "Example Trading Ltd",
+            "sector": policy.sectors[0],
+            "grade": policy.middling_grade(policy.products[0]),
+            "amount": short(usual.amount),
             "term": f"{usual.term} months",
-            "collateral": usual.collateral,
-            "collateral_value": style.short(usual.collateral_value) if usual.collateral else "",
+            **({"collateral_value": short(usual.collateral_value)} if usual.collateral else {}),
         }
-        before, typed = self._examples, self.typed()
-        untouched = {name: value for name, value in examples.items() if not before or typed[name] in ("", before[name])}
-        if "amount" not in untouched and "collateral_value" in untouched:
-            untouched["collateral_value"] = ""
-        conventions = {
-            name: getattr(usual, name)
-            for name in ("repayment", "frequency", "day_count", "rounding", "fee_treatment", "floating")
-        }
-        self._examples = examples
-        self.hint("fee", f"{style.short(usual.fee)}% (usual)" if usual.fee else "None")
-        self.put(untouched | conventions)
+        with self._as_one_change():
+            self.start_afresh()
+            self.put(example)
+            self.examples = list(example)
+
+    def _usual_terms(self) -> dict[str, Any]:
+        return {name: getattr(self._product.usual, name) for name in _CONVENTIONS} if self._product else {}
+
+    def _take_usual_terms(self) -> None:
+        """A product brings its conventions, except those that the officer has chosen."""
+        usual, typed = self._usual_terms(), self.typed()
+        chosen = self._touched | ({"collateral"} if typed["collateral_value"] and typed["collateral"] else set())
+        kept = [self.fields[name].caption.text() for name in usual if name in chosen and typed[name] != usual[name]]
+        with self._quietly():
+            self.put({name: value for name, value in usual.items() if name not in chosen})
+        if kept and not self._quiet:
+            self._desk.said.emit(f"Kept as you chose, though this product's usual terms differ: {listed(kept, 'and')}.")
 
     @property
     def _product(self) -> Product | None:
@@ -187,7 +216,7 @@ class QuoteForm(QWidget):
             if product and product.line
             else {"drawn", "commitment_fee"}
         )
-        unused |= set() if typed["collateral"] else {"collateral_value"}
+        unused |= set() if typed["collateral"] not in (None, UNCHOSEN) else {"collateral_value"}
         unused |= set() if typed["floating"] else {"rate_floor", "rate_cap"}
         return unused | (set() if self.grade.answers and typed["grade"] != AS_RATED else {"override_reason"})
 
@@ -202,6 +231,7 @@ class QuoteForm(QWidget):
 
     def put_answer(self, request: Request, name: str) -> None:
         style = self._desk.style
+        self.examples = [other for other in self.examples if other != name]
         self.put(
             {
                 "approver": "",
@@ -210,13 +240,26 @@ class QuoteForm(QWidget):
         )
 
     def request(self) -> Request | None:
-        """None if a field cannot be read; it is then marked."""
-        unused = self._unused()
-        in_use = {name: field for name, field in self.fields.items() if name not in unused}
-        values, features = read_fields(in_use), self.features.answers()
-        if values is None or features is None:
+        """None if a field is still needed or cannot be read. One that the officer has not reached is not marked."""
+        unused, values, self.needed = self._unused(), {}, []
+        in_use = [name for name in self.fields if name not in unused]
+        for name in in_use:
+            field, fault = self.fields[name], ""
+            try:
+                values[name] = field.value()
+            except MissingError as error:
+                self.needed.append("collateral’s value" if name == "collateral_value" else field.caption.text().lower())
+                fault = str(error) if name in self._touched else ""
+            except InputError as error:
+                fault = str(error)
+            field.mark(fault)
+        features = self.features.answers()
+        if len(values) < len(in_use) or features is None:
+            if len(values) + len(self.needed) < len(in_use) or features is None:
+                self.needed = []  # a fault comes first
             self._reveal_faults()
             return None
+        values |= values.pop("rate") or {}
         return Request(
             factors=self.grade.answers,
             features=features,
@@ -248,21 +291,35 @@ class QuoteForm(QWidget):
 
     def state(self) -> dict[str, Any]:
         """Everything typed, whether or not it can be read, in types that JSON holds."""
-        return {"typed": self.typed(), "answers": self.grade.answers, "features": self.features.typed()}
-
-    def terms(self) -> dict[str, Any]:
-        """The state, without what has no bearing on the price."""
-        return self.state() | {
-            "typed": {name: value for name, value in self.typed().items() if name not in _NO_PART_OF_THE_TERMS}
+        return {
+            "typed": self.typed(),
+            "answers": self.grade.answers,
+            "features": self.features.typed(),
+            "examples": self.examples,
+            "chosen": sorted(self._touched.intersection(_CONVENTIONS)),
         }
 
-    def put_state(self, typed: Mapping[str, Any], answers: Iterable[Any], features: dict[str, Any]) -> None:
+    def terms(self) -> tuple[object, ...]:
+        """All that is typed which bears on the price."""
+        typed = {name: value for name, value in self.typed().items() if name not in _NO_PART_OF_THE_TERMS}
+        return typed, self.grade.answers, self.features.typed()
+
+    def put_state(
+        self,
+        typed: Mapping[str, Any],
+        answers: Iterable[Any],
+        features: dict[str, Any],
+        examples: Iterable[str] = (),
+        chosen: Iterable[str] = (),
+    ) -> None:
         with self._as_one_change():
             self.put({"product": typed.get("product")})
             self.grade.put_answers(tuple((name, value) for name, value in answers))
             self.features.put(features)
             self.put({name: value for name, value in typed.items() if name in self.fields})
-            self._examples = dict.fromkeys(self._examples, ...)  # none of it is an example any more
+            self.examples = [name for name in examples if name in _BLANK]
+            unusual = {name for name, value in self._usual_terms().items() if self.fields[name].typed() != value}
+            self._touched = unusual | set(chosen)
             for field in self.fields.values():
                 field.mark("")
 

@@ -1,5 +1,6 @@
 """The form's fields, each named as in the request."""
 
+import re
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -9,21 +10,29 @@ from domain.loan.dates import DayCount, Frequency
 from domain.loan.fees import FeeTreatment
 from domain.loan.money import Rounding
 from domain.loan.terms import Repayment
-from services.numbers import NumberStyle
+from services.numbers import NumberStyle, currencies_in
 from services.quoting.quote import Quote
-from services.quoting.request import Fee, read_fee
+from services.quoting.request import Fee, read_fee, read_rate
 from services.words import counted
 from ui.desk import Desk, read_day
 from ui.quote.grade_field import GradeField
 from ui.widgets.fields import Choice, Entry, Field, labelled
 
 
-def _typed_fee(text: str, style: NumberStyle) -> Fee:
-    """Beside a hint of "1%", a bare 1 is more likely a share than a sum, so it is not guessed at."""
-    fee = read_fee(text, style)
-    if not fee.is_percent and 0 < fee.size < 10 and len(text.partition(style.decimal)[2]) < 2:
-        raise InputError(f"Type {text}% for a share, or {style.number(fee.size)} for a sum.")
+def _typed_fee(text: str, desk: Desk) -> Fee:
+    """Beside a hint of "1%", a bare 1.25 is more likely a share than a sum, so it is not guessed at."""
+    currency = desk.policy.rules.currency
+    figure = re.sub(re.escape(currency), "", text, flags=re.IGNORECASE)
+    fee = read_fee(figure, desk.style)
+    if fee.could_be_share and figure == text and not currencies_in(text):
+        raise InputError(f"Type {text}% for a share, or {currency} {text} for a sum.")
     return fee
+
+
+def _whole_rate(text: str, style: NumberStyle) -> Decimal:
+    if (rate := read_rate(text, style).get("rate")) is None:
+        raise InputError(f"Type the whole rate, with no sign, such as {style.short(9.5)}.")
+    return rate
 
 
 def request_fields(desk: Desk) -> dict[str, Field]:
@@ -35,23 +44,35 @@ def request_fields(desk: Desk) -> dict[str, Field]:
         "grade": GradeField(desk),
         "override_reason": Entry("Why this grade", meaning="It differs from the scorecard's. The reason is recorded."),
         "product": Choice("Product"),
-        "amount": Entry("Amount", money, "What the customer asks for. 250k is 250 thousand.", required=True),
+        "amount": Entry(
+            "Amount", money, "What the customer asks for. 250k is 250 thousand.", hint="Such as 250k", required=True
+        ),
         "term": Entry("Term", months, "Months, or years as in 5y.", hint="Months, or 5y", required=True),
         "repayment": Choice(
             "Repayment", labelled(Repayment), "Annuity, equal principal or bullet. A balloon is under More terms."
         ),
         "collateral": Choice("Collateral", meaning="What secures the loan."),
-        "collateral_value": Entry("Its value", money, "The collateral's market value."),
-        "fee": Entry("Upfront fee", lambda text: _typed_fee(text, style), "A sum such as 500, or a share such as 1%."),
-        "rate": Entry("Rate, %", style.read_percent, "The nominal yearly rate. Leave it empty for the bank’s own."),
+        "collateral_value": Entry("Its value", money, "The collateral's market value.", hint="Needed", required=True),
+        "fee": Entry("Upfront fee", lambda text: _typed_fee(text, desk), "A sum such as 500, or a share such as 1%."),
+        "rate": Entry(
+            "Rate, %",
+            lambda text: read_rate(text, style),
+            "The nominal yearly rate, or a spread such as +0.75. Leave it empty for the bank’s own.",
+        ),
         "floating": Choice(
             "The rate is", {False: "Fixed", True: "Floating"}, "A floating rate is the index plus a spread."
         ),
         "rate_floor": Entry(
-            "Never under, %", style.read_percent, "The lowest that the rate can float to.", hint="No limit"
+            "Never under, %",
+            lambda text: _whole_rate(text, style),
+            "The lowest that the rate can float to.",
+            hint="No limit",
         ),
         "rate_cap": Entry(
-            "Never over, %", style.read_percent, "The highest that the rate can float to.", hint="No limit"
+            "Never over, %",
+            lambda text: _whole_rate(text, style),
+            "The highest that the rate can float to.",
+            hint="No limit",
         ),
         "drawn": Entry("Drawn, %", style.read_percent, "How much of the limit will usually be in use."),
         "commitment_fee": Entry(
@@ -97,13 +118,16 @@ def typed_of(quote: Quote, style: NumberStyle) -> dict[str, Any]:
     offer, typed = quote.offer, {}
     for name, value in vars(quote.request).items():
         if isinstance(value, Fee):
-            value = f"{style.short(value.size, 12)}%" if value.is_percent else style.short(value.size, 12, least=2)
+            unit = f"{quote.policy.rules.currency} " if value.could_be_share else ""
+            value = f"{style.short(value.size, 12)}%" if value.is_percent else unit + style.short(value.size, 12, 2)
         elif isinstance(value, Decimal | int):
             value = (
                 style.short(value, 12) if value or name in ("rate", "rate_floor", "rate_cap", "commitment_fee") else ""
             )
         typed[name] = "" if value is None else value.isoformat() if isinstance(value, date) else value
-    del typed["factors"], typed["features"]
+    del typed["factors"], typed["features"], typed["spread"]
+    if (spread := quote.request.spread) is not None:
+        typed["rate"] = ("-" if spread < 0 else "+") + style.short(abs(spread), 12)
     conventions = {name: getattr(offer.terms, name) for name in ("repayment", "frequency", "day_count", "rounding")}
     chosen = {
         "product": offer.product,

@@ -32,29 +32,19 @@ class Headline(QFrame):
             internal.setHidden(for_customer)
         self.total.setHidden(not for_customer)
 
-    def show_problem(self, message: str, *, for_customer: bool) -> None:
+    def show_problem(self, message: str, *, for_customer: bool, is_fault: bool) -> None:
         for tile in self._tiles:
             tile.put(_BLANK, "")
         self._turn(for_customer)
-        self.verdict.show_text("Some details are missing or need correcting." if for_customer else message, "warn")
+        words = "Some details are missing or need correcting." if for_customer else message
+        self.verdict.show_text(words, "warn" if is_fault else "info")
         self.warnings.show_text("")
         self.scale.show_quote(None)
 
     def show_quote(self, summary: Summary, *, for_customer: bool) -> None:
         quote, percent = summary.quote, summary.percent
-        offer, recommended = quote.offer, quote.rates.recommended
-        if for_customer or recommended is None:
-            caption = "a year"
-        else:
-            caption = (
-                "recommended rate"
-                if offer.rate == recommended
-                else f"yours; recommended {summary.style.rate(recommended)}"
-            )
-        if floating := offer.floating:
-            spread = offer.rate - floating.index_rate
-            caption += f" (index {'−' if spread < 0 else '+'} {summary.style.short(abs(spread), least=2)})"
-        self.rate.put(summary.style.rate(offer.rate), caption)
+        offer = quote.offer
+        self.rate.put(summary.style.rate(offer.rate), summary.rate_caption(for_customer=for_customer))
         self.payment.put(summary.number(offer.payment), summary.payment_caption)
         self.apr.put(percent(offer.apr), quote.policy.rules.apr_label)
         self.total.put(summary.number(offer.total_cost), "total cost of credit")
@@ -78,5 +68,6 @@ class Headline(QFrame):
             self.verdict.show_text(f"Pending approval. {words}" if quote.is_pending else words, "muted")
         else:
             self.verdict.show_text(summary.verdict, _TONES[quote.decision])
-        self.warnings.show_text(" ".join((*quote.warnings, quote.policy.lapse)).strip())
+        cautions = () if for_customer else quote.cautions
+        self.warnings.show_text(" ".join((*quote.warnings, *cautions, quote.policy.lapse)).strip())
         self.scale.show_quote(summary)

@@ -8,7 +8,8 @@ from datetime import date
 from PySide6.QtCore import QSignalBlocker, QTimer
 from PySide6.QtWidgets import QWidget
 
-from domain.errors import InputError
+from domain.errors import InputError, listed
+from services.files import make_data_folder
 from services.quoting.pricing import make_quote
 from services.quoting.quote import Decision, Quote
 from services.quoting.summary import Summary
@@ -34,6 +35,7 @@ from ui.widgets.dialogs import confirm, save_reports, tell, telling
 from ui.widgets.fields import read_fields
 
 _KEEP_AFTER_MS = 400
+_EXAMPLE = "This is an example, with a made-up borrower. Press New, or type a name, to start a real quote."
 
 
 class QuotePage(QWidget):
@@ -51,7 +53,8 @@ class QuotePage(QWidget):
         self.setLayout(row(form, (answer, 1), margin=10, spacing=10))
         self.setFocusProxy(self.form.fields["name"])
         self._keeper = QTimer(self, singleShot=True, interval=_KEEP_AFTER_MS)
-        self._recover()
+        if not self._recover() and not desk.preference("has_quoted"):
+            self.form.show_example()
         self._connect()
         self.recompute()
 
@@ -106,8 +109,9 @@ class QuotePage(QWidget):
     def _follow_policy(self) -> None:
         with QSignalBlocker(self.form):
             self.form.offer_policy()
-            if not self._is_unsaved and self.record.deal is None:  # the example may not suit the new policy
-                self.form.start_afresh(self.form.fields["name"].typed())
+            if not self._is_unsaved and self.record.deal is None and (self.form.examples or self.quote is None):
+                # The example, or the first product, may not suit the new policy.
+                (self.form.show_example if self.form.examples else self.form.start_afresh)()
         self.recompute()
 
     def recompute(self) -> None:
@@ -119,6 +123,8 @@ class QuotePage(QWidget):
                 today, desk = date.today(), self._desk
                 approved = self.record.approved(request, today) if self.form.terms() == self._offered_terms else None
                 self.quote = approved or make_quote(request, desk.policy, today, self.record.reference, desk.style)
+            elif self.form.needed:
+                self._problem = f"Still needed: {listed(self.form.needed, 'and')}."
         except InputError as error:
             self.form.mark(error)
             self._problem = str(error)
@@ -129,10 +135,11 @@ class QuotePage(QWidget):
         quote, style, for_customer = self.quote, self._desk.style, self.bar.customer_view.isChecked()
         summary = None if quote is None else Summary(quote, style)
         if summary is None:
-            self.headline.show_problem(self._problem, for_customer=for_customer)
+            self.headline.show_problem(self._problem, for_customer=for_customer, is_fault=not self.form.needed)
         else:
             self.headline.show_quote(summary, for_customer=for_customer)
-        self.history.show_text("" if for_customer else self.record.words(quote, style))
+        standing = "" if for_customer else self.record.words(quote, style)
+        self.history.show_text(_EXAMPLE if "name" in self.form.examples else standing)
         self.form.grade.show_rated(quote.rating.grade if quote and quote.rating else "")
         recommended = None if quote is None or for_customer else quote.rates.recommended
         self.form.hint("rate", "" if recommended is None else f"{style.rate(recommended)} (recommended)")
@@ -149,7 +156,7 @@ class QuotePage(QWidget):
             except InputError as error:
                 self._desk.said.emit(str(error))
 
-    def _recover(self) -> None:
+    def _recover(self) -> bool:
         if work := unfinished.recover():
             with suppress(KeyError, TypeError, ValueError, AttributeError):
                 self.form.put_state(**work["form"])
@@ -157,10 +164,14 @@ class QuotePage(QWidget):
                     Record.recovered(str(work["reference"]), work["before"], date.today()),
                     True,
                 )
+        return self._is_unsaved
 
     def _settle(self) -> None:
         self._is_unsaved = False
         unfinished.forget()
+        with suppress(InputError):
+            make_data_folder()
+            self._desk.preferences.setValue("has_quoted", True)
 
     def _replace_with(self, record: Record, fill: Callable[[], None]) -> bool:
         if self._is_unsaved and not confirm(self, "The quote on the desk has not been saved.", "Discard it"):
@@ -194,6 +205,7 @@ class QuotePage(QWidget):
         with telling(self):
             if quote := self._current():
                 self.record.save(quote, status)
+                self.form.examples = []  # it is now a deal like any other
                 self._settle()
                 self._desk.said.emit(f"Saved {quote.reference} as {status}.")
                 self.recompute()

@@ -14,6 +14,11 @@ from services.words import label
 from ui.widgets.basics import Label, button, column, notice, panel, restyle, row, tip
 
 CAPTION_WIDTH = 104
+UNCHOSEN = "\0"  # what a blank list holds, where None is one of its choices
+
+
+class MissingError(InputError):
+    """Nothing has been given yet."""
 
 
 class Field(QWidget):
@@ -72,7 +77,7 @@ class Entry(Field):
     def value(self) -> Any:
         text = self.editor.text().strip()
         if not text and self._required:
-            raise InputError("This is needed.")
+            raise MissingError("This is needed.")
         return self._read(text) if text else None
 
     def typed(self) -> str:
@@ -145,11 +150,13 @@ class Choice(Field):
 
     def value(self) -> Any:
         if self._values and self.editor.currentIndex() < 0:
-            raise InputError("Choose one.")
+            raise MissingError("Choose one.")
         return self.typed()
 
     def typed(self) -> Any:
-        return self._values[self.editor.currentIndex()] if self.editor.currentIndex() >= 0 else None
+        if self.editor.currentIndex() < 0:
+            return UNCHOSEN if None in self._values else None
+        return self._values[self.editor.currentIndex()]
 
     def put(self, typed: Any) -> None:
         """A value that is not offered leaves the field blank, rather than on some other choice."""

@@ -1,0 +1,76 @@
+"""The shape of a schedule, read from its rows: runs of like payments, and how long they last."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from enum import Enum, auto
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from domain.loan.dates import add_months
+from domain.loan.schedule import Row
+
+_MOST_RUNS = 4  # of one kind in succession; more are told as a range
+
+
+class Purpose(Enum):
+    INTEREST = auto()  # repays nothing
+    INSTALMENT = auto()
+    LAST = auto()  # differs from the one before only by what is left over
+    BALLOON = auto()
+
+
+class Trend(Enum):
+    LEVEL = auto()
+    FALLING = auto()
+    RISING = auto()
+    VARYING = auto()
+
+
+class Run(NamedTuple):
+    """Payments of one purpose, in order, with their numbers."""
+
+    purpose: Purpose
+    numbers: tuple[int, ...]
+    amounts: tuple[Decimal, ...]
+
+
+def trend(amounts: Sequence[Decimal]) -> Trend:
+    moves = {later > earlier for earlier, later in pairwise(amounts) if later != earlier}
+    if len(moves) == 1:
+        return Trend.RISING if moves.pop() else Trend.FALLING
+    return Trend.VARYING if moves else Trend.LEVEL
+
+
+def runs(rows: Sequence[Row], amounts: Sequence[Decimal], *, has_balloon: bool) -> list[Run]:
+    """`amounts` is all that is paid at each row. Every row is in exactly one run.
+
+    A last payment of over twice every other is a balloon, whether or not one was asked for.
+    """
+    purposes = [Purpose.INSTALMENT if row.principal else Purpose.INTEREST for row in rows]
+    if len(rows) > 1 and (has_balloon or amounts[-1] > 2 * max(amounts[:-1])):
+        purposes[-1] = Purpose.BALLOON
+    elif len(rows) > 1 and amounts[-1] != amounts[-2]:
+        purposes[-1] = Purpose.LAST
+    found = []
+    for purpose, group in groupby(range(len(rows)), purposes.__getitem__):
+        places = list(group)
+        level = [list(same) for _, same in groupby(places, amounts.__getitem__)]
+        if len(level) > _MOST_RUNS:
+            # An odd first period would spoil the range of those that follow it.
+            is_odd = places[0] == 0 and not is_like(amounts[0], amounts[1])
+            level = [places[:1], places[1:]] if is_odd else [places]
+        found += [Run(purpose, tuple(rows[n].number for n in run), tuple(amounts[n] for n in run)) for run in level]
+    return found
+
+
+def is_like(one: Decimal, other: Decimal) -> bool:
+    """No further apart than the interest of a long month and of February."""
+    return abs(one - other) <= Decimal("0.12") * max(one, other)
+
+
+def months_and_days(start: date, end: date) -> tuple[int, int]:
+    """Whole months counted on from `start`, and the days left."""
+    months = 12 * (end.year - start.year) + end.month - start.month
+    months -= add_months(start, months) > end
+    return months, (end - add_months(start, months)).days
