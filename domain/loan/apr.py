@@ -6,13 +6,15 @@ from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from domain.arrays import Array
 from domain.errors import InputError
-from domain.loan.dates import Frequency, add_months, is_month_end
+from domain.loan.dates import Frequency, add_months, months_and_days
+from domain.loan.unit_period import MONTH, WEEK, YEAR, UnitPeriod, average_period, common_period, period_of, term_period
 from domain.roots import lowest_root
 
 # Trial values of log(1 + rate a unit period), fine enough to part the roots of flows that have several.
@@ -43,18 +45,42 @@ class Timing:
         return np.exp(np.minimum(-self.whole * np.log1p(rate), 600)) / (1 + self.odd * rate)
 
 
-def apr(flows: Sequence[Flow], rule: AprRule, frequency: Frequency) -> float:
-    """The lowest rate, not below 0, at which advances and payments are worth the same."""
+def _moving(flows: Sequence[Flow], rule: AprRule) -> tuple[list[Flow], date]:
+    """The flows that move money, and the date that time is counted from."""
     flows = [flow for flow in flows if flow.advance or flow.payment]
     if not any(flow.advance for flow in flows) or not any(flow.payment for flow in flows):
         raise InputError("An APR needs at least one advance and one payment.")
     if len({flow.date for flow in flows}) == 1:
         raise InputError("An APR needs flows on at least two dates.")
+    return flows, min(flow.date for flow in flows if rule is AprRule.US or flow.advance)
+
+
+def unit_period(flows: Sequence[Flow], rule: AprRule, frequency: Frequency | None = None) -> UnitPeriod:
+    """What the rule counts time in. Without a frequency, the dates of the flows decide."""
+    flows, origin = _moving(flows, rule)
+    if frequency:
+        usual = period_of(frequency)
+    else:
+        series = ({flow.date for flow in flows if flow.advance}, {flow.date for flow in flows if flow.payment})
+        periods = list(dict.fromkeys(period for days in series for period in pairwise(sorted(days | {origin}))))
+        usual = common_period(periods) or (average_period(periods) if rule is AprRule.US else MONTH)
+    return _counted_in(origin, [flow.date for flow in flows], rule, usual)
+
+
+def _counted_in(origin: date, dates: Sequence[date], rule: AprRule, usual: UnitPeriod) -> UnitPeriod:
+    if rule is AprRule.EU:  # the directive knows only years, months and weeks
+        return WEEK if usual.days else YEAR if usual == YEAR else MONTH
+    later = set(dates) - {origin}
+    return term_period(origin, max(later)) if len(later) == 1 else usual
+
+
+def apr(flows: Sequence[Flow], rule: AprRule, frequency: Frequency | None = None) -> float:
+    """The lowest rate, not below 0, at which advances and payments are worth the same."""
+    flows, origin = _moving(flows, rule)
     surplus = sum(flow.payment - flow.advance for flow in flows)
     if surplus == 0:
         return 0.0
-    origin = min(flow.date for flow in flows if rule is AprRule.US or flow.advance)
-    clock = timing(origin, tuple(flow.date for flow in flows), rule, frequency)
+    clock = _timing(origin, tuple(flow.date for flow in flows), rule, unit_period(flows, rule, frequency))
     net = np.array([float(flow.payment - flow.advance) for flow in flows])
 
     def worth(growth: Array) -> Array:
@@ -67,56 +93,40 @@ def apr(flows: Sequence[Flow], rule: AprRule, frequency: Frequency) -> float:
     return float(np.expm1(growth) * clock.per_year)
 
 
-@lru_cache(maxsize=16)
 def timing(origin: date, dates: tuple[date, ...], rule: AprRule, frequency: Frequency) -> Timing:
+    return _timing(origin, dates, rule, _counted_in(origin, dates, rule, period_of(frequency)))
+
+
+@lru_cache(maxsize=16)
+def _timing(origin: date, dates: tuple[date, ...], rule: AprRule, unit: UnitPeriod) -> Timing:
     if rule is AprRule.EU:
-        years = np.array([_eu_years(origin, day, frequency) for day in dates])
+        years = np.array([_eu_years(origin, day, unit) for day in dates])
         return Timing(years, np.zeros(len(dates)), 1)
-    later = {day for day in dates if day != origin}
-    if len(later) == 1:  # one advance, one payment: the term is the unit period, up to a year
-        months, days = _months_and_days(origin, max(later))
-        if months < 12:
-            per_year = 365 / (max(later) - origin).days if days else 12 / months
-            return Timing(np.array([float(day != origin) for day in dates]), np.zeros(len(dates)), per_year)
-        frequency = Frequency.ANNUAL
-    whole, odd = np.array([_us_periods(origin, day, frequency) for day in dates]).T
-    return Timing(whole, odd, frequency.per_year)
+    whole, odd = np.array([_us_periods(origin, day, unit) for day in dates]).T
+    return Timing(whole, odd, unit.per_year)
 
 
-def _months_and_days(origin: date, day: date, step: int = 1) -> tuple[int, int]:
-    """Whole months (in multiples of `step`) counted back from `day` toward `origin`, and the days left."""
-    months = 12 * (day.year - origin.year) + day.month - origin.month
-    # A month's last day stands for a later day that the month lacks, and for another month's last day.
-    stands_in = is_month_end(day) and (origin.day > day.day or is_month_end(origin))
-    if stands_in and months % step == 0:
-        return months, 0
-    if add_months(day, -months) < origin:
-        months -= 1
-    months -= months % step
-    return months, (add_months(day, -months) - origin).days
-
-
-def _us_periods(origin: date, day: date, frequency: Frequency) -> tuple[float, float]:
-    if frequency.days:
-        whole, days = divmod((day - origin).days, frequency.days)
-        return whole, days / frequency.days
-    months, days = _months_and_days(origin, day)
-    if frequency is Frequency.ANNUAL:
-        odd = _months_and_days(origin, day, 12)[1] / 365 if days else months % 12 / 12
+def _us_periods(origin: date, day: date, unit: UnitPeriod) -> tuple[float, float]:
+    if unit.days:
+        whole, days = divmod((day - origin).days, unit.days)
+        return whole, days / unit.days
+    months, days = months_and_days(origin, day)
+    if unit == YEAR:
+        odd = months_and_days(origin, day, 12)[1] / 365 if days else months % 12 / 12
         return months // 12, odd
-    period_days = 360 // frequency.per_year
+    period_days = round(360 / unit.per_year)
     whole, days = divmod(30 * months + days, period_days)
     return whole, days / period_days
 
 
-def _eu_years(origin: date, day: date, frequency: Frequency) -> float:
+def _eu_years(origin: date, day: date, unit: UnitPeriod) -> float:
     if day < origin:
-        return -_eu_years(day, origin, frequency)
-    if frequency.days:
+        return -_eu_years(day, origin, unit)
+    if unit == WEEK:
         weeks, days = divmod((day - origin).days, 7)
         years = weeks / 52
     else:
-        months, days = _months_and_days(origin, day, 12 if frequency is Frequency.ANNUAL else 1)
+        months, days = months_and_days(origin, day, 12 if unit == YEAR else 1)
         years = months / 12
     if not days:
         return years

@@ -10,10 +10,13 @@ from domain.errors import InputError
 
 
 class Frequency(StrEnum):
+    DAILY = "daily"
     WEEKLY = "weekly"
     BIWEEKLY = "biweekly"
     SEMIMONTHLY = "semimonthly"
+    FOUR_WEEKLY = "four_weekly"
     MONTHLY = "monthly"
+    BIMONTHLY = "two_monthly"
     QUARTERLY = "quarterly"
     SEMIANNUAL = "semiannual"
     ANNUAL = "annual"
@@ -24,8 +27,8 @@ class Frequency(StrEnum):
 
     @property
     def days(self) -> int | None:
-        """The period's length, for the two frequencies that count in days."""
-        return 364 // self.per_year if self.per_year > 24 else None
+        """The period's length, for the frequencies that count in days."""
+        return _DAYS.get(self)
 
     @property
     def month_step(self) -> int:
@@ -33,7 +36,8 @@ class Frequency(StrEnum):
         return Fraction(self.per_year, 12).denominator
 
 
-_PER_YEAR = dict(zip(Frequency, (52, 26, 24, 12, 4, 2, 1), strict=True))
+_PER_YEAR = dict(zip(Frequency, (365, 52, 26, 24, 13, 12, 6, 4, 2, 1), strict=True))
+_DAYS = {Frequency.DAILY: 1, Frequency.WEEKLY: 7, Frequency.BIWEEKLY: 14, Frequency.FOUR_WEEKLY: 28}
 _MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 
@@ -47,7 +51,7 @@ class DayCount(StrEnum):
 def periods_in(months: int, frequency: Frequency, field: str = "term") -> int:
     if months % frequency.month_step:
         raise InputError(
-            f"{months} months is not a whole number of {frequency} payments. "
+            f"{months} months is not a whole number of {frequency.replace('_', '-')} payments. "
             f"Use a multiple of {frequency.month_step} months.",
             field,
         )
@@ -66,6 +70,19 @@ def add_months(day: date, months: int, day_of_month: int | None = None) -> date:
     """The same day of another month, or that month's last day if it is shorter."""
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
     return date(year, month + 1, min(day_of_month or day.day, _days_in_month(year, month + 1)))
+
+
+def months_and_days(origin: date, day: date, step: int = 1) -> tuple[int, int]:
+    """Whole months (in multiples of `step`) counted back from `day` toward `origin`, and the days left."""
+    months = 12 * (day.year - origin.year) + day.month - origin.month
+    # A month's last day stands for a later day that the month lacks, and for another month's last day.
+    stands_in = is_month_end(day) and (origin.day > day.day or is_month_end(origin))
+    if stands_in and months % step == 0:
+        return months, 0
+    if add_months(day, -months) < origin:
+        months -= 1
+    months -= months % step
+    return months, (add_months(day, -months) - origin).days
 
 
 def add_periods(anchor: date, periods: int, frequency: Frequency) -> date:

@@ -15,6 +15,7 @@ from services.policy.planning import RatingCurve
 from services.rating.migration import read_migration, row_labels
 from services.tables.columns import Column, Kind
 from services.tables.table import Table
+from services.tape.grading import translated
 
 
 def _share(name: str, synonyms: str = "") -> Column:
@@ -142,7 +143,8 @@ def read_classes(files: PlanFiles, policy: Policy) -> Classes:
     table = files.assets
     if len(table) > MOST_CLASSES:
         raise table.error(f"it has more than the limit of {MOST_CLASSES} classes.")
-    (ratings, market), ids, named = _market(files, policy), table.texts("id").tolist(), table.texts("rating")
+    (ratings, market), ids = _market(files, policy), table.texts("id").tolist()
+    named = translated(table, "rating", policy, ratings)
     places = {rating.casefold(): place for place, rating in enumerate(ratings)}
     rating, is_risky = np.array([places.get(name.casefold(), -1) for name in named]), named != ""
     causes = np.array(

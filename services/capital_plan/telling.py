@@ -147,6 +147,9 @@ def _told(planner: Planner, shares: Array, factor: float, curve: Plot, work: Wor
         100 * shares @ classes.rates,
         100 * (shares @ classes.means - 1),
     )
+    floor = planner.settings.worst_path_ratio
+    if floor is not None and abs(worst - floor) < 100 * _TOUCHING:
+        worst = floor  # the solver meets a floor only to its tolerance
     edges = np.select(
         [(shares > bank.most - _TOUCHING) & (bank.most < 1), (shares < bank.least + _TOUCHING) & (bank.least > 0)],
         ["maximum", "minimum"],
@@ -193,9 +196,7 @@ def _told(planner: Planner, shares: Array, factor: float, curve: Plot, work: Wor
             Section("Values", [_values(classes)]),
             Section("Settings", [_settings(planner, factor, work)]),
         ],
-        [f"On the worst path the capital is gone: the ratio is {worst_words}. A floor on that ratio would prevent it."]
-        if worst < 0
-        else [],
+        _ruin(worst, floor, work),
         data={
             "status": "optimal",
             "yield": coupon,
@@ -207,6 +208,18 @@ def _told(planner: Planner, shares: Array, factor: float, curve: Plot, work: Wor
             "assets": _assets(classes, shares),
         },
     )
+
+
+def _ruin(worst: float, floor: float | None, work: Work) -> list[str]:
+    if worst >= 0 or (floor is not None and floor >= 0):
+        return []
+    cure = (
+        "A floor on that ratio would prevent it."
+        if floor is None
+        else f"The floor of {work.style.percent(floor)} allows that; one of 0% or more would not."
+    )
+    ratio = work.style.percent(worst, 1) if np.isfinite(worst) else "none"
+    return [f"On the worst path the capital is gone: the ratio is {ratio}. {cure}"]
 
 
 def _settings(planner: Planner, factor: float, work: Work) -> Report:

@@ -17,6 +17,7 @@ from services.rating.factors import is_missing, is_protected, read_factors, yes_
 from services.tables.columns import Column, Kind, plain, words_of
 from services.tables.table import Table
 from services.tape.columns import RATE, TAPE
+from services.tape.grading import graded
 
 OFFERS = (
     Column("accepted", Kind.TEXT, "tookup took_up taken_up take_up booked", required=True),
@@ -78,8 +79,10 @@ def fit_take_up(table: Table, settings: TakeUpSettings, work: Work) -> TakeUpFit
         [name for name in settings.features if plain(name) != plain(by or "")],
         allow_protected=settings.allow_protected,
     )
+    read = ({by: segment} if by else {}) | dict(factors.values)
+    read = {name: _mapped(table, name, column, work.policy) for name, column in read.items()}
     good = table.usable()
-    taken, rate, segment = taken[good], rate[good], segment[good]
+    taken, rate, segment = taken[good], rate[good], (read[by] if by else segment)[good]
     held_out = np.arange(len(taken)) % 4 == 3
     if min(taken[~held_out].sum(), (1 - taken[~held_out]).sum()) < FEWEST_OF_EACH:
         raise table.error(
@@ -88,7 +91,7 @@ def fit_take_up(table: Table, settings: TakeUpSettings, work: Work) -> TakeUpFit
         )
     if np.ptp(rate[~held_out]) == 0:
         raise table.error("every offer has the same rate, so the effect of price cannot be measured.")
-    values = ({by: segment} if by else {}) | {name: column[good] for name, column in factors.values.items()}
+    values = {name: column[good] for name, column in read.items()}
     features = [_feature(table, name, values, work.policy, is_segment=name == by) for name in values]
     design = design_of(features, values, len(taken))
     if design.shape[1] > _MOST_COLUMNS:
@@ -126,12 +129,24 @@ def fit_take_up(table: Table, settings: TakeUpSettings, work: Work) -> TakeUpFit
     return TakeUpFit(features, design, rate, taken, held_out, candidates, segments, warnings)
 
 
+def _source_of(name: str) -> Source | None:
+    return next(
+        (item for item in _SOURCES for known in TAPE if known.name == item and plain(name) in known.spellings), None
+    )
+
+
+def _mapped(table: Table, name: str, column: Array, policy: Policy) -> Array:
+    """A column of grades, put on the master scale if the user gave a map for them."""
+    if _source_of(name) != "grade" or not table.options.grade_map:
+        return column
+    places = graded(table, table.use(name, Kind.TEXT), policy, needed=~is_missing(column))
+    return np.array([*policy.grade_names, ""], dtype=object)[places]
+
+
 def _feature(table: Table, name: str, values: dict[str, Array], policy: Policy, *, is_segment: bool) -> Feature:
     """A grade on the master scale becomes its PD in `values`, which keeps grades never offered in order."""
     column = values[name]
-    source = next(
-        (item for item in _SOURCES for known in TAPE if known.name == item and plain(name) in known.spellings), None
-    )
+    source = _source_of(name)
     distinct = sorted(set(column[~is_missing(column)].tolist()))
     is_text = column.dtype == object
     places = places_of(policy, distinct) if source == "grade" and is_text else None

@@ -15,6 +15,7 @@ from services.policy.rating import Curve
 from services.tables.columns import Column, Kind, plain
 from services.tables.report import Report, Series
 from services.tables.table import Table
+from services.tape.grading import translated
 
 LIVES = (
     Column("months", Kind.MONTHS, "months_on_book duration age", required=True, low=0, high=12 * MAX_YEARS),
@@ -25,14 +26,18 @@ MOST_GROUPS = 100
 _FEWEST_AT_RISK = 30  # later months are too noisy to price on
 
 
-def _estimate(table: Table) -> tuple[dict[str, Incidence], Incidence]:
+def _estimate(table: Table, policy: Policy) -> tuple[dict[str, Incidence], Incidence]:
     months = np.maximum(np.ceil(np.nan_to_num(table.numbers("months")) - 1e-9), 1).astype(int)
     outcomes = table.texts("outcome", keep_na=True)
     words = {text: plain(text) for text in set(outcomes)}
     defaulted, prepaid = (
         np.array([words[text] in names for text in outcomes]) for names in (("default", "defaulted"), ("prepaid",))
     )
-    groups = table.texts("group") if "group" in table else np.full(len(table), "all", dtype=object)
+    groups = (
+        translated(table, "group", policy, policy.grade_names)
+        if "group" in table
+        else np.full(len(table), "all", dtype=object)
+    )
     table.flag(groups == "", "group", "is empty")
     good = table.usable()
     if not (defaulted | prepaid)[good].any():
@@ -52,7 +57,7 @@ def _estimate(table: Table) -> tuple[dict[str, Incidence], Incidence]:
 
 
 def curve_findings(table: Table, work: Work) -> Findings:
-    groups, overall = _estimate(table)
+    groups, overall = _estimate(table, work.policy)
     if places := places_of(work.policy, list(groups)):
         groups = {name: groups[name] for _, name in sorted(zip(places, groups, strict=True))}
 

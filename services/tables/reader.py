@@ -72,9 +72,13 @@ class Source:
         return replace(grid, notes=[f'Read the sheet "{grid.sheet}", and not {others}.']), layout
 
 
+def _is_workbook(content: bytes) -> bool:
+    return content.startswith((ZIP_SIGNATURE, OLE_SIGNATURE))
+
+
 def source_of(content: bytes, name: str, encoding: str | None = None, progress: Progress = SILENT) -> Source:
     try:
-        if content.startswith((ZIP_SIGNATURE, OLE_SIGNATURE)):
+        if _is_workbook(content):
             progress.step(0, "Reading")
             return Source(name, read_workbook(content))
         return Source(name, [read_delimited(content, encoding, progress)])
@@ -89,7 +93,9 @@ def open_source(path: Path, encoding: str | None = None, progress: Progress = SI
 def read_table(
     path: Path, columns: Sequence[Column] = (), options: ReadOptions = AS_FOUND, progress: Progress = SILENT
 ) -> Table:
-    return open_source(path, options.encoding, progress).full_table(columns, options)
+    content = read_bytes(path, MAX_FILE_BYTES)
+    encoding = None if _is_workbook(content) else options.encoding
+    return source_of(content, path.name, encoding, progress).full_table(columns, options)
 
 
 def report_source(report: Report) -> Source:

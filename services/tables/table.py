@@ -215,10 +215,10 @@ class Table:
             return written.mark or "."
         if written.mark and (not written.doubtful or 0 in written.votes.values()):
             return written.mark
-        if self.options.decimal:
-            return "," if self.options.decimal == "comma" else "."
         if not written.doubtful and not any(written.votes.values()):
             return "."
+        if self.options.decimal:
+            return "," if self.options.decimal == "comma" else "."
         if not any(written.votes.values()):
             if self.columns[name].kind is Kind.PERCENT:  # no rate runs to thousands
                 return "," if "," in written.doubtful else "."
@@ -271,7 +271,8 @@ class Table:
         doubtful = next(
             (cell for cell, reading in zip(cells, column, strict=True) if len(set(reading.values())) > 1), None
         )
-        order = self.options.date_order or shown_order(column) or self._file_order()
+        order_matters = any(len({reading.get(way) for way in ORDERS}) > 1 for reading in column)
+        order = (self.options.date_order if order_matters else None) or shown_order(column) or self._file_order()
         if order is None and doubtful is not None:
             cause = f'in "{text_of(doubtful)}" the day or the month could come first.'
             raise AmbiguityError(f"{self.source}, column {self.heading(name)}: {cause}", "date_order", ORDERS)

@@ -23,6 +23,9 @@ _DAYS_A_MONTH = 365.25 / 12
 _FREQUENCY_WORDS = {
     **dict.fromkeys(("fortnightly", "26"), "biweekly"),
     **dict.fromkeys(("month", "m", "12"), "monthly"),
+    **dict.fromkeys(("bimonthly", "6"), "two_monthly"),
+    **dict.fromkeys(("4-weekly", "13"), "four_weekly"),
+    **dict.fromkeys(("day", "365"), "daily"),
     **dict.fromkeys(("quarter", "q", "4"), "quarterly"),
     **dict.fromkeys(("half-yearly", "semiannually"), "semiannual"),
     **dict.fromkeys(("annually", "yearly"), "annual"),

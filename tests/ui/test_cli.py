@@ -25,7 +25,7 @@ def test_a_schedule_solves_for_what_is_left_out(cli):
 
 def test_apr(cli, tmp_path):
     (tmp_path / "f.csv").write_text("date,advance,payment\n1978-07-15,1000,\n1979-01-15,,1044\n")
-    assert cli.json("apr --rule us", tmp_path / "f.csv") == {"apr": pytest.approx(8.8)}
+    assert cli.json("apr --rule us", tmp_path / "f.csv") == {"apr": pytest.approx(8.8), "unit_period": "6 months"}
     (tmp_path / "f.csv").write_text("date,advance,payment\n1978-07-15,1000,\nsoon,,1044\n")
     assert "f.csv, row 3, column date" in cli.refusal("apr --rule us", tmp_path / "f.csv")
 

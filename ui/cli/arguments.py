@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 from domain.errors import InputError, listed
 from services.numbers import PLAIN
 from services.tables.columns import Column, ReadOptions
+from ui.cli.options import Options as Options
 from ui.cli.output import terminal_progress
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from services.tables.table import Table
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
-Options: TypeAlias = argparse.Namespace
+_OTHER_WORDS = {"bimonthly": "two_monthly"}
 _Value = TypeVar("_Value")
 
 
@@ -36,7 +37,7 @@ def command(
 ) -> argparse.ArgumentParser:
     parser = commands.add_parser(name, help=purpose, description=purpose)
     add_common(parser)
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=run, parser=parser)
     return parser
 
 
@@ -70,8 +71,9 @@ def names(text: str) -> tuple[str, ...]:
 
 def one_of(choices: type[StrEnum]) -> dict[str, Any]:
     def convert(text: str) -> StrEnum:
+        word = text.lower().replace("-", "_")
         try:
-            return choices(text.lower())
+            return choices(_OTHER_WORDS.get(word, word))
         except ValueError:
             raise argparse.ArgumentTypeError(f'"{text}" is not known. Use {listed(choices)}.') from None
 
@@ -104,15 +106,12 @@ def table_of(options: Options, columns: Sequence[Column] = (), **headings: str |
     """`headings` are the columns that have options of their own."""
     from services.tables.reader import read_table
 
-    answers = {
-        field.name: getattr(options, field.name) for field in fields(ReadOptions) if hasattr(options, field.name)
-    }
     known = {column.name.lower(): column.name for column in columns}
     mapped, values = (
         {known.get(name, name): value for name, value in pairs} for pairs in (options.column, options.set)
     )
     named = {name: heading for name, heading in headings.items() if heading is not None}
-    reading = ReadOptions(columns=named | mapped, values=values, **answers)
+    reading = options.settings(ReadOptions, columns=named | mapped, values=values)
     return read_table(options.file, columns, reading, terminal_progress())
 
 
@@ -120,9 +119,12 @@ def second_table(options: Options, path: Path | None, columns: Sequence[Column])
     """Of the reading options, only the decimal mark applies to a file besides the main one."""
     from services.tables.reader import read_table
 
-    return (
-        None if path is None else read_table(path, columns, ReadOptions(decimal=options.decimal), terminal_progress())
-    )
+    if path is None:
+        return None
+    others = {
+        field.name: getattr(ReadOptions(), field.name) for field in fields(ReadOptions) if field.name != "decimal"
+    }
+    return read_table(path, columns, options.settings(ReadOptions, **others), terminal_progress())
 
 
 def policy_of(options: Options) -> "Policy":

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import fields
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from domain.errors import InputError
 from domain.loan.apr import AprRule
@@ -12,7 +12,8 @@ from domain.loan.dates import DayCount, Frequency, periods_in
 from domain.loan.fees import FeeTreatment
 from domain.loan.money import Rounding
 from domain.loan.schedule import build_schedule
-from domain.loan.terms import Repayment
+from domain.loan.terms import Repayment, Terms
+from domain.loan.unit_period import period_of
 from services.numbers import PLAIN
 from services.quoting.request import Request, read_fee
 from services.schedules import rate_in_percent, schedule_report, schedule_warnings, terms_from
@@ -33,6 +34,9 @@ from ui.cli.arguments import (
     typed,
 )
 from ui.cli.output import remark, show
+
+if TYPE_CHECKING:
+    from services.quoting.quote import Quote
 
 _SHAPE = ("repayment", "first_payment", "day_count", "rounding", "interest_only", "balloon", "amortised_over")
 
@@ -55,7 +59,7 @@ def add_commands(commands: Commands) -> None:
     parser = command(commands, "apr", "The APR of dated flows.", _apr)
     add_table(parser, "FLOWS", "date, advance, payment")
     parser.add_argument("--rule", required=True, **one_of(AprRule))
-    parser.add_argument("--frequency", default=Frequency.MONTHLY, **one_of(Frequency))
+    parser.add_argument("--frequency", help="default: found from the dates", **one_of(Frequency))
 
     parser = command(commands, "quote", "Price one loan.", _quote)
     parser.add_argument("--amount", type=money, required=True)
@@ -120,6 +124,27 @@ def _given(options: Options, names: tuple[str, ...]) -> dict[str, Any]:
     }
 
 
+def _pass_over_sizing(options: Options, terms: Terms) -> None:
+    if terms.repayment is not Repayment.ANNUITY:
+        options.pass_over("this loan has no level payment", "rounding", "textbook_payment")
+
+
+def _pass_over_idle(options: Options, quote: "Quote") -> None:
+    """A request carries every option, so here are those that it can carry to no purpose."""
+    request = quote.request
+    _pass_over_sizing(options, quote.terms)
+    if not (options.pdf or options.save):
+        kept = ("name", "officer", "approver", "exception_reason", "override_reason")
+        idle = kept[:-1] if request.factors and request.grade else kept
+        options.pass_over("it is only printed by --pdf and kept by --save", *idle)
+    if not request.factors:
+        options.pass_over("without --factor there is no rating to override", "override_reason")
+    if request.income is None:
+        options.pass_over("affordability is tested only with --income", "other_payments")
+    if request.repayment not in (None, quote.terms.repayment):
+        options.pass_over("a credit line is repaid at its end", "repayment")
+
+
 def _schedule(options: Options) -> None:
     frequency = options.frequency or Frequency.MONTHLY
     decimals = policy_of(options).rules.decimals if options.decimals is None else options.decimals
@@ -135,6 +160,7 @@ def _schedule(options: Options) -> None:
         **_given(options, _SHAPE),
     )
     schedule = build_schedule(terms)
+    _pass_over_sizing(options, terms)
     report = schedule_report(schedule, decimals)
     if options.out:
         from services.tables.writer import write_reports
@@ -158,9 +184,12 @@ def _apr(options: Options) -> None:
     from services.apr import FLOWS, apr_of_table
 
     table = table_of(options, FLOWS)
-    rate = apr_of_table(table, options.rule, options.frequency)
+    rate, unit = apr_of_table(table, options.rule, options.frequency)
     remark(table.account())
-    show(options.json, {"apr": rate}, f"APR {PLAIN.percent(rate, 4)}")
+    if options.frequency and options.rule is AprRule.US and unit != period_of(options.frequency):
+        options.pass_over("with one advance and one payment, the term is the unit period, up to a year", "frequency")
+    said = f"APR {PLAIN.percent(rate, 4)}\nThe unit period is {unit}."
+    show(options.json, {"apr": rate, "unit_period": str(unit)}, said)
 
 
 def _quote(options: Options) -> None:
@@ -189,12 +218,15 @@ def _quote(options: Options) -> None:
             options.pdf and not options.internal and quote.decision is not Decision.DECLINE and not quote.lacks_reason
         )
         remark([f"Saved {quote.reference} as {save(quote, Status.OFFERED if is_offered else Status.DRAFT).status}."])
-    summary = Summary(quote, PLAIN)
-    verdict = "\n".join([summary.verdict, *quote.warnings, *summary.notices()])
+    summary, result = Summary(quote, PLAIN), quote_json(quote)
+    lines = [summary.verdict, *result["warnings"]]
+    said = {line.rstrip(".") for line in lines}
+    verdict = "\n".join([*dict.fromkeys(lines), *(line for line in summary.notices() if line.rstrip(".") not in said)])
+    _pass_over_idle(options, quote)
     figures = [facts("Pricing", summary.pricing()), facts("Terms", summary.terms())]
     show(
         options.json,
-        quote_json(quote) | ({"id": quote.reference} if options.save else {}),
+        result | ({"id": quote.reference} if options.save else {}),
         verdict,
         *(figures if quote.has_rate else []),
     )

@@ -1,11 +1,15 @@
 """Subcommands that fit and use models."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ui.cli.arguments import Commands, Options, add_table, command, months, names, share, table_of
 from ui.cli.output import remark, show
-from ui.cli.studies import add_outputs, conclude, settings_of, work_of
+from ui.cli.studies import add_outputs, conclude, work_of
 from ui.cli.tapes import check_result_path, report_reading
+
+if TYPE_CHECKING:
+    from services.findings import Work
 
 
 def add_commands(commands: Commands) -> None:
@@ -76,7 +80,7 @@ def _scorecard(options: Options) -> None:
     from services.rating.validation import scorecard_findings
 
     work, table = work_of(options), table_of(options, HISTORY, outcome=options.target)
-    conclude(options, work, scorecard_findings(table, settings_of(options, ScorecardSettings), work))
+    conclude(options, work, scorecard_findings(table, options.settings(ScorecardSettings), work))
 
 
 def _curves(options: Options) -> None:
@@ -89,11 +93,17 @@ def _curves(options: Options) -> None:
     conclude(options, work, curve_findings(table, work))
 
 
+def _work_from_file_alone(options: Options) -> "Work":
+    if not options.draft:
+        options.pass_over("this fit needs a policy only as the starting point for --out", "policy")
+    return work_of(options)
+
+
 def _migration(options: Options) -> None:
     from services.rating.migration import MATRIX, migration_findings
 
-    work = work_of(options)
-    conclude(options, work, migration_findings(table_of(options, MATRIX), work))
+    work = _work_from_file_alone(options)
+    conclude(options, work, migration_findings(table_of(options, MATRIX), work), is_bank_wide=True)
 
 
 def _takeup(options: Options) -> None:
@@ -104,14 +114,14 @@ def _takeup(options: Options) -> None:
         work_of(options),
         table_of(options, OFFERS, accepted=options.target, rate=options.price, segment=options.by),
     )
-    conclude(options, work, take_up_findings(table, settings_of(options, TakeUpSettings), work))
+    conclude(options, work, take_up_findings(table, options.settings(TakeUpSettings), work))
 
 
 def _copula(options: Options) -> None:
     from services.portfolio.by_grade import LOSS_RATES, copula_findings
 
-    work = work_of(options)
-    conclude(options, work, copula_findings(table_of(options, LOSS_RATES), work))
+    work = _work_from_file_alone(options)
+    conclude(options, work, copula_findings(table_of(options, LOSS_RATES), work), is_bank_wide=True)
 
 
 def _rate(options: Options) -> int:

@@ -5,7 +5,7 @@ from pathlib import Path
 from domain.errors import InputError, listed
 from domain.portfolio.measures import Measure
 from ui.cli.arguments import Commands, Options, add_table, command, one_of, real, second_table, share, table_of
-from ui.cli.studies import add_outputs, conclude, settings_of, work_of
+from ui.cli.studies import add_outputs, conclude, work_of
 
 
 def add_commands(commands: Commands) -> None:
@@ -49,7 +49,7 @@ def _ratecard(options: Options) -> None:
     from services.demand.ratecard import SEGMENTS, CardSettings, rate_card_findings
 
     work = work_of(options)
-    conclude(options, work, rate_card_findings(table_of(options, SEGMENTS), settings_of(options, CardSettings), work))
+    conclude(options, work, rate_card_findings(table_of(options, SEGMENTS), options.settings(CardSettings), work))
 
 
 def _select(options: Options) -> None:
@@ -61,7 +61,7 @@ def _select(options: Options) -> None:
     conclude(
         options,
         work,
-        pipeline_findings(table_of(options, APPLICATIONS), scenarios, settings_of(options, PipelineSettings), work),
+        pipeline_findings(table_of(options, APPLICATIONS), scenarios, options.settings(PipelineSettings), work),
     )
 
 
@@ -74,7 +74,7 @@ def _allocate(options: Options) -> None:
 
     if (factor := options.factor) is not None:
         try:
-            options.factor = Shape(factor) if factor in list(Shape) else float(factor)
+            options.replace("factor", Shape(factor) if factor in list(Shape) else float(factor))
         except ValueError:
             raise InputError(f'"{factor}" is not known. Use {listed([*Shape, "a number"])}.', "factor") from None
     kinds = {"migration": MATRIX, "curves": RATING_CURVES, "correlations": CORRELATIONS}
@@ -83,4 +83,4 @@ def _allocate(options: Options) -> None:
         **{name: second_table(options, getattr(options, name), kind) for name, kind in kinds.items()},
     )
     work = work_of(options)
-    conclude(options, work, plan_findings(files, settings_of(options, PlanSettings), work, tighten=options.tighten))
+    conclude(options, work, plan_findings(files, options.settings(PlanSettings), work, tighten=options.tighten))

@@ -7,9 +7,11 @@ from importlib.metadata import version
 from domain.errors import InputError
 from ui.cli import loans, models, optimising, policy, samples, saved, selfcheck, tapes
 from ui.cli.arguments import add_common
+from ui.cli.options import Options
+from ui.cli.output import remark
 
 
-def _open_window(options: argparse.Namespace) -> int:
+def _open_window(options: Options) -> int:
     from ui.app import run_window
 
     return run_window(options.policy)
@@ -23,7 +25,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"RateDesk {version('ratedesk')}")
     add_common(parser)
-    parser.set_defaults(json=False, policy=None, run=_open_window)
+    parser.set_defaults(json=False, policy=None, run=_open_window, parser=parser)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for module in (loans, saved, tapes, models, optimising, policy, samples, selfcheck):
         module.add_commands(commands)
@@ -31,9 +33,10 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def run(arguments: Sequence[str]) -> int:
-    options = build_parser().parse_args(arguments)
+    parser = build_parser()
+    options = Options(parser, parser.parse_args(arguments))
     try:
-        return options.run(options) or 0
+        status: int = options.run(options) or 0
     except InputError as error:
         if not error.field or not hasattr(options, error.field):
             raise
@@ -42,3 +45,5 @@ def run(arguments: Sequence[str]) -> int:
         raise InputError(
             f"{error} Say which with {flag} {' | '.join(choices)}" if choices else f"{flag}: {error}"
         ) from None
+    remark(options.warnings())
+    return status

@@ -37,9 +37,15 @@ def add_commands(commands: Commands) -> None:
 
 
 def _tell(
-    options: Options, policy: "Policy", published: "Published | None", said: str = "", before: "Policy | None" = None
+    options: Options,
+    policy: "Policy",
+    published: "Published | None",
+    said: str = "",
+    before: "Policy | None" = None,
+    warnings: tuple[str, ...] = (),
 ) -> None:
     from services.policy.changes import changes, description
+    from services.quoting.pricing import lapse
 
     moved = changes(before or policy, policy, PLAIN)
     result = {
@@ -53,6 +59,7 @@ def _tell(
         "published": published and published.day,
         "signer": published and published.signer,
         "changes": [dict(zip(("setting", "before", "after"), row, strict=True)) for row in moved.shown_rows(PLAIN)],
+        "warnings": [*warnings, *filter(None, [lapse(policy, date.today())])],
     }
     show(
         options.json,
@@ -73,37 +80,40 @@ def _in_force() -> "Policy | None":
         return None
 
 
+def _read(path: Path) -> "tuple[Policy, Published | None]":
+    from services.policy.file import is_signed, read_policy
+    from services.policy.signing import read_published
+
+    published = read_published(path) if is_signed(path) else None
+    return published.policy if published else read_policy(path), published
+
+
+def _distrust(published: "Published | None") -> tuple[str, ...]:
+    from services.policy.installed import is_trusted
+
+    return (
+        ("It is signed by a key that this computer does not trust.",) if published and not is_trusted(published) else ()
+    )
+
+
 def _show(options: Options) -> None:
     from services.policy.file import write_policy
     from services.policy.installed import installed
 
-    policy = policy_of(options)
+    policy, published = _read(options.policy) if options.policy else (policy_of(options), installed())
     if options.out:
         write_policy(policy, options.out)
-    _tell(options, policy, None if options.policy else installed())
+    warnings = _distrust(published) if options.policy else ()
+    _tell(options, policy, published, " ".join(warnings), warnings=warnings)
 
 
 def _check(options: Options) -> None:
-    from services.policy.file import is_signed, read_policy
-    from services.policy.installed import is_trusted
-    from services.policy.signing import read_published
-
-    if not is_signed(options.file):
-        _tell(
-            options,
-            read_policy(options.file),
-            None,
-            "A valid draft. It must be published before it can be installed.",
-            _in_force(),
-        )
-        return
-    published = read_published(options.file)
-    said = (
-        "Valid and signed."
-        if is_trusted(published)
-        else "Valid and signed, but by a key that this computer does not trust."
-    )
-    _tell(options, published.policy, published, said, _in_force())
+    policy, published = _read(options.file)
+    if warnings := _distrust(published):
+        said = "Valid and signed, but by a key that this computer does not trust."
+    else:
+        said = "Valid and signed." if published else "A valid draft. It must be published before it can be installed."
+    _tell(options, policy, published, said, policy_of(options) if options.policy else _in_force(), warnings)
 
 
 def _install(options: Options) -> None:

@@ -1,9 +1,8 @@
 """What the head-office subcommands share."""
 
 import argparse
-from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from domain.errors import InputError
 from services.tables.report import Report, facts
@@ -29,17 +28,12 @@ def work_of(options: Options) -> "Work":
 
     draft = getattr(options, "draft", None)
     if options.policy is None and draft is not None and draft.is_file() and draft.stat().st_size:
-        options.policy = draft
+        options.replace("policy", draft)
     return Work(policy_of(options), progress=terminal_progress())
 
 
-def settings_of(options: Options, kind: Any) -> Any:
-    """The dataclass `kind`, from the options of the same names that were given."""
-    named = {field.name: getattr(options, field.name, None) for field in fields(kind)}
-    return kind(**{name: value for name, value in named.items() if value is not None})
-
-
-def conclude(options: Options, work: "Work", findings: "Findings") -> None:
+def conclude(options: Options, work: "Work", findings: "Findings", *, is_bank_wide: bool = False) -> None:
+    """`is_bank_wide`: what is adopted belongs to no one product."""
     from services.policy.file import write_policy
     from services.tables.writer import write_reports
 
@@ -49,7 +43,9 @@ def conclude(options: Options, work: "Work", findings: "Findings") -> None:
         adopt = next((way for name, way in findings.adoptions.items() if wanted in (None, name.lower())), None)
         if adopt is None:
             raise InputError(f"That model cannot be adopted. {findings.headline}")
-        write_policy(adopt(work.policy, options.product, work.progress), options.draft)
+        write_policy(adopt(work.policy, None if is_bank_wide else options.product, work.progress), options.draft)
+    else:
+        options.pass_over("it says what --out writes, and there is no --out", "product", "adopt")
     if getattr(options, "report", None):
         write_reports(options.report, findings.reports())
     tables = [part for section in findings.sections for part in section.parts if isinstance(part, Report)]

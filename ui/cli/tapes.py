@@ -20,7 +20,7 @@ from ui.cli.arguments import (
     table_of,
 )
 from ui.cli.output import remark, show, terminal_progress
-from ui.cli.studies import add_outputs, conclude, settings_of, work_of
+from ui.cli.studies import add_outputs, conclude, work_of
 
 if TYPE_CHECKING:
     from services.tables.table import Table
@@ -97,6 +97,6 @@ def _book(options: Options) -> None:
     from services.portfolio.review import BookSettings, book_findings
     from services.portfolio.stress import Stress
 
-    work, settings, stress = work_of(options), settings_of(options, BookSettings), settings_of(options, Stress)
+    work, settings, stress = work_of(options), options.settings(BookSettings), options.settings(Stress)
     history = second_table(options, options.history, LOSS_RATES)
-    conclude(options, work, book_findings(table_of(options, BOOK), history, settings, stress, work))
+    conclude(options, work, book_findings(table_of(options, BOOK), history, settings, stress, work), is_bank_wide=True)
