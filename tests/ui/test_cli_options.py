@@ -51,6 +51,8 @@ def values_for(action):
         return [[]]
     if action.dest == "policy":
         return [["other.json"]]
+    if action.type is None and not action.choices and action.nargs is None:
+        return [["some text"]]
     if action.type is Path:
         return [["written.pdf" if action.dest == "pdf" else "written.xlsx"]]
     for texts in (list(map(str, action.choices or ())), str(action.metavar).split("|"), *([text] for text in TRIALS)):

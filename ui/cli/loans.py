@@ -132,7 +132,7 @@ def _pass_over_sizing(options: Options, terms: Terms) -> None:
 def _pass_over_idle(options: Options, quote: "Quote") -> None:
     """A request carries every option, so here are those that it can carry to no purpose."""
     request = quote.request
-    _pass_over_sizing(options, quote.terms)
+    _pass_over_sizing(options, quote.offer.terms)
     if not (options.pdf or options.save):
         kept = ("name", "officer", "approver", "exception_reason", "override_reason")
         idle = kept[:-1] if request.factors and request.grade else kept
@@ -141,7 +141,7 @@ def _pass_over_idle(options: Options, quote: "Quote") -> None:
         options.pass_over("without --factor there is no rating to override", "override_reason")
     if request.income is None:
         options.pass_over("affordability is tested only with --income", "other_payments")
-    if request.repayment not in (None, quote.terms.repayment):
+    if request.repayment not in (None, quote.offer.terms.repayment):
         options.pass_over("a credit line is repaid at its end", "repayment")
 
 
