@@ -1,0 +1,234 @@
+"""The states in which each page's controls are tried, and the files that the user picks meanwhile."""
+
+import shutil
+import time
+from base64 import b64encode
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QFrame
+
+from domain.progress import CancelledError
+from services import intakes
+from services.files import data_folder
+from services.policy import installed
+from services.policy.draft import Draft
+from services.policy.file import write_policy
+from services.policy.signing import publish
+from services.store import backup, quotes
+from services.tables.intake import Intake
+from services.tables.writer import write_reports
+from tests.support import edited
+from tests.ui.driving import enter, fill, open_tab, press
+from tests.ui.exploring import Scene, discard, settle
+from ui.desk import Desk
+from ui.importing.file_field import FileField
+from ui.window import Window
+
+_LOAN = {"grade": "Ba1", "sector": "Services", "term": "60"}
+
+
+class Stage:
+    def __init__(self, folder, policy):
+        self.folder, self.policy, self.window, self.written = folder, policy, None, []
+
+    def close(self):
+        if self.window is not None:
+            discard(self.window)
+
+    def restart(self):
+        """A new window on an empty data folder."""
+        self.close()
+        shutil.rmtree(data_folder(), ignore_errors=True)
+        self.window = Window(Desk(self.policy))
+        self.window.show()
+        self.window.activateWindow()
+        settle(self.window)
+        return self.window
+
+    def name_a_file(self, _parent, _title, suggestion, kinds):
+        path = self.folder / f"{len(self.written)} {Path(suggestion).name}"
+        self.written.append(path.with_suffix(".csv") if "*.csv" in kinds else path)
+        return str(self.written[-1]), ""
+
+    def pick_a_file(self, _parent, title, *_):
+        tables = {item.name: item for item in vars(intakes).values() if isinstance(item, Intake)}
+        if title in tables:
+            path = self.folder / f"{title}.csv"
+            write_reports(path, [tables[title].template(self.policy)])
+        elif title == "Install a policy":
+            self.published("Sent", path := self.folder / "sent.json")
+        elif title == "Open a draft":
+            write_policy(self.policy.changed(name="Opened"), path := self.folder / "opened.json")
+        elif title == "Logo":
+            path = self.picture("red")
+        else:
+            assert title == "Restore", f"Stage.pick_a_file has no file for {title}"
+            path = self.folder / "backup.sqlite"
+        return str(path), ""
+
+    def picture(self, colour):
+        image = QImage(8, 8, QImage.Format.Format_RGB32)
+        image.fill(colour)
+        image.save(str(self.folder / f"{colour}.png"))
+        return self.folder / f"{colour}.png"
+
+    def published(self, name, path):
+        return publish(self.policy.changed(name=name), "Pricing team", path, date.today())
+
+
+def _empty_the_store():
+    for quote in quotes.search(date.today()):
+        quotes.delete(quote.id)
+
+
+def _quote_scenes(stage):
+    page, versions = stage.restart().open_page("Quote"), []
+    for amount in ("150000", "180000", "200000"):
+        fill(page.form.fields, name="Harbour Bakery", amount=amount, **_LOAN)
+        versions.append(page.quote)
+    fill(page.form.fields, rate=f"{page.quote.rates.floor - 0.3:.2f}", exception_reason="Rival")
+    below_floor = page.quote
+
+    def referred():
+        """Options has results, and Compare has two other versions."""
+        page.bar.customer_view.setChecked(False)
+        page.start_afresh()
+        _empty_the_store()
+        open_tab(page.tabs, "Compare")
+        for version in versions[:2]:
+            page.form.put_quote(version)
+            press(page, "Add this version")
+        page.tabs.setCurrentIndex(0)
+        page.form.put_quote(below_floor)
+        enter(page.form.payment, str(round(float(below_floor.offer.payment) * 1.05)))
+        settle(stage.window)
+        return page
+
+    def offered():
+        press(referred(), "PDF…")
+        return page
+
+    return [Scene("Referred", referred), Scene("Offered", offered, only=("Reprice",))]
+
+
+def _saved_scenes(stage):
+    desk = stage.restart().open_page("Quote")
+    for name, amount in (("Lost", "90000"), ("Mill", "120000"), ("Forge", "150000")):
+        fill(desk.form.fields, name=name, amount=amount, **_LOAN)
+        press(stage.window.open_page("Quote"), "Save")
+        press(stage.window.open_page("Saved quotes"), "Duplicate")
+    backup.back_up(stage.folder / "backup.sqlite")
+
+    def two_drafts():
+        """A third is only in the backup."""
+        stage.window.open_page("Quote").start_afresh()
+        _empty_the_store()
+        backup.restore(stage.folder / "backup.sqlite")
+        quotes.delete(quotes.search(date.today(), "Lost")[0].id)
+        return stage.window.open_page("Saved quotes")
+
+    return [Scene("Saved quotes", two_drafts)]
+
+
+def _policy_scenes(stage):
+    window = stage.restart()
+
+    def in_force():
+        for name in ("Earlier", "Later"):
+            installed.install(published := stage.published(name, stage.folder / "policy.json"))
+        window.desk.use(published.policy)
+        return window.open_page("Policy").tabs.widget(0)
+
+    def draft():
+        page = stage.window.open_page("Policy")
+        open_tab(page.tabs, "Edit and publish")
+        logo = b64encode(stage.picture("blue").read_bytes()).decode()
+        stage.window.desk.keep_draft(Draft(edited(stage.policy, {"name": "Edited", "letterhead.logo": logo})))
+        enter(page.draft.publisher, "Pricing team")
+        settle(stage.window)
+        return page.draft
+
+    yield Scene("In force", in_force)
+    others = stage.window.open_page("Policy").tabs.count() - 2
+    assert not others, "a new tab of the Policy page needs a scene"
+    stage.restart()
+    yield Scene("Edit and publish", draft)
+
+
+class _SampleRun:
+    """A tool with its sample's result. The study is made once, since the settings are always put back."""
+
+    def __init__(self, stage, tool):
+        self._stage, self._tool, self._findings, self._study = stage, tool, None, tool.study
+        tool.study = self._study_once
+        press(tool, "Try the sample")
+        settle(stage.window)
+        assert tool.results.findings is not None, tool.results.headline.text()
+        self._settings = {name: self._setting(field) for name, field in tool.fields.items()}
+
+    def _study_once(self, values, work):
+        self._findings = self._findings or self._study(values, work)
+        return self._findings
+
+    @staticmethod
+    def _setting(field):
+        return (field.value() and field.name.text()) if isinstance(field, FileField) else field.typed()
+
+    def finished(self):
+        tool, desk = self._tool, self._stage.window.desk
+        if desk.draft != desk.policy:
+            desk.use_draft(desk.policy)
+        for name, field in tool.fields.items():
+            if self._setting(field) == self._settings[name]:
+                continue
+            if not isinstance(field, FileField):
+                field.put(self._settings[name])
+            elif self._settings[name] is None:
+                press(field, "Remove")
+            else:
+                field.take_sample()
+        if tool.results.findings is not self._findings:
+            tool.run()
+        settle(self._stage.window)
+        return tool
+
+    def given(self, field):
+        tool = self.finished()
+        field.take_sample()
+        return tool
+
+    def working(self):
+        def until_cancelled(_values, work):
+            while not work.progress.is_cancelled():
+                time.sleep(0.005)
+            raise CancelledError
+
+        self.finished()
+        self._tool.study = until_cancelled
+        self._tool.run()
+        return self._tool
+
+
+def _tool_scenes(stage, name):
+    page = stage.restart().open_page(name)
+    for place in range(page.tabs.count()):
+        page.tabs.setCurrentIndex(place)
+        run = _SampleRun(stage, page.tool)
+        yield Scene(page.tool.title, run.finished, but=() if place == page.tabs.count() - 1 else ("Print…",))
+        if optional := [field for field in page.tool.findChildren(FileField) if field.value() is None]:
+            yield Scene(f"{page.tool.title}, with another file", partial(run.given, optional[0]), only=("Remove",))
+    yield Scene(f"{page.tool.title}, working", run.working, only=("Cancel",))
+
+
+def scenes_of(page, stage):
+    if page == "Rail":
+        rail = stage.restart().findChild(QFrame, "rail")
+        return [Scene(page, lambda: rail)]
+    if page == "Quote":
+        return _quote_scenes(stage)
+    if page == "Saved quotes":
+        return _saved_scenes(stage)
+    return _policy_scenes(stage) if page == "Policy" else _tool_scenes(stage, page)
