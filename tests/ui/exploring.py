@@ -281,6 +281,7 @@ class Explorer:
         while self._routes:
             route = self._routes.popleft()
             root = root or scene.arrange()
+            QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
             self._window, self._use = root.window(), None
             try:
                 self._follow(root, route, 0)

@@ -145,6 +145,7 @@ def _policy_scenes(stage):
     def draft():
         page = stage.window.open_page("Policy")
         open_tab(page.tabs, "Edit and publish")
+        page.draft.list.setCurrentRow(0)
         logo = b64encode(stage.picture("blue").read_bytes()).decode()
         stage.window.desk.keep_draft(Draft(edited(stage.policy, {"name": "Edited", "letterhead.logo": logo})))
         enter(page.draft.publisher, "Pricing team")
