@@ -51,7 +51,7 @@ def test_a_bad_row_is_named_and_does_not_stop_the_others(cli, tmp_path):
         "1000,12,Z9,,monthly,": 'Unknown grade "Z9"',
         "1000,12,,120,monthly,": "from 0 to 100",
         "1000,12,,,monthly,": "grade: is empty",
-        "1000,12,Ba1,,daily,": '"daily" is not known',
+        "1000,12,Ba1,,hourly,": '"hourly" is not known',
         "1000,12,,70,annual,60": "sum past 100%",
         "1,000,12,Ba1,,monthly,5": "more cells than",
     }

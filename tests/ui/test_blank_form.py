@@ -121,3 +121,12 @@ def test_another_product_keeps_the_conventions_that_were_chosen(start_window):
     assert "Day count" in window.statusBar().currentMessage()
     begin(page, amount="30k", term="36")
     assert (page.quote.offer.terms.day_count, page.quote.offer.floating) == ("30/360", None)
+
+
+def test_the_command_line_reads_a_rate_and_a_fee_as_the_window_does(cli):
+    line = "quote --amount 50000 --term 24 --grade Ba1 --sector Retail"
+    rates = ("--floating --rate +0.75", "--rate '6 1/8'", "--rate +7")
+    assert [cli.json(f"{line} {rate}")["rate"] for rate in rates] == [4.6, 6.125, 7]
+    assert cli.json(f"{line} --fee 1.25")["warnings"] == [
+        "The upfront fee is taken as USD 1.25. For a share, write 1.25%."
+    ]

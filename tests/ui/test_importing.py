@@ -3,6 +3,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
 from tests.support import pdf_pages
+from tests.ui.desk_work import begin
 from tests.ui.driving import enter, fill, finish, give_file, open_tool, press, previewed, run_tool, visible_text
 
 TAPE = "Sum lent;Term;Zins\n25.000;36;0.07\n3.500;oops;0.08\n"
@@ -65,7 +66,7 @@ def test_a_template_can_be_saved_and_used(window, user, tmp_path):
 
 def test_markup_in_a_name_stays_text_and_a_missing_letter_is_warned_of(page, user, tmp_path):
     name = '<img src="/etc/hostname"><b>Z'
-    fill(page.form.fields, name=name + "\U000e0100\U00016fe4\U0010fffd")
+    begin(page, amount="250k", term="60", name=name + "\U000e0100\U00016fe4\U0010fffd")
     user.paths = [tmp_path / "q.pdf"]
     press(page, "PDF…")
     assert "No font on this computer has" in user.told[0]

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 
 from services.store.quotes import search
 from tests.support import pdf_pages
-from tests.ui.driving import fill
+from tests.ui.desk_work import begin
 
 LETTER = QPageLayout(
     QPageSize(QPageSize.PageSizeId.Letter),
@@ -30,7 +30,7 @@ def paper(tmp_path):
 @pytest.fixture
 def print_quote(page, paper):
     """Does what the dialog's Print button does once a printer is chosen. Returns the saved quotes' statuses."""
-    fill(page.form.fields, name="Harbour Bakery", term="120")
+    begin(page, amount="250k", term="60", name="Harbour Bakery", term="120")
 
     def printing(choose=lambda printer: None, *, prints=True):
         def in_the_dialog():

@@ -15,7 +15,7 @@ from domain.loan.schedule import build_schedule
 from domain.loan.terms import Repayment, Terms
 from domain.loan.unit_period import period_of
 from services.numbers import PLAIN
-from services.quoting.request import Request, read_fee
+from services.quoting.request import Request, read_fee, read_rate
 from services.schedules import rate_in_percent, schedule_report, schedule_warnings, terms_from
 from services.tables.report import facts
 from services.words import label
@@ -69,7 +69,9 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "--feature", dest="features", type=_answer, action="append", metavar="NAME=VALUE", help="for the take-up model"
     )
-    parser.add_argument("--rate", type=percent, help="default: the recommended rate")
+    parser.add_argument(
+        "--rate", type=typed(lambda text: read_rate(text, PLAIN)), help="or +0.75 over the index; default: recommended"
+    )
     for name in (
         "name",
         "sector",
@@ -201,8 +203,11 @@ def _quote(options: Options) -> None:
 
     if options.internal and not options.pdf:
         raise InputError("It chooses the sheet that --pdf writes, so give --pdf too.", "internal")
-    request = Request(**_given(options, tuple(field.name for field in fields(Request))))
-    quote = make_quote(request, policy_of(options), date.today())
+    policy, asked = policy_of(options), _given(options, tuple(field.name for field in fields(Request)))
+    rate = asked.pop("rate", {})
+    if "spread" in rate and not asked.get("floating", policy.product(asked.get("product")).usual.floating):
+        rate = {"rate": rate["spread"]}  # a fixed rate has no index, so a script's sign is only a sign
+    quote = make_quote(Request(**asked | rate), policy, date.today())
     if options.pdf and (quote.is_unlawful or (quote.decision is Decision.DECLINE and not options.internal)):
         remark(["No PDF was written: a loan outside policy has no offer to print."])
     elif options.pdf:
