@@ -7,9 +7,9 @@ from benchmarks.timing import REAL_DATA
 from domain.progress import SILENT
 from domain.rating.incidence import aalen_johansen, period_chances
 from services.api import expected_schedules
-from services.findings import Work
+from services.office.models.curves import LIVES, curve_findings
 from services.policy.file import sample_policy
-from services.rating.curves import LIVES, curve_findings
+from services.reports.findings import Work
 from services.tables.reader import frame_table
 
 LGD = 91

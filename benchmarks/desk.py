@@ -4,11 +4,11 @@ from dataclasses import replace
 from datetime import date
 
 from benchmarks.timing import report, timed
-from services.numbers import PLAIN
+from services.desk.quoting.options import ways_to_work
+from services.desk.saved import quotes
+from services.desk.saved.database import opened
+from services.language.numbers import PLAIN
 from services.policy.file import sample_policy
-from services.quoting.options import ways_to_work
-from services.store import quotes
-from services.store.database import opened
 from tests.support import TODAY, quote_for
 
 

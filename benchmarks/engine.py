@@ -7,9 +7,9 @@ from scipy.optimize import brentq
 from benchmarks.timing import report, timed
 from services.policy.file import sample_policy
 from services.tables.reader import frame_table
-from services.tape.columns import TAPE
-from services.tape.loans import read_tape
-from services.tape.pricing import valued_batches
+from services.tapes.columns import TAPE
+from services.tapes.loans import read_tape
+from services.tapes.valuation import valued_batches
 
 LOANS, SAMPLED = 100_000, 2_000
 FIXED = {

@@ -10,12 +10,12 @@ from scipy.optimize import minimize
 from benchmarks.timing import report, timed, verdict
 from domain.optimise.ratecard import RateCards
 from domain.progress import CancelledError, Progress
-from services.capital_plan.inputs import ASSETS, PlanFiles, read_classes
-from services.capital_plan.planner import Planner, PlanSettings
-from services.capital_plan.telling import plan_findings
-from services.demand.ratecard import SEGMENTS, CardSettings, _Study, rate_card_findings
-from services.findings import Work
+from services.office.capital_plan.inputs import ASSETS, PlanFiles, read_classes
+from services.office.capital_plan.planner import Planner, PlanSettings
+from services.office.capital_plan.report import plan_findings
+from services.office.optimise.ratecard import SEGMENTS, CardSettings, _Study, rate_card_findings
 from services.policy.file import sample_policy
+from services.reports.findings import Work
 from services.samples.settings import RATINGS
 from services.tables.reader import frame_table
 

@@ -10,15 +10,15 @@ from benchmarks.timing import report, timed, verdict
 from domain.optimise.solver import Solver
 from domain.portfolio.factors import draw_factors, threshold_of
 from domain.portfolio.losses import cumulative_pd, loss_table
+from domain.portfolio.marginal import BookTail, Caps, MarginalRisk
 from domain.portfolio.measures import Gauge, Measure
-from domain.portfolio.newcomer import Backdrop, Caps, Newcomer
 from domain.portfolio.simulation import Obligors, yearly_losses
-from services.demand.menus import APPLICATIONS
-from services.findings import Work
+from services.desk.quoting.resolve import resolve
+from services.office.optimise.pipeline import pipeline_findings
+from services.office.optimise.pipeline_scenarios import PipelineSettings
+from services.office.optimise.rate_ladders import APPLICATIONS
 from services.policy.file import sample_policy
-from services.portfolio.pipeline import pipeline_findings
-from services.portfolio.pipeline_world import PipelineSettings
-from services.quoting.resolve import resolve
+from services.reports.findings import Work
 from services.tables.reader import frame_table
 from tests.bullet_book import MATRIX, PDS, loans, policy_with_book
 from tests.support import edited, quote_for, request
@@ -103,7 +103,7 @@ def _one_loan():
     cap = float(gauge.focus(book + table[120][periods], weights) @ table[120][periods]) + 0.01
 
     def ours():
-        return Newcomer(Backdrop(book, weights, np.eye(21)[periods]), np.eye(21), gauge).first_within(
+        return MarginalRisk(BookTail(book, weights, np.eye(21)[periods]), np.eye(21), gauge).first_within(
             table, Caps(cap, 200_000), np.arange(201)
         )
 

@@ -8,9 +8,9 @@ import pandas as pd
 from benchmarks.timing import REAL_DATA, report, timed, verdict
 from domain.rating.card import score
 from domain.rating.power import auc
-from services.findings import Work
+from services.office.models.scorecards import HISTORY, ScorecardSettings, fit_scorecard
 from services.policy.file import sample_policy
-from services.rating.scorecards import HISTORY, ScorecardSettings, fit_scorecard
+from services.reports.findings import Work
 from services.tables.reader import frame_table
 
 

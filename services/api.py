@@ -17,9 +17,9 @@ from services.policy.installed import current_policy
 from services.policy.model import Policy
 from services.tables.columns import ReadOptions
 from services.tables.reader import frame_table
-from services.tape.columns import TAPE
-from services.tape.loans import Tape, read_tape
-from services.tape.pricing import batches_for_engine, price_tape, row_errors, valued_batches
+from services.tapes.columns import TAPE
+from services.tapes.loans import Tape, read_tape
+from services.tapes.valuation import batches_for_engine, price_tape, row_errors, valued_batches
 
 __all__ = ["InputError", "expected_schedules", "floor_rates", "irrs", "load_policy", "value_loans"]
 

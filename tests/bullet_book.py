@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from domain.progress import SILENT
-from services.findings import Work
+from services.office.book.by_loan import lifetime
+from services.office.book.holdings import BOOK, read_holdings
 from services.policy.file import sample_policy
 from services.policy.portfolio import Scenarios
-from services.portfolio.by_loan import lifetime
-from services.portfolio.holdings import BOOK, read_holdings
+from services.reports.findings import Work
 from services.tables.reader import frame_table
 
 SECTORS = ("One", "Two", "Three")

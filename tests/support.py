@@ -8,9 +8,9 @@ from pathlib import Path
 
 from pypdf import PdfReader
 
+from services.desk.quoting.make import make_quote
+from services.desk.quoting.request import Request
 from services.policy.model import checked_policy
-from services.quoting.pricing import make_quote
-from services.quoting.request import Request
 from services.tables.columns import ReadOptions
 from services.tables.reader import report_source, source_of
 from services.tables.report import Report

@@ -12,9 +12,9 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 pytest.importorskip("PySide6.QtWidgets", exc_type=ImportError)
 
-from services.quoting.as_json import quote_json
-from services.sheets import quote_sheet
-from services.store.quotes import load
+from services.desk.saved.quotes import load
+from services.desk.views.as_json import quote_json
+from services.desk.views.sheets import quote_sheet
 from tests.support import FIXTURES, pdf_pages
 from tests.ui.conftest import _one_application, start_window, user  # noqa: F401
 from tests.ui.driving import enter, open_tab, press, visible_text

@@ -2,12 +2,12 @@
 
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
-from services.files import data_folder
+from services.system.files import data_folder
 from ui.widgets.basics import Label, button, column, row
 
 
 def show_about(parent: QWidget) -> None:
-    from services.about import licences, own_version
+    from services.system.about import licences, own_version
 
     dialog, text = QDialog(parent), QPlainTextEdit(readOnly=True, tabChangesFocus=True)
     dialog.setWindowTitle("About RateDesk")

@@ -14,14 +14,14 @@ from PySide6.QtWidgets import QApplication
 import resources
 from domain.errors import InputError
 from domain.progress import CancelledError
-from services.log import log_error, log_unexpected
 from services.policy.file import sample_policy
 from services.policy.installed import current_policy
-from ui.desk import Desk
+from services.system.log import log_error, log_unexpected
 from ui.launch import fail, missing_library
 from ui.theme import apply_palette, apply_style_sheet
 from ui.widgets.dialogs import tell
 from ui.window import Window
+from ui.workspace import Workspace
 
 _X11_LIBRARIES = ("libxcb-cursor.so.0", "libxcb-icccm.so.4", "libxcb-keysyms.so.1", "libxkbcommon-x11.so.0")
 
@@ -50,18 +50,18 @@ def report_error(_kind: type[BaseException], error: BaseException, _trace: Trace
 
 def open_window(app: QApplication, policy: Path | None = None) -> Window:
     try:
-        desk, fault = Desk(current_policy(policy)), ""
+        workspace, fault = Workspace(current_policy(policy)), ""
     except InputError as error:
         if policy is not None:
             raise
-        desk, fault = (
-            Desk(sample_policy()),
+        workspace, fault = (
+            Workspace(sample_policy()),
             f"{error}\n\nThe sample policy is in use until one is installed or restored.",
         )
     system_is_dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
-    dark = {"dark": True, "light": False}.get(desk.preference("theme"), system_is_dark)
+    dark = {"dark": True, "light": False}.get(workspace.preference("theme"), system_is_dark)
     apply_palette(app, dark=dark)
-    window = Window(desk)
+    window = Window(workspace)
     apply_style_sheet(app)  # last, or every widget is styled again each time that it is put in a layout
     window.show()
     if fault:

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from domain.errors import InputError
 from domain.progress import CancelledError, Progress
-from services.log import log_unexpected
+from services.system.log import log_unexpected
 
 _POLL_MS = 15
 _PATIENCE_SECONDS = 20  # for a job to notice that the window has closed

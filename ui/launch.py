@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from domain.errors import InputError
-from services.log import log_error, log_unexpected
+from services.system.log import log_error, log_unexpected
 
 _QT_LIBRARIES = (
     "libegl1 libgl1 libfontconfig1 libdbus-1-3 libglib2.0-0 libxkbcommon0 libxkbcommon-x11-0 "

@@ -26,9 +26,9 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from domain.errors import InputError
-from services.files import write_bytes
-from services.sheets import Sheet
-from services.words import counted
+from services.desk.views.sheets import Sheet
+from services.language.words import counted
+from services.system.files import write_bytes
 from ui.theme import colours, product_font
 from ui.widgets.dialogs import PDF, confirm, save_as, tell
 

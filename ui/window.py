@@ -8,31 +8,31 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QApplication, QButtonGroup, QFrame, QMainWindow, QPushButton, QStackedWidget, QWidget
 
-from services.quoting.pricing import lapse
-from services.words import SAMPLE_NOTICE
+from services.desk.quoting.make import lapse
+from services.language.words import SAMPLE_NOTICE
 from ui.about import show_about
-from ui.desk import Desk
+from ui.desk.quote_page import QuotePage
 from ui.jobs import stop_all
 from ui.office.loading import office_page
-from ui.quote.page import QuotePage
 from ui.theme import apply_theme, is_dark
 from ui.widgets.basics import Label, button, column, row, scrolling
 from ui.widgets.focus import follow_layout
+from ui.workspace import Workspace
 
 
-def _build(name: str, desk: Desk) -> QWidget:
+def _build(name: str, workspace: Workspace) -> QWidget:
     """A page is imported when first opened, since most bring pandas and the solvers with them."""
     if name == "Quote":
-        return QuotePage(desk)
+        return QuotePage(workspace)
     if name == "Saved quotes":
-        from ui.saved import SavedPage
+        from ui.desk.saved_page import SavedPage
 
-        return SavedPage(desk)
+        return SavedPage(workspace)
     if name == "Policy":
-        from ui.policy.page import PolicyPage
+        from ui.office.policy.page import PolicyPage
 
-        return PolicyPage(desk)
-    return office_page(name, desk)
+        return PolicyPage(workspace)
+    return office_page(name, workspace)
 
 
 ANALYSTS_PAGES = ("Book", "Optimise", "Models")
@@ -46,9 +46,9 @@ class _Pages(QStackedWidget):
 
 
 class Window(QMainWindow):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self.desk = desk
+        self.workspace = workspace
         self._pages: dict[str, QWidget] = {}
         self._stack = _Pages()
         self.rail_buttons: dict[str, QPushButton] = {}
@@ -59,10 +59,10 @@ class Window(QMainWindow):
         body.setLayout(row(self._rail(), (scrolling(column(self._stack)), 1), spacing=0))
         self.setCentralWidget(body)
         self.resize(self.screen().availableSize().boundedTo(QSize(1366, 768)))
-        desk.said.connect(self.statusBar().showMessage)
-        desk.policy_changed.connect(self._show_policy)
-        desk.customer_view.connect(self._turn_round)
-        desk.reopen_asked.connect(self._reopen)
+        workspace.said.connect(self.statusBar().showMessage)
+        workspace.policy_changed.connect(self._show_policy)
+        workspace.customer_view.connect(self._turn_round)
+        workspace.reopen_asked.connect(self._reopen)
         self._show_policy()
         self.open_page("Quote")
 
@@ -92,14 +92,14 @@ class Window(QMainWindow):
     def open_page(self, name: str) -> QWidget:
         """Pages are built when first opened, which keeps the start quick."""
         if name not in self._pages:
-            self._pages[name] = _build(name, self.desk)
+            self._pages[name] = _build(name, self.workspace)
             self._stack.addWidget(self._pages[name])
         self._stack.setCurrentWidget(self._pages[name])
         self.rail_buttons[name].setChecked(True)
         return self._pages[name]
 
     def _show_policy(self) -> None:
-        policy = self.desk.policy
+        policy = self.workspace.policy
         for widget in (self._office_heading, *(self.rail_buttons[name] for name in ANALYSTS_PAGES)):
             widget.setVisible(policy.head_office_pages)
         self.setWindowTitle("RateDesk (sample policy)" if policy.is_sample else "RateDesk")
@@ -134,5 +134,5 @@ class Window(QMainWindow):
     def _switch_theme(self) -> None:
         app, dark = QApplication.instance(), not is_dark()
         assert isinstance(app, QApplication)
-        self.desk.preferences.setValue("theme", "dark" if dark else "light")
+        self.workspace.preferences.setValue("theme", "dark" if dark else "light")
         apply_theme(app, dark=dark)

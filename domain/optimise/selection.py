@@ -12,9 +12,9 @@ from itertools import count
 
 import numpy as np
 
-from domain.optimise.master import Master
-from domain.optimise.narrowing import Region, halves, most_profit, narrowed
+from domain.optimise.cutting_planes import CutModel
 from domain.optimise.pipeline import Outcome, Pipeline
+from domain.optimise.presolve import Region, halves, most_profit, narrowed
 from domain.portfolio.measures import Measure
 
 _SMALL = 8  # loans: up to here the search runs to its end, or to the time limit
@@ -54,37 +54,41 @@ class _Search:
             self.best = outcome
         return outcome
 
-    def _cut_portfolio(self, master: Master, outcome: Outcome) -> None:
+    def _cut_portfolio(self, cut_model: CutModel, outcome: Outcome) -> None:
         """Exact for CVaR. For VaR it is only the tangent at this choice."""
         pipeline, share = self.pipeline, self.pipeline.portfolio_share or 0
         of_the_book = outcome.risk - outcome.marginals.sum()
-        master.cut(
+        cut_model.cut(
             outcome.focus, [share * item.amounts for item in self.items], share * pipeline.book_amount - of_the_book
         )
         if outcome.choice in self._seen:
-            master.forbid(outcome)
+            cut_model.forbid(outcome)
         self._seen.add(outcome.choice)
 
-    def relax(self, master: Master) -> None:
+    def relax(self, cut_model: CutModel) -> None:
         for _ in range(_MOST_ROUNDS):
-            choice, bound = master.solve()
+            choice, bound = cut_model.solve()
             self.bound = min(self.bound, bound)
             if choice is None:
                 return
             outcome = self.consider(choice)
             if self.is_over or self.pipeline.gauge.measure is Measure.VAR or not outcome.is_over_portfolio:
                 return
-            self._cut_portfolio(master, outcome)
+            self._cut_portfolio(cut_model, outcome)
 
-    def repair(self, master: Master) -> None:
+    def repair(self, cut_model: CutModel) -> None:
         for _ in range(_MOST_ROUNDS):
-            if self.is_over or (choice := master.solve()[0]) is None or (outcome := self.consider(choice)).is_feasible:
+            if (
+                self.is_over
+                or (choice := cut_model.solve()[0]) is None
+                or (outcome := self.consider(choice)).is_feasible
+            ):
                 return
             if outcome.is_over_portfolio:
-                self._cut_portfolio(master, outcome)
+                self._cut_portfolio(cut_model, outcome)
             for loan in np.flatnonzero(outcome.over_marginal).tolist():
                 item = self.items[loan]
-                master.strike(
+                cut_model.strike(
                     loan, (item.losses @ item.by_period(outcome.focus) > item.marginal_cap) & (item.amounts > 0)
                 )
 
@@ -143,10 +147,10 @@ def select(
     """When stopped, it returns the best so far."""
     search, items = _Search(pipeline, should_stop), pipeline.applications
     undominated = [item.undominated() for item in items]
-    master = Master(pipeline, undominated, should_stop)
+    cut_model = CutModel(pipeline, undominated, should_stop)
     for stage in (search.relax, search.repair):
         if not search.is_over:
-            stage(master)
+            stage(cut_model)
     search.polish()
     # Under a marginal limit even a worse rate can help, by moving the tail away from another loan.
     has_marginal = any(item.marginal_cap < np.inf for item in items)

@@ -52,9 +52,9 @@ def check_grades(pd: Array, outcome: Array, aims: Aims) -> GradeTests:
     tails = np.minimum(
         bdtr(counts, rows, chance), np.where(counts > 0, bdtrc(np.maximum(counts - 1, 0), rows, chance), 1)
     )
-    telling = rows * chance >= _TELLING_DEFAULTS
+    showing_errors = rows * chance >= _TELLING_DEFAULTS
     # Thin grades are pooled, since chi-square fails where few defaults are expected.
-    cell = np.where(telling, np.arange(len(rows)), len(rows))
+    cell = np.where(showing_errors, np.arange(len(rows)), len(rows))
     gap, variance = (
         np.bincount(cell, np.nan_to_num(x)) for x in (defaults - rows * chance, rows * chance * (1 - chance))
     )
@@ -65,7 +65,7 @@ def check_grades(pd: Array, outcome: Array, aims: Aims) -> GradeTests:
         pd=ratio(total_pd, rows),
         observed=observed,
         p_values=np.minimum(2 * tails, 1),
-        outside_band=telling & ((observed > aims.tops) | (observed < np.array([0, *aims.tops[:-1]]))),
+        outside_band=showing_errors & ((observed > aims.tops) | (observed < np.array([0, *aims.tops[:-1]]))),
         crowded=rows > aims.most_share * len(pd),
         chi_square=chi_square,
         chi_square_p=float(chdtrc(max(np.count_nonzero(variance) - 2, 1), chi_square)),

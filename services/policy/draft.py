@@ -7,11 +7,11 @@ from pathlib import Path
 from pydantic_core import to_jsonable_python
 
 from domain.errors import InputError
-from services.files import data_folder, make_data_folder, read_bytes, write_bytes
-from services.numbers import NumberStyle
+from services.language.numbers import NumberStyle
 from services.policy.file import MAX_BYTES, decode, document_of, encode, policy_of
 from services.policy.model import Policy
 from services.policy.unfinished import Typed, carried_over, restored
+from services.system.files import data_folder, make_data_folder, read_bytes, write_bytes
 
 # Unfinished work is stored among the settings, under a name that no setting has. So every reader of policies, in
 # any release, refuses the file, and quotes this name as its reason.

@@ -7,8 +7,8 @@ from typing import Any
 
 import resources
 from domain.errors import InputError
-from services.files import read_bytes, write_bytes
 from services.policy.model import Policy, checked_policy
+from services.system.files import read_bytes, write_bytes
 
 FORMAT = "ratedesk-policy"
 VERSION = 1

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from domain.errors import InputError
-from services.files import data_folder, make_data_folder, read_bytes, write_bytes
 from services.policy.file import read_policy, sample_policy
 from services.policy.model import Policy
 from services.policy.signing import Published, grouped, read_published
+from services.system.files import data_folder, make_data_folder, read_bytes, write_bytes
 
 
 class NewSignerError(InputError):

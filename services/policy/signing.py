@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from domain.errors import InputError
-from services.files import data_folder, make_data_folder, read_bytes, write_bytes
 from services.policy.file import MAX_BYTES, decode, document_of, encode, policy_of
 from services.policy.model import Policy
+from services.system.files import data_folder, make_data_folder, read_bytes, write_bytes
 
 
 @dataclass(frozen=True)

@@ -4,21 +4,21 @@ from dataclasses import replace
 from datetime import date
 from math import ceil
 
-from services.demand.comparison import take_up_findings
-from services.demand.offers import OFFERS, TakeUpSettings
-from services.findings import Work
-from services.numbers import PLAIN
+from services.desk.quoting.recommend import recommend
+from services.desk.quoting.request import example_request
+from services.desk.quoting.resolve import resolve
+from services.language.numbers import PLAIN
+from services.office.book.holdings import BOOK
+from services.office.book.review import BookSettings, book_findings
+from services.office.book.stress import Stress
+from services.office.models.curves import LIVES, curve_findings
+from services.office.models.scorecards import HISTORY, ScorecardSettings, fit_scorecard
+from services.office.models.take_up import OFFERS, TakeUpSettings
+from services.office.models.take_up_report import take_up_findings
 from services.policy.model import Policy
 from services.policy.products import Product
-from services.portfolio.holdings import BOOK
-from services.portfolio.limits import book_risk
-from services.portfolio.review import BookSettings, book_findings
-from services.portfolio.stress import Stress
-from services.quoting.recommend import recommend
-from services.quoting.request import example_request
-from services.quoting.resolve import resolve
-from services.rating.curves import LIVES, curve_findings
-from services.rating.scorecards import HISTORY, ScorecardSettings, fit_scorecard
+from services.pricing.risk_limits import book_risk
+from services.reports.findings import Work
 from services.samples.book import loan_book
 from services.samples.histories import CAPTIONS, QUALITATIVE, business_history, consumer_history, loan_lives
 from services.samples.offers import past_offers

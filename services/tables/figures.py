@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from domain.arrays import Array
-from services.numbers import MARKS, Mark, Written, currencies_in, take_apart
+from services.language.numbers import MARKS, Mark, Written, currencies_in, take_apart
 from services.tables.cells import Percent, Unreadable, is_missing, text_of
 
 _ONLY_PLAIN = re.compile(r"[0-9.eE\n+-]*")

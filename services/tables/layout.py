@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from domain.arrays import Array
-from services.numbers import take_apart
+from services.language.numbers import take_apart
 from services.tables.cells import Grid, text_of
 from services.tables.columns import plain, without_unit
 from services.tables.totals import TOTAL_WORDS, adding_up, labelled_rows

@@ -9,7 +9,7 @@ import pandas as pd
 
 from domain.errors import InputError, listed
 from domain.progress import SILENT, Progress
-from services.files import read_bytes
+from services.system.files import read_bytes
 from services.tables.cells import MAX_FILE_BYTES, Grid
 from services.tables.columns import AmbiguityError, Column, ReadOptions, plain
 from services.tables.delimited import read_delimited

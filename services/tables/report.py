@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from domain.arrays import Array
-from services.numbers import NumberStyle
+from services.language.numbers import NumberStyle
 from services.tables.cells import text_of
 
 

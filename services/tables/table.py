@@ -8,7 +8,7 @@ import pandas as pd
 
 from domain.arrays import Array
 from domain.errors import InputError, listed
-from services.numbers import MONEY_UNITS, MONTH_UNITS, Mark
+from services.language.numbers import MONEY_UNITS, MONTH_UNITS, Mark
 from services.tables.cells import Grid, Unreadable, is_missing, text_of
 from services.tables.columns import (
     AmbiguityError,

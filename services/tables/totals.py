@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from domain.arrays import Array
-from services.numbers import MARKS
+from services.language.numbers import MARKS
 from services.tables.cells import text_of
 from services.tables.figures import WrittenColumn
 

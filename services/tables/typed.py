@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from domain.errors import InputError
-from services.numbers import NumberStyle
+from services.language.numbers import NumberStyle
 from services.tables.cells import Grid, rectangle
 from services.tables.columns import Column, Kind, ReadOptions
 from services.tables.layout import Layout

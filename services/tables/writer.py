@@ -12,8 +12,8 @@ import numpy as np
 
 from domain.errors import InputError
 from domain.progress import SILENT, Progress
-from services.files import replacing
-from services.numbers import PLAIN
+from services.language.numbers import PLAIN
+from services.system.files import replacing
 from services.tables.cells import Percent, text_of
 from services.tables.report import Report, Series
 

@@ -10,8 +10,8 @@ from domain.optimise.selection import select
 from domain.portfolio.contributions import risk_shares
 from domain.portfolio.copulas import Copula, fit_copulas, kernel_quantiles, log_density, sample
 from domain.portfolio.factors import draw_factors
+from domain.portfolio.marginal import Caps, MarginalRisk, SectorTail
 from domain.portfolio.measures import Gauge, Measure
-from domain.portfolio.newcomer import Caps, Newcomer, SectorBackdrop
 from domain.portfolio.simulation import Lives, Obligors, lifetime_losses, yearly_losses
 
 MATRIX = np.array([[0.45, 0.15], [0.15, 0.3]])
@@ -111,15 +111,18 @@ def test_one_loan_equals_listing_every_outcome_at_every_rate(measure, seed):
     plain = np.array(
         [plain_risks((book[:, None] + loss).ravel(), np.tile(loss, 400), weights, gauge) for loss in table]
     )
-    backdrop = SectorBackdrop(book, factors.weights, factor, 0.55)
-    newcomer, order = Newcomer(backdrop, backdrop.chances(by_then), gauge), np.argsort(np.abs(np.arange(40) - 8.2))
-    assert np.array([newcomer.risks(loss) for loss in table]) == pytest.approx(plain, abs=1e-5)
+    book_tail = SectorTail(book, factors.weights, factor, 0.55)
+    marginal_risk, order = (
+        MarginalRisk(book_tail, book_tail.chances(by_then), gauge),
+        np.argsort(np.abs(np.arange(40) - 8.2)),
+    )
+    assert np.array([marginal_risk.risks(loss) for loss in table]) == pytest.approx(plain, abs=1e-5)
     for marginal, portfolio in [
         *product(np.quantile(plain[:, 0], [0.1, 0.5]), [np.inf, np.quantile(plain[:, 1], 0.3)]),
         (-999, np.inf),
     ]:
         passing = [row for row in order if plain[row, 0] <= marginal and plain[row, 1] <= portfolio]
-        assert newcomer.first_within(table, Caps(marginal, portfolio), order) == next(iter(passing), None)
+        assert marginal_risk.first_within(table, Caps(marginal, portfolio), order) == next(iter(passing), None)
 
 
 @pytest.mark.parametrize("measure", Measure)

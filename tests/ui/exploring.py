@@ -34,10 +34,10 @@ from PySide6.QtWidgets import (
 )
 from shiboken6 import isValid
 
-from services.files import data_folder
-from services.store.quotes import search
-from ui.importing.dialog import ImportDialog
+from services.desk.saved.quotes import search
+from services.system.files import data_folder
 from ui.jobs import Jobs
+from ui.office.importing.dialog import ImportDialog
 from ui.widgets.fields import Field
 
 _REPORT_ROWS_READ = 8
@@ -179,8 +179,8 @@ class State:
     """All that a control could edit."""
 
     def __init__(self, window):
-        window.desk.preferences.sync()
-        self.policy, self.draft = window.desk.policy, window.desk.draft
+        window.workspace.preferences.sync()
+        self.policy, self.draft = window.workspace.policy, window.workspace.draft
         self.quotes = {quote.id: quote for quote in search(date.today())}
         self.files = {path.name: path.read_bytes() for path in data_folder().rglob("*") if path.is_file()}
         self.fields = _contents(window)

@@ -11,21 +11,21 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QFrame
 
 from domain.progress import CancelledError
-from services import intakes
-from services.files import data_folder
+from services.desk.saved import backup, quotes
 from services.policy import installed
 from services.policy.draft import Draft
 from services.policy.file import write_policy
 from services.policy.signing import publish
-from services.store import backup, quotes
+from services.samples import file_kinds as intakes
+from services.system.files import data_folder
 from services.tables.intake import Intake
 from services.tables.writer import write_reports
 from tests.support import edited
 from tests.ui.driving import enter, fill, open_tab, press
 from tests.ui.exploring import Scene, discard, settle
-from ui.desk import Desk
-from ui.importing.file_field import FileField
+from ui.office.importing.file_field import FileField
 from ui.window import Window
+from ui.workspace import Workspace
 
 _LOAN = {"grade": "Ba1", "sector": "Services", "term": "60"}
 
@@ -42,7 +42,7 @@ class Stage:
         """A new window on an empty data folder."""
         self.close()
         shutil.rmtree(data_folder(), ignore_errors=True)
-        self.window = Window(Desk(self.policy))
+        self.window = Window(Workspace(self.policy))
         self.window.show()
         self.window.activateWindow()
         settle(self.window)
@@ -115,9 +115,9 @@ def _quote_scenes(stage):
 
 
 def _saved_scenes(stage):
-    desk = stage.restart().open_page("Quote")
+    workspace = stage.restart().open_page("Quote")
     for name, amount in (("Lost", "90000"), ("Mill", "120000"), ("Forge", "150000")):
-        fill(desk.form.fields, name=name, amount=amount, **_LOAN)
+        fill(workspace.form.fields, name=name, amount=amount, **_LOAN)
         press(stage.window.open_page("Quote"), "Save")
         press(stage.window.open_page("Saved quotes"), "Duplicate")
     backup.back_up(stage.folder / "backup.sqlite")
@@ -139,7 +139,7 @@ def _policy_scenes(stage):
     def in_force():
         for name in ("Earlier", "Later"):
             installed.install(published := stage.published(name, stage.folder / "policy.json"))
-        window.desk.use(published.policy)
+        window.workspace.use(published.policy)
         return window.open_page("Policy").tabs.widget(0)
 
     def draft():
@@ -147,7 +147,7 @@ def _policy_scenes(stage):
         open_tab(page.tabs, "Edit and publish")
         page.draft.list.setCurrentRow(0)
         logo = b64encode(stage.picture("blue").read_bytes()).decode()
-        stage.window.desk.keep_draft(Draft(edited(stage.policy, {"name": "Edited", "letterhead.logo": logo})))
+        stage.window.workspace.keep_draft(Draft(edited(stage.policy, {"name": "Edited", "letterhead.logo": logo})))
         enter(page.draft.publisher, "Pricing team")
         settle(stage.window)
         return page.draft
@@ -179,9 +179,9 @@ class _SampleRun:
         return (field.value() and field.name.text()) if isinstance(field, FileField) else field.typed()
 
     def finished(self):
-        tool, desk = self._tool, self._stage.window.desk
-        if desk.draft != desk.policy:
-            desk.use_draft(desk.policy)
+        tool, workspace = self._tool, self._stage.window.workspace
+        if workspace.draft != workspace.policy:
+            workspace.use_draft(workspace.policy)
         for name, field in tool.fields.items():
             if self._setting(field) == self._settings[name]:
                 continue

@@ -10,21 +10,21 @@ import pytest
 from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QApplication, QCheckBox, QDialog, QLineEdit, QMenu, QPushButton
 
+from services.desk.saved import quotes
+from services.desk.views.policy_changes import changes
 from services.policy import installed
-from services.policy.changes import changes
 from services.policy.draft import load_draft
 from services.policy.signing import read_published
-from services.store import quotes
 from tests.support import pdf_pages
 from tests.ui.driving import enter
 from tests.ui.exploring import Explorer, Scene, settle
 from tests.ui.scenes import Stage, scenes_of
-from ui.importing.file_field import FileField
+from ui.desk.compare_tab import CompareTab
+from ui.desk.options_tab import OptionsTab
+from ui.office.importing.file_field import FileField
+from ui.office.policy.editors import ListEditor
+from ui.office.policy.setting_fields import Fitted, Logo
 from ui.office.tool import Tool
-from ui.policy.editors import ListEditor
-from ui.policy.leaves import Fitted, Logo
-from ui.quote.compare_tab import CompareTab
-from ui.quote.options_tab import OptionsTab
 from ui.theme import is_dark
 from ui.widgets import dialogs
 from ui.widgets.basics import button, column, panel
@@ -51,12 +51,12 @@ def effect(pages, *captions, first=lambda use: None):
     return register
 
 
-def desk(use):
+def workspace(use):
     return use.window.open_page("Quote")
 
 
 def on_desk(use):
-    return desk(use).quote
+    return workspace(use).quote
 
 
 def new_quotes(use):
@@ -67,13 +67,13 @@ def new_quotes(use):
 def moved(use):
     """The settings of the draft that changed."""
     assert load_draft() == use.after.draft
-    return changes(use.before.draft, use.after.draft, use.window.desk.style)
+    return changes(use.before.draft, use.after.draft, use.window.workspace.style)
 
 
 @effect("Rail", "Light / dark", first=lambda use: is_dark())
 def _switches_the_theme(use):
     assert is_dark() != use.noted
-    assert use.window.desk.preference("theme") == ("light" if use.noted else "dark")
+    assert use.window.workspace.preference("theme") == ("light" if use.noted else "dark")
 
 
 @effect("Rail", *PAGES)
@@ -86,7 +86,7 @@ def _opens_its_page(use):
 
 @effect("Quote", "New")
 def _clears_the_form(use):
-    assert [desk(use).form.fields[name].typed() for name in ("name", "rate", "exception_reason")] == ["", "", ""]
+    assert [workspace(use).form.fields[name].typed() for name in ("name", "rate", "exception_reason")] == ["", "", ""]
     assert "unfinished.json" in use.before.files.keys() - use.after.files.keys()
     assert not new_quotes(use)
 
@@ -109,24 +109,24 @@ def _begins_a_version(use):
 
 @effect("Quote", "Amount", "Term", "Rate", first=on_desk)
 def _works_back(use):
-    assert use.edited_fields >= {desk(use).form.fields[use.caption.lower()].editor}
-    assert float(on_desk(use).offer.payment) == pytest.approx(float(desk(use).form.payment.value()), rel=0.02)
+    assert use.edited_fields >= {workspace(use).form.fields[use.caption.lower()].editor}
+    assert float(on_desk(use).offer.payment) == pytest.approx(float(workspace(use).form.payment.value()), rel=0.02)
 
 
 @effect("Quote", "Customer view")
 def _hides_what_is_internal(use):
-    assert not desk(use).form.fields["grade"].isVisible()
+    assert not workspace(use).form.fields["grade"].isVisible()
     assert (use.after.files, use.after.quotes) == (use.before.files, use.before.quotes)
 
 
-@effect("Quote", "Apply", first=lambda use: list(desk(use).tabs.tab(OptionsTab).options))
+@effect("Quote", "Apply", first=lambda use: list(workspace(use).tabs.tab(OptionsTab).options))
 def _takes_the_option(use):
     assert on_desk(use).decision == "approve"
     assert on_desk(use).request in [option.quote.request for option in use.noted]
 
 
 def _compared(use):
-    return [version.request.amount for version in desk(use).tabs.tab(CompareTab).versions]
+    return [version.request.amount for version in workspace(use).tabs.tab(CompareTab).versions]
 
 
 @effect("Quote", "Add this version", "Remove")
@@ -136,7 +136,7 @@ def _changes_the_versions(use):
 
 @effect("Quote", "Use")
 def _puts_the_version_back(use):
-    assert on_desk(use).request == desk(use).tabs.tab(CompareTab).versions[0].request
+    assert on_desk(use).request == workspace(use).tabs.tab(CompareTab).versions[0].request
 
 
 @effect("Quote", "PDF of all…")
@@ -152,12 +152,12 @@ def _type_accounts(use):
     for name in ("total_assets", "total_debt"):
         enter(use.control.window().accounts[name], "900")
     settle(use.window)
-    assert desk(use).form.grade.answers
+    assert workspace(use).form.grade.answers
 
 
 @effect("Quote", "Clear", first=_type_accounts)
 def _clears_the_rating(use):
-    assert not desk(use).form.grade.answers
+    assert not workspace(use).form.grade.answers
     assert not any(field.typed() for field in use.control.window().accounts.values())
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from domain.errors import InputError, listed
-from services.numbers import PLAIN
+from services.language.numbers import PLAIN
 from services.tables.columns import Column, ReadOptions
 from ui.cli.options import Options as Options
 from ui.cli.output import terminal_progress

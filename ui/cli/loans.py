@@ -14,11 +14,11 @@ from domain.loan.money import Rounding
 from domain.loan.schedule import build_schedule
 from domain.loan.terms import Repayment, Terms
 from domain.loan.unit_period import period_of
-from services.numbers import PLAIN
-from services.quoting.request import Request, read_fee, read_rate
-from services.schedules import rate_in_percent, schedule_report, schedule_warnings, terms_from
+from services.desk.quoting.request import Request, read_fee, read_rate
+from services.desk.views.schedule import rate_in_percent, schedule_report, schedule_warnings, terms_from
+from services.language.numbers import PLAIN
+from services.language.words import label
 from services.tables.report import facts
-from services.words import label
 from ui.cli.arguments import (
     Commands,
     Options,
@@ -36,7 +36,7 @@ from ui.cli.arguments import (
 from ui.cli.output import remark, show
 
 if TYPE_CHECKING:
-    from services.quoting.quote import Quote
+    from services.desk.quoting.quote import Quote
 
 _SHAPE = ("repayment", "first_payment", "day_count", "rounding", "interest_only", "balloon", "amortised_over")
 
@@ -183,7 +183,7 @@ def _schedule(options: Options) -> None:
 
 
 def _apr(options: Options) -> None:
-    from services.apr import FLOWS, apr_of_table
+    from services.tapes.flows import FLOWS, apr_of_table
 
     table = table_of(options, FLOWS)
     rate, unit = apr_of_table(table, options.rule, options.frequency)
@@ -195,11 +195,11 @@ def _apr(options: Options) -> None:
 
 
 def _quote(options: Options) -> None:
-    from services.quoting.as_json import quote_json
-    from services.quoting.pricing import make_quote
-    from services.quoting.quote import Decision
-    from services.quoting.summary import Summary
-    from services.sheets import quote_sheet
+    from services.desk.quoting.make import make_quote
+    from services.desk.quoting.quote import Decision
+    from services.desk.views.as_json import quote_json
+    from services.desk.views.sheets import quote_sheet
+    from services.desk.views.summary import Summary
 
     if options.internal and not options.pdf:
         raise InputError("It chooses the sheet that --pdf writes, so give --pdf too.", "internal")
@@ -217,7 +217,7 @@ def _quote(options: Options) -> None:
     if options.pdf and not options.internal and quote.lacks_reason:
         remark(["Warning: this is an exception. It cannot be saved as offered until --exception-reason is given."])
     if options.save:
-        from services.store.quotes import Status, save
+        from services.desk.saved.quotes import Status, save
 
         is_offered = (
             options.pdf and not options.internal and quote.decision is not Decision.DECLINE and not quote.lacks_reason

@@ -9,7 +9,7 @@ from ui.cli.studies import add_outputs, conclude, work_of
 from ui.cli.tapes import check_result_path, report_reading
 
 if TYPE_CHECKING:
-    from services.findings import Work
+    from services.reports.findings import Work
 
 
 def add_commands(commands: Commands) -> None:
@@ -76,15 +76,15 @@ def _add_scorecard(fits: Commands) -> None:
 
 
 def _scorecard(options: Options) -> None:
-    from services.rating.scorecards import HISTORY, ScorecardSettings
-    from services.rating.validation import scorecard_findings
+    from services.office.models.scorecards import HISTORY, ScorecardSettings
+    from services.office.models.validation import scorecard_findings
 
     work, table = work_of(options), table_of(options, HISTORY, outcome=options.target)
     conclude(options, work, scorecard_findings(table, options.settings(ScorecardSettings), work))
 
 
 def _curves(options: Options) -> None:
-    from services.rating.curves import LIVES, curve_findings
+    from services.office.models.curves import LIVES, curve_findings
 
     work, table = (
         work_of(options),
@@ -100,15 +100,15 @@ def _work_from_file_alone(options: Options) -> "Work":
 
 
 def _migration(options: Options) -> None:
-    from services.rating.migration import MATRIX, migration_findings
+    from services.office.models.migration import MATRIX, migration_findings
 
     work = _work_from_file_alone(options)
     conclude(options, work, migration_findings(table_of(options, MATRIX), work), is_bank_wide=True)
 
 
 def _takeup(options: Options) -> None:
-    from services.demand.comparison import take_up_findings
-    from services.demand.offers import OFFERS, TakeUpSettings
+    from services.office.models.take_up import OFFERS, TakeUpSettings
+    from services.office.models.take_up_report import take_up_findings
 
     work, table = (
         work_of(options),
@@ -118,14 +118,14 @@ def _takeup(options: Options) -> None:
 
 
 def _copula(options: Options) -> None:
-    from services.portfolio.by_grade import LOSS_RATES, copula_findings
+    from services.office.book.by_grade import LOSS_RATES, copula_findings
 
     work = _work_from_file_alone(options)
     conclude(options, work, copula_findings(table_of(options, LOSS_RATES), work), is_bank_wide=True)
 
 
 def _rate(options: Options) -> int:
-    from services.rating.borrowers import factor_columns, rate_table
+    from services.office.models.borrowers import factor_columns, rate_table
     from services.tables.writer import write_reports
 
     check_result_path(options)

@@ -46,16 +46,16 @@ def add_commands(commands: Commands) -> None:
 
 
 def _ratecard(options: Options) -> None:
-    from services.demand.ratecard import SEGMENTS, CardSettings, rate_card_findings
+    from services.office.optimise.ratecard import SEGMENTS, CardSettings, rate_card_findings
 
     work = work_of(options)
     conclude(options, work, rate_card_findings(table_of(options, SEGMENTS), options.settings(CardSettings), work))
 
 
 def _select(options: Options) -> None:
-    from services.demand.menus import APPLICATIONS
-    from services.portfolio.pipeline import pipeline_findings
-    from services.portfolio.pipeline_world import SCENARIO_TABLE, PipelineSettings
+    from services.office.optimise.pipeline import pipeline_findings
+    from services.office.optimise.pipeline_scenarios import SCENARIO_TABLE, PipelineSettings
+    from services.office.optimise.rate_ladders import APPLICATIONS
 
     work, scenarios = work_of(options), second_table(options, options.scenarios, SCENARIO_TABLE)
     conclude(
@@ -67,10 +67,10 @@ def _select(options: Options) -> None:
 
 def _allocate(options: Options) -> None:
     from domain.optimise.allocation import Shape
-    from services.capital_plan.inputs import ASSETS, CORRELATIONS, RATING_CURVES, PlanFiles
-    from services.capital_plan.planner import PlanSettings
-    from services.capital_plan.telling import plan_findings
-    from services.rating.migration import MATRIX
+    from services.office.capital_plan.inputs import ASSETS, CORRELATIONS, RATING_CURVES, PlanFiles
+    from services.office.capital_plan.planner import PlanSettings
+    from services.office.capital_plan.report import plan_findings
+    from services.office.models.migration import MATRIX
 
     if (factor := options.factor) is not None:
         try:

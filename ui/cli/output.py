@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from domain.progress import SILENT, Progress
-from services.numbers import PLAIN
+from services.language.numbers import PLAIN
 from services.tables.report import Report
 
 _CLEAR_LINE = "\r" + " " * 60 + "\r"

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from domain.errors import InputError
-from services.numbers import PLAIN
+from services.language.numbers import PLAIN
 from services.tables.report import facts
 from ui.cli.arguments import Commands, Options, command, policy_of
 from ui.cli.output import show
@@ -44,8 +44,8 @@ def _tell(
     before: "Policy | None" = None,
     warnings: tuple[str, ...] = (),
 ) -> None:
-    from services.policy.changes import changes, description
-    from services.quoting.pricing import lapse
+    from services.desk.quoting.make import lapse
+    from services.desk.views.policy_changes import changes, description
 
     moved = changes(before or policy, policy, PLAIN)
     result = {

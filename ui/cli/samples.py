@@ -14,7 +14,7 @@ def add_commands(commands: Commands) -> None:
 
 
 def _sample(options: Options) -> None:
-    from services.intakes import INTAKES
+    from services.samples.file_kinds import INTAKES
     from services.tables.writer import write_reports
 
     if options.kind not in INTAKES:

@@ -21,7 +21,7 @@ def add_commands(commands: Commands) -> None:
 
 
 def _quotes(options: Options) -> None:
-    from services.store import backup, exports, quotes
+    from services.desk.saved import backup, exports, quotes
     from services.tables.writer import write_reports
 
     def status(word: str) -> quotes.Status:
@@ -35,7 +35,7 @@ def _quotes(options: Options) -> None:
     if options.mark:
         quotes.mark(options.mark[0], status(options.mark[1]), today)
     if options.pdf:
-        from services.sheets import quote_sheet
+        from services.desk.views.sheets import quote_sheet
         from ui.printing import write_pdf_headless
 
         remark(write_pdf_headless(quote_sheet(quotes.load(options.pdf[0], today).quote), Path(options.pdf[1])))

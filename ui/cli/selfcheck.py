@@ -9,7 +9,7 @@ def add_commands(commands: Commands) -> None:
 
 
 def _selfcheck(options: Options) -> None:
-    from services.about import licences
+    from services.system.about import licences
     from ui.app import open_window, start_application
     from ui.window import PAGES
 

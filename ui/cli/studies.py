@@ -10,7 +10,7 @@ from ui.cli.arguments import Options, policy_of
 from ui.cli.output import remark, show, terminal_progress
 
 if TYPE_CHECKING:
-    from services.findings import Findings, Work
+    from services.reports.findings import Findings, Work
 
 _LONGEST_TABLE = 250  # rows
 
@@ -24,7 +24,7 @@ def add_outputs(parser: argparse.ArgumentParser, *, adopts: bool = False) -> Non
 
 def work_of(options: Options) -> "Work":
     """A draft that already exists is built on, so that one fit after another adds up to a policy."""
-    from services.findings import Work
+    from services.reports.findings import Work
 
     draft = getattr(options, "draft", None)
     if options.policy is None and draft is not None and draft.is_file() and draft.stat().st_size:

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from domain.errors import InputError
 from domain.loan.money import Rounding
-from services.tape.columns import TAPE
-from services.words import counted
+from services.language.words import counted
+from services.tapes.columns import TAPE
 from ui.cli.arguments import (
     Commands,
     Options,
@@ -67,8 +67,8 @@ def report_reading(table: "Table") -> int:
 
 def _price(options: Options) -> int:
     from services.tables.writer import write_reports
-    from services.tape.loans import read_tape
-    from services.tape.pricing import price_tape, priced_report
+    from services.tapes.loans import read_tape
+    from services.tapes.valuation import price_tape, priced_report
 
     check_result_path(options)
     policy, progress = policy_of(options), terminal_progress()
@@ -92,10 +92,10 @@ def _price(options: Options) -> int:
 
 
 def _book(options: Options) -> None:
-    from services.portfolio.by_grade import LOSS_RATES
-    from services.portfolio.holdings import BOOK
-    from services.portfolio.review import BookSettings, book_findings
-    from services.portfolio.stress import Stress
+    from services.office.book.by_grade import LOSS_RATES
+    from services.office.book.holdings import BOOK
+    from services.office.book.review import BookSettings, book_findings
+    from services.office.book.stress import Stress
 
     work, settings, stress = work_of(options), options.settings(BookSettings), options.settings(Stress)
     history = second_table(options, options.history, LOSS_RATES)

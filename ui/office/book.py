@@ -4,29 +4,29 @@ from dataclasses import fields
 from typing import Any
 
 from domain.loan.money import Rounding
-from services import intakes
-from services.findings import Findings, Work
-from services.portfolio.by_grade import copula_findings
-from services.portfolio.review import BookSettings, book_findings
-from services.portfolio.stress import Stress
-from services.tape.pricing import priced_findings
-from ui.desk import Desk
-from ui.importing.file_field import FileField
+from services.office.book.by_grade import copula_findings
+from services.office.book.review import BookSettings, book_findings
+from services.office.book.stress import Stress
+from services.reports.findings import Findings, Work
+from services.samples import file_kinds as intakes
+from services.tapes.valuation import priced_findings
+from ui.office.importing.file_field import FileField
 from ui.office.tool import Tool, ToolPage, given
 from ui.widgets.fields import Choice, count_entry, labelled, number_entry, percent_entry
+from ui.workspace import Workspace
 
 
 class ReviewTool(Tool):
     title = "Review"
     purpose = "Measure the book's losses and economic capital, stress it, and see which loans are under-priced."
 
-    def __init__(self, desk: Desk) -> None:
-        style = desk.style
+    def __init__(self, workspace: Workspace) -> None:
+        style = workspace.style
         super().__init__(
-            desk,
+            workspace,
             {
-                "file": FileField(desk, intakes.LOAN_BOOK),
-                "history": FileField(desk, intakes.LOSS_HISTORY, instead="No file: the years are simulated."),
+                "file": FileField(workspace, intakes.LOAN_BOOK),
+                "history": FileField(workspace, intakes.LOSS_HISTORY, instead="No file: the years are simulated."),
                 "confidence": percent_entry("Confidence, %", style, hint="99"),
                 "pd_multiple": number_entry("Stress: PDs times", style, text="2"),
                 "lgd_rise": percent_entry("LGD up, points", style, text="10"),
@@ -53,9 +53,9 @@ class PriceTool(Tool):
     purpose = "Value every loan on a tape: payment, each line of profit, RAROC and floor rate."
     verb = "Price"
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         rounding = Choice("Round payments", {None: "As the product does"} | labelled(Rounding))
-        super().__init__(desk, {"file": FileField(desk, intakes.LOAN_TAPE), "rounding": rounding})
+        super().__init__(workspace, {"file": FileField(workspace, intakes.LOAN_TAPE), "rounding": rounding})
 
     def study(self, values: dict[str, Any], work: Work) -> Findings:
         return priced_findings(values["file"].table(), values["rounding"], work)
@@ -66,12 +66,12 @@ class CopulaTool(Tool):
     purpose = "See which copula best describes how the grades' losses have moved together."
     verb = "Fit"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, {"file": FileField(desk, intakes.LOSS_HISTORY)})
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, {"file": FileField(workspace, intakes.LOSS_HISTORY)})
 
     def study(self, values: dict[str, Any], work: Work) -> Findings:
         return copula_findings(values["file"].table(), work)
 
 
-def build(desk: Desk) -> ToolPage:
-    return ToolPage(desk, "Book", [ReviewTool, PriceTool, CopulaTool])
+def build(workspace: Workspace) -> ToolPage:
+    return ToolPage(workspace, "Book", [ReviewTool, PriceTool, CopulaTool])

@@ -4,19 +4,19 @@ from typing import Any
 
 from domain.errors import InputError
 from domain.optimise.allocation import Shape
-from services import intakes
-from services.capital_plan.inputs import ASSETS, PlanFiles
-from services.capital_plan.planner import PlanSettings
-from services.capital_plan.telling import plan_findings
-from services.findings import Findings, Work
+from services.language.words import label
+from services.office.capital_plan.inputs import ASSETS, PlanFiles
+from services.office.capital_plan.planner import PlanSettings
+from services.office.capital_plan.report import plan_findings
+from services.reports.findings import Findings, Work
+from services.samples import file_kinds as intakes
 from services.samples.plan import BALANCE_SHEET
 from services.tables.typed import as_typed, typed_table
-from services.words import label
-from ui.desk import Desk
-from ui.importing.file_field import FileField
+from ui.office.importing.file_field import FileField
 from ui.office.tool import Tool, given
 from ui.widgets.fields import Choice, labelled, number_entry, percent_entry
 from ui.widgets.grid import Grid
+from ui.workspace import Workspace
 
 _MEANINGS = {
     "rating": "Empty: riskless.",
@@ -36,9 +36,14 @@ class CapitalPlanTool(Tool):
     purpose = "Find the mix of loan classes that earns most while the capital ratio stays above its target for a year."
     verb = "Optimise"
 
-    def __init__(self, desk: Desk) -> None:
-        style, planning, capital, usual = desk.style, desk.draft.planning, desk.draft.capital, "No file: the policy's."
-        self.file = FileField(desk, intakes.ASSET_CLASSES, instead="Or type or paste them on the right.")
+    def __init__(self, workspace: Workspace) -> None:
+        style, planning, capital, usual = (
+            workspace.style,
+            workspace.draft.planning,
+            workspace.draft.capital,
+            "No file: the policy's.",
+        )
+        self.file = FileField(workspace, intakes.ASSET_CLASSES, instead="Or type or paste them on the right.")
         self.grid = Grid(
             "Asset classes", [label(item.name) for item in ASSETS], [_MEANINGS.get(item.name, "") for item in ASSETS]
         )
@@ -49,7 +54,7 @@ class CapitalPlanTool(Tool):
             "" if limit is None else style.short(limit) for limit in (planning.max_share, planning.worst_path_ratio)
         )
         super().__init__(
-            desk,
+            workspace,
             {
                 "file": self.file,
                 "investable": number_entry("Funds to place", style, required=True),
@@ -74,9 +79,9 @@ class CapitalPlanTool(Tool):
                 "own_factor": number_entry(
                     "Own safety factor", style, "Standard deviations of margin.", hint="From the shape"
                 ),
-                "migration": FileField(desk, intakes.MIGRATION, instead=usual),
-                "curves": FileField(desk, intakes.RATING_ZERO_CURVES, instead=usual),
-                "correlations": FileField(desk, intakes.CLASS_CORRELATIONS, instead=usual),
+                "migration": FileField(workspace, intakes.MIGRATION, instead=usual),
+                "curves": FileField(workspace, intakes.RATING_ZERO_CURVES, instead=usual),
+                "correlations": FileField(workspace, intakes.CLASS_CORRELATIONS, instead=usual),
             },
             self.grid,
         )
@@ -85,13 +90,13 @@ class CapitalPlanTool(Tool):
     def _import(self) -> None:
         try:
             if chosen := self.file.value():
-                self.grid.put(as_typed(chosen.table(), ASSETS, self.desk.style))
+                self.grid.put(as_typed(chosen.table(), ASSETS, self.workspace.style))
         except InputError as error:
             self.file.mark(str(error))
 
     def try_sample(self) -> None:
         for name, amount in BALANCE_SHEET.items():
-            self.fields[name].put(self.desk.style.short(amount))
+            self.fields[name].put(self.workspace.style.short(amount))
         super().try_sample()
 
     def study(self, values: dict[str, Any], work: Work) -> Findings:

@@ -2,20 +2,16 @@
 
 from PySide6.QtWidgets import QApplication, QWidget
 
-from ui.desk import Desk
 from ui.jobs import wait_for
+from ui.workspace import Workspace
 
 
 def _import_services(_: object) -> None:
-    import services.capital_plan.telling
-    import services.demand.comparison
-    import services.intakes
-    import services.portfolio.review
-    import services.rating.validation  # noqa: F401
+    pass
 
 
-def office_page(name: str, desk: Desk) -> QWidget:
+def office_page(name: str, workspace: Workspace) -> QWidget:
     wait_for(QApplication.activeWindow(), "Opening", _import_services)
     from ui.office import book, models, optimise
 
-    return {"Book": book, "Optimise": optimise, "Models": models}[name].build(desk)
+    return {"Book": book, "Optimise": optimise, "Models": models}[name].build(workspace)

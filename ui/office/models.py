@@ -2,18 +2,18 @@
 
 from typing import Any
 
-from services import intakes
-from services.demand.comparison import take_up_findings
-from services.demand.offers import TakeUpSettings
-from services.findings import Findings, Work
-from services.rating.curves import curve_findings
-from services.rating.migration import migration_findings
-from services.rating.scorecards import ScorecardSettings
-from services.rating.validation import scorecard_findings
-from ui.desk import Desk
-from ui.importing.file_field import FileField
+from services.office.models.curves import curve_findings
+from services.office.models.migration import migration_findings
+from services.office.models.scorecards import ScorecardSettings
+from services.office.models.take_up import TakeUpSettings
+from services.office.models.take_up_report import take_up_findings
+from services.office.models.validation import scorecard_findings
+from services.reports.findings import Findings, Work
+from services.samples import file_kinds as intakes
+from ui.office.importing.file_field import FileField
 from ui.office.tool import Tool, ToolPage, given
 from ui.widgets.fields import Checklist, Choice, Entry, Field, Tick, count_entry, labelled, percent_entry
+from ui.workspace import Workspace
 
 _FAIR_LENDING = "Sex, race, age, marital status and the like. Fair-lending law may forbid their use."
 
@@ -36,10 +36,10 @@ class ScorecardTool(Tool):
     verb = "Fit"
     adopts_for_product = True
 
-    def __init__(self, desk: Desk) -> None:
-        file, style = FileField(desk, intakes.BORROWER_HISTORY), desk.style
+    def __init__(self, workspace: Workspace) -> None:
+        file, style = FileField(workspace, intakes.BORROWER_HISTORY), workspace.style
         super().__init__(
-            desk,
+            workspace,
             {
                 "file": file,
                 "factors": _columns_of(
@@ -83,8 +83,8 @@ class CurvesTool(Tool):
     verb = "Fit"
     adopts_for_product = True
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, {"file": FileField(desk, intakes.LOAN_LIVES)})
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, {"file": FileField(workspace, intakes.LOAN_LIVES)})
 
     def study(self, values: dict[str, Any], work: Work) -> Findings:
         return curve_findings(values["file"].table(), work)
@@ -96,8 +96,8 @@ class MigrationTool(Tool):
     verb = "Import"
     adopts_for_product = True
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, {"file": FileField(desk, intakes.MIGRATION)})
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, {"file": FileField(workspace, intakes.MIGRATION)})
 
     def study(self, values: dict[str, Any], work: Work) -> Findings:
         return migration_findings(values["file"].table(), work)
@@ -109,19 +109,19 @@ class TakeUpTool(Tool):
     verb = "Fit"
     adopts_for_product = True
 
-    def __init__(self, desk: Desk) -> None:
-        file = FileField(desk, intakes.PAST_OFFERS)
+    def __init__(self, workspace: Workspace) -> None:
+        file = FileField(workspace, intakes.PAST_OFFERS)
         features = _columns_of(
             file,
             "Features",
             "Include the risk grade. The officer is asked for those that the loan does not give.",
             ticked=True,
         )
-        super().__init__(desk, {"file": file, "features": features, "allow_protected": _protected()})
+        super().__init__(workspace, {"file": file, "features": features, "allow_protected": _protected()})
 
     def study(self, values: dict[str, Any], work: Work) -> Findings:
         return take_up_findings(values.pop("file").table(), TakeUpSettings(**values), work)
 
 
-def build(desk: Desk) -> ToolPage:
-    return ToolPage(desk, "Models", [ScorecardTool, CurvesTool, MigrationTool, TakeUpTool])
+def build(workspace: Workspace) -> ToolPage:
+    return ToolPage(workspace, "Models", [ScorecardTool, CurvesTool, MigrationTool, TakeUpTool])

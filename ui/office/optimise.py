@@ -3,17 +3,17 @@
 from typing import Any
 
 from domain.portfolio.measures import Measure
-from services import intakes
-from services.demand.ratecard import SEGMENTS, CardSettings, policy_segments, rate_card_findings
-from services.findings import Findings, Work
-from services.portfolio.pipeline import pipeline_findings
-from services.portfolio.pipeline_world import PipelineSettings
+from services.office.optimise.pipeline import pipeline_findings
+from services.office.optimise.pipeline_scenarios import PipelineSettings
+from services.office.optimise.ratecard import SEGMENTS, CardSettings, policy_segments, rate_card_findings
+from services.reports.findings import Findings, Work
+from services.samples import file_kinds as intakes
 from services.tables.reader import report_source
-from ui.desk import Desk
-from ui.importing.file_field import FileField
 from ui.office.capital_plan import CapitalPlanTool
+from ui.office.importing.file_field import FileField
 from ui.office.tool import Tool, ToolPage, given
 from ui.widgets.fields import Choice, Tick, labelled, number_entry, percent_entry
+from ui.workspace import Workspace
 
 
 class RateCardTool(Tool):
@@ -21,12 +21,14 @@ class RateCardTool(Tool):
     purpose = "Find the most profitable rate for each segment, and what more volume would cost."
     verb = "Optimise"
 
-    def __init__(self, desk: Desk) -> None:
-        style = desk.style
+    def __init__(self, workspace: Workspace) -> None:
+        style = workspace.style
         super().__init__(
-            desk,
+            workspace,
             {
-                "file": FileField(desk, intakes.CARD_SEGMENTS, instead="No file: the policy's products and grades."),
+                "file": FileField(
+                    workspace, intakes.CARD_SEGMENTS, instead="No file: the policy's products and grades."
+                ),
                 "loans": number_entry(
                     "Loans, at least", style, "The number expected to be taken up.", hint="No target"
                 ),
@@ -50,12 +52,12 @@ class PipelineTool(Tool):
     )
     verb = "Optimise"
 
-    def __init__(self, desk: Desk) -> None:
-        style, usual = desk.style, "The policy's"
+    def __init__(self, workspace: Workspace) -> None:
+        style, usual = workspace.style, "The policy's"
         super().__init__(
-            desk,
+            workspace,
             {
-                "file": FileField(desk, intakes.CANDIDATES),
+                "file": FileField(workspace, intakes.CANDIDATES),
                 "measure": Choice("Risk measure", {None: usual} | labelled(Measure)),
                 "confidence": percent_entry("Confidence, %", style, hint=usual),
                 "marginal_limit": percent_entry(
@@ -70,7 +72,9 @@ class PipelineTool(Tool):
             },
             {
                 "scenarios": FileField(
-                    desk, intakes.OWN_SCENARIOS, instead="No file: the policy's. With one, only typed limits apply."
+                    workspace,
+                    intakes.OWN_SCENARIOS,
+                    instead="No file: the policy's. With one, only typed limits apply.",
                 ),
                 "book_amount": number_entry("Size of the book", style, hint=usual),
                 "tick": percent_entry("Steps of, points", style, hint=usual),
@@ -84,5 +88,5 @@ class PipelineTool(Tool):
         return pipeline_findings(file.table(), scenarios and scenarios.table(), PipelineSettings(**given(values)), work)
 
 
-def build(desk: Desk) -> ToolPage:
-    return ToolPage(desk, "Optimise", [RateCardTool, PipelineTool, CapitalPlanTool])
+def build(workspace: Workspace) -> ToolPage:
+    return ToolPage(workspace, "Optimise", [RateCardTool, PipelineTool, CapitalPlanTool])

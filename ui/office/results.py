@@ -6,9 +6,9 @@ from PySide6.QtCore import QBuffer, Qt, QTimer, Signal
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QPlainTextEdit, QSplitter, QTabWidget, QWidget
 
-from services.findings import Findings, Section
-from services.numbers import NumberStyle
-from services.plots import Plot
+from services.language.numbers import NumberStyle
+from services.reports.findings import Findings, Section
+from services.reports.plots import Plot
 from services.tables.report import Report
 from ui.widgets.basics import Label, Tile, clear, column, notice, panel, row
 from ui.widgets.chart import Chart

@@ -9,19 +9,19 @@ from PySide6.QtWidgets import QProgressBar, QTabWidget, QWidget
 
 from domain.errors import InputError
 from domain.progress import CancelledError, Progress
-from services.findings import Findings, Section, Work
+from services.desk.views.sheets import Sheet, findings_sheet
 from services.policy.model import Policy
-from services.sheets import Sheet, findings_sheet
+from services.reports.findings import Findings, Section, Work
 from services.tables.columns import AmbiguityError
 from services.tables.table import BadRowsError, problem_report
-from ui.desk import Desk
-from ui.importing.file_field import FileField
 from ui.jobs import Jobs
+from ui.office.importing.file_field import FileField
 from ui.office.results import ResultView, picture
 from ui.printing import preview, save_pdf
 from ui.widgets.basics import Label, button, card, clear, column, fold, notice, panel, row, scrolling
 from ui.widgets.dialogs import EXCEL, save_reports
 from ui.widgets.fields import Choice, Field, read_fields
+from ui.workspace import Workspace
 
 
 class Tool(QWidget):
@@ -32,15 +32,15 @@ class Tool(QWidget):
 
     def __init__(
         self,
-        desk: Desk,
+        workspace: Workspace,
         fields: Mapping[str, Field],
         more: Mapping[str, Field] | None = None,
         grid: Field | None = None,
     ) -> None:
         """`more` are settings that stay folded away. A `grid` needs room, so it takes turns with the findings."""
         super().__init__()
-        self.desk, self.fields = desk, {**fields, **(more or {}), **({"grid": grid} if grid else {})}
-        self.jobs, self.results = Jobs(self), ResultView(desk.style)
+        self.workspace, self.fields = workspace, {**fields, **(more or {}), **({"grid": grid} if grid else {})}
+        self.jobs, self.results = Jobs(self), ResultView(workspace.style)
         self.run_button = button(self.verb, self.run, keys="Ctrl+Return", role="primary")
         self._bar, self._cancel = QProgressBar(), button("Cancel", self.jobs.cancel, keys="Esc")
         self.status = notice("good")
@@ -66,7 +66,7 @@ class Tool(QWidget):
         self.results.picked.connect(self._pick)
         for field in self.fields.values():
             field.changed.connect(self._outdate)
-        desk.draft_changed.connect(self._offer_products)
+        workspace.draft_changed.connect(self._offer_products)
         self._offer_products()
         self.results.show_message(f"{self.purpose}\n\nFill in the left, or try the sample.")
         self._show_busy(False)
@@ -99,7 +99,7 @@ class Tool(QWidget):
         if values is None:
             self._reveal_faults()
             return
-        policy, style = self.desk.draft, self.desk.style
+        policy, style = self.workspace.draft, self.workspace.style
         self._start(lambda progress: self.study(values, Work(policy, style, progress)))
 
     def _start(self, work: Callable[[Progress], Findings]) -> None:
@@ -175,35 +175,35 @@ class Tool(QWidget):
             self._show(on_pick(point))
 
     def _offer_products(self) -> None:
-        self.product.offer(product.name for product in self.desk.draft.products)
+        self.product.offer(product.name for product in self.workspace.draft.products)
 
     def _adopt(self) -> None:
         self.jobs.start(
-            partial(self._findings().adoptions[self.model.typed()], self.desk.draft, self.product.typed()),
+            partial(self._findings().adoptions[self.model.typed()], self.workspace.draft, self.product.typed()),
             self._adopted,
         )
 
     def _adopted(self, policy: Policy) -> None:
-        self.desk.use_draft(policy)
+        self.workspace.use_draft(policy)
         self.status.show_text(
             "Written into the draft policy. Quotes use it once it is published and installed.", "good"
         )
 
     def _sheet(self) -> Sheet:
-        work = Work(self.desk.draft, self.desk.style)
+        work = Work(self.workspace.draft, self.workspace.style)
         return findings_sheet(self._findings(), work, date.today(), lambda plot: picture(plot, work.style))
 
     def _export(self) -> None:
         if path := save_reports(self, self._findings().title, self._findings().reports(), EXCEL):
-            self.desk.said.emit(f"Saved {path}")
+            self.workspace.said.emit(f"Saved {path}")
 
 
 class ToolPage(QWidget):
     """A page with a tab for each tool, built when first opened."""
 
-    def __init__(self, desk: Desk, title: str, tools: list[Callable[[Desk], Tool]]) -> None:
+    def __init__(self, workspace: Workspace, title: str, tools: list[Callable[[Workspace], Tool]]) -> None:
         super().__init__()
-        self._desk, self._kinds, self.tabs = desk, tools, QTabWidget()
+        self._workspace, self._kinds, self.tabs = workspace, tools, QTabWidget()
         self._tools: dict[int, Tool] = {}
         for kind in tools:
             self.tabs.addTab(panel(column()), getattr(kind, "title", ""))
@@ -214,7 +214,7 @@ class ToolPage(QWidget):
 
     def _build(self, place: int) -> None:
         if place not in self._tools:
-            self._tools[place] = self._kinds[place](self._desk)
+            self._tools[place] = self._kinds[place](self._workspace)
             self.tabs.widget(place).layout().addWidget(self._tools[place])  # type: ignore[union-attr]
 
     @property

@@ -10,8 +10,8 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QLabel, QSizePolicy, QToolTip, QWidget
 
-from services.numbers import NumberStyle
-from services.plots import Plot, Trace
+from services.language.numbers import NumberStyle
+from services.reports.plots import Plot, Trace
 from ui.theme import colours
 from ui.widgets.basics import column, tip
 

@@ -48,7 +48,7 @@ def ask(parent: QWidget, question: str) -> str | None:
 
 
 @contextmanager
-def telling(parent: QWidget) -> Iterator[None]:
+def showing_errors(parent: QWidget) -> Iterator[None]:
     """For an action that has no field to mark."""
     try:
         yield

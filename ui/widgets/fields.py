@@ -9,8 +9,8 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QListWidget, QListWidgetItem, QPlainTextEdit, QWidget
 
 from domain.errors import InputError
-from services.numbers import NumberStyle
-from services.words import label
+from services.language.numbers import NumberStyle
+from services.language.words import label
 from ui.widgets.basics import Label, button, column, notice, panel, restyle, row, tip
 
 CAPTION_WIDTH = 104

@@ -9,7 +9,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QAction, QFont, QGuiApplication, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
-from services.numbers import NumberStyle
+from services.language.numbers import NumberStyle
 from services.tables.report import Report
 from services.tables.writer import guarded
 from ui.widgets.basics import tip

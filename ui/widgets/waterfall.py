@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
-from services.quoting.summary import Step
+from services.desk.views.summary import Step
 from ui.theme import colours
 from ui.widgets.basics import tip
 

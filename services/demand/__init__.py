@@ -1,1 +1,0 @@
-"""Take-up, and the rates that it leads to."""

@@ -1,0 +1,1 @@
+"""The loan officer's work. It never imports the office."""

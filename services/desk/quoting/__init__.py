@@ -1,0 +1,1 @@
+"""From an officer's request to one immutable quote of figures."""

@@ -1,0 +1,188 @@
+"""Makes the quote."""
+
+import secrets
+from collections.abc import Iterator
+from dataclasses import fields
+from datetime import date, timedelta
+from decimal import Decimal
+
+import numpy as np
+
+from domain.arrays import Array, ratio
+from domain.errors import InputError
+from domain.loan.money import exact
+from domain.loan.schedule import build_schedule, regular_payment
+from domain.loan.terms import MAX_RATE
+from domain.value.returns import expected_yield, irr, one_year_raroc, rate_parts
+from services.desk.quoting.checks import affordability, check_limits, risk_checks
+from services.desk.quoting.deal import Deal
+from services.desk.quoting.quote import Decision, Exposure, Floating, Offer, PolicyStamp, Profit, Quote, Range
+from services.desk.quoting.recommend import Advice, recommend
+from services.desk.quoting.request import Request
+from services.desk.quoting.resolve import resolve
+from services.desk.quoting.response import response
+from services.desk.quoting.verdict import is_unlawful, verdict
+from services.desk.views.schedule import schedule_warnings
+from services.language.numbers import PLAIN, NumberStyle
+from services.language.words import day_words
+from services.policy.model import Policy
+from services.pricing.assumptions import risk_weight
+
+_RATE_RISE = 2  # points
+_REFERENCE_SIGNS = "23456789ABCDEFGHJKMNPQRSTVWXYZ"  # none that is misread as another
+
+
+def new_reference(today: date) -> str:
+    """The day and ten random signs: two of 100,000 quotes on one day match less than once in 100,000 days."""
+    signs = "".join(secrets.choice(_REFERENCE_SIGNS) for _ in range(10))
+    return f"{today:%y%m%d}-{signs[:5]}-{signs[5:]}"
+
+
+def make_quote(request: Request, policy: Policy, today: date, reference: str = "", style: NumberStyle = PLAIN) -> Quote:
+    deal = resolve(request, policy, today, style)
+    checks = check_limits(deal, style)
+    advice = recommend(deal, style)
+    rate = deal.asked_rate if deal.asked_rate is not None else _rate_to_show(deal, advice)
+    offer = _offer(deal, rate)
+    profit = _profit(deal, np.array([float(rate) / 100]))
+    readings = deal.risk_limits.readings(float(rate))
+    decision, reasons, approval_level = verdict(deal, checks, readings, advice, offer, profit, style)
+    if decision is Decision.REFER and request.approver and not request.exception_reason.strip():
+        raise InputError("An approved exception needs its reason.", "exception_reason")
+    is_barred = any(check.breach for check in checks)
+    rates = np.array([float(rate)])
+    loans, break_even = deal.applicant.valuer_at(rates).loans, _percent(deal.applicant.valuer.break_even_rate())
+    return Quote(
+        reference=reference or new_reference(today),
+        issued=today,
+        expires=today + timedelta(days=policy.rules.quote_days),
+        request=request,
+        policy=PolicyStamp(
+            policy.name, policy.fingerprint, policy.is_sample, policy.letterhead, policy.rules, lapse(policy, today)
+        ),
+        decision=decision,
+        reasons=tuple(reasons),
+        warnings=(*schedule_warnings(offer.schedule, offer.terms), *_start_warnings(offer.terms.start, today)),
+        offer=offer,
+        rates=Range(
+            break_even=break_even,
+            floor=deal.floor_rate if np.isfinite(deal.floor_rate) else None,
+            recommended=None if is_barred else advice.rate,
+            lowest=deal.product.limits.min_rate,
+            highest=max(deal.top_rate, 0),
+            basis=advice.basis,
+        ),
+        profit=profit,
+        response=response(deal, rate, advice.rate, break_even),
+        exposure=Exposure(
+            grade=policy.grade_names[deal.grade],
+            pd=float(deal.applicant.pd_at(rates)[0]),
+            lgd=100 * float(loans.lgd[0, 0]) / deal.borrowers.exposure,
+            capital=100 * float(loans.capital[0, 0]) * float(deal.terms.amount / deal.committed),
+            loan_to_value=deal.loan_to_value,
+            sector=deal.sector,
+            bank_ratio=_bank_ratio(deal),
+        ),
+        limits=tuple(
+            (check.name, check.figure, check.allowed)
+            for check in (*checks, *affordability(deal, rate, style), *risk_checks(deal, readings, style))
+        ),
+        rating=deal.rating,
+        scale=tuple((grade.name, grade.pd) for grade in policy.scale),
+        cut_off=deal.product.limits.cut_off,
+        approval_level=approval_level,
+        is_unlawful=is_unlawful(deal, offer),
+        cautions=tuple(_cautions(deal, bool(readings), style)),
+    )
+
+
+def lapse(policy: Policy, today: date) -> str:
+    if policy.valid_until and today > policy.valid_until:
+        return f"The pricing policy expired on {policy.valid_until}."
+    if policy.valid_from and today < policy.valid_from:
+        return f"The pricing policy is not valid until {policy.valid_from}."
+    return ""
+
+
+def _cautions(deal: Deal, has_risk_limits: bool, style: NumberStyle) -> Iterator[str]:
+    if deal.sector is None and has_risk_limits and len(deal.policy.sectors) > 1:
+        yield f"No sector was given, so the risk limits assume {deal.risk_limits.sector}. Another may change the rate."
+    if (fee := deal.request.fee) and fee.could_be_share:
+        size = style.short(fee.size)
+        yield f"The upfront fee is taken as {deal.policy.rules.currency} {size}. For a share, write {size}%."
+
+
+def _start_warnings(start: date, today: date) -> list[str]:
+    if start < today:
+        return [f"The start, {day_words(start)}, has passed."]
+    return [f"The start, {day_words(start)}, is over a year away."] if (start - today).days > 366 else []
+
+
+def _bank_ratio(deal: Deal) -> tuple[float, float] | None:
+    policy, plan, capital = deal.policy, deal.plan, deal.policy.capital
+    if capital.held is None or capital.weighted_assets is None:
+        return None
+    balances = policy.funding.as_curve().reference_balances(plan)
+    exposure = deal.borrowers.exposure
+    weight = (
+        exposure
+        * risk_weight(policy, deal.product, plan, deal.borrowers, balances, deal.applicant.valuer.loans.lgd / exposure)[
+            0, 0
+        ]
+    )
+    return 100 * capital.held / capital.weighted_assets, float(
+        100 * capital.held / (capital.weighted_assets + weight * plan.amount[0])
+    )
+
+
+def _rate_to_show(deal: Deal, advice: Advice) -> Decimal:
+    return advice.rate if advice.rate is not None else exact(round(max(deal.top_rate, 0), 2))
+
+
+def _percent(fraction: Array) -> float | None:
+    return 100 * float(fraction[0]) if np.isfinite(fraction[0]) else None
+
+
+def _offer(deal: Deal, rate: Decimal) -> Offer:
+    terms = deal.terms_at(rate)
+    schedule = build_schedule(terms)
+    return Offer(
+        product=deal.product.name,
+        rate=rate,
+        apr=deal.apr(schedule),
+        terms=terms,
+        schedule=schedule,
+        fee=deal.fee,
+        fee_treatment=deal.fee_treatment,
+        periodic_fee=deal.periodic_fee,
+        advance=deal.advance,
+        collateral=deal.collateral.name if deal.collateral else None,
+        early_repayment=deal.product.usual.early_repayment,
+        line=deal.line,
+        floating=_floating(deal, rate) if deal.is_floating else None,
+    )
+
+
+def _floating(deal: Deal, rate: Decimal) -> Floating:
+    funding, cap = deal.policy.funding, deal.request.rate_cap
+    raised = min(rate + _RATE_RISE, Decimal(100 * MAX_RATE) if cap is None else max(cap, rate))
+    payment = regular_payment(deal.terms_at(raised)) + deal.periodic_fee
+    return Floating(funding.index or "", exact(funding.index_rate), funding.reset, raised, payment)
+
+
+def _profit(deal: Deal, rate: Array) -> Profit:
+    valuer = deal.applicant.valuer_at(100 * rate)
+    lines = valuer.lines(rate)
+    parts = rate_parts(lines, valuer.loans.tax)
+    return Profit(
+        clv=float(lines.clv[0]),
+        raroc=_percent(lines.raroc),
+        raroc_alone=_percent(ratio(lines.net_income - (1 - valuer.loans.tax) * lines.ancillary, lines.capital_years)),
+        hurdle=deal.policy.returns.hurdle,
+        lines={field.name: float(getattr(lines, field.name)[0]) for field in fields(lines)},
+        rate_parts={field.name: 100 * float(getattr(parts, field.name)[0]) for field in fields(parts)},
+        one_year_raroc=_percent(one_year_raroc(valuer.loans, rate)),
+        irr=_percent(irr(valuer, rate)),
+        expected_yield=_percent(expected_yield(valuer, rate)),
+        expected_balances=tuple(valuer.runoff.schedule(rate).balance[0].round(3).tolist()),
+    )

@@ -1,0 +1,180 @@
+"""The quote: everything that the screen, the sheets and the JSON show, fixed at one moment.
+
+Rates are percent. A figure that does not exist is None, never NaN.
+"""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+
+from domain.loan.fees import Advance, FeeTreatment
+from domain.loan.schedule import Schedule
+from domain.loan.terms import Terms
+from services.desk.quoting.request import Request
+from services.policy.bank import Letterhead, Rules
+from services.pricing.scoring import Rating
+
+
+class Decision(StrEnum):
+    APPROVE = "approve"
+    REFER = "refer"
+    DECLINE = "decline"
+
+
+@dataclass(frozen=True)
+class PolicyStamp:
+    name: str
+    fingerprint: str
+    is_sample: bool
+    letterhead: Letterhead
+    rules: Rules
+    lapse: str  # why the policy was not valid on the day; else ""
+
+
+@dataclass(frozen=True)
+class Line:
+    """A credit line is priced as a bullet loan of its usual drawing."""
+
+    undrawn: Decimal
+    commitment_fee: Decimal  # percent a year
+    fee: Decimal  # what that comes to in each period
+
+
+@dataclass(frozen=True)
+class Floating:
+    index: str
+    index_rate: Decimal
+    reset: int  # months
+    raised_rate: Decimal  # with the index 2 points higher, under any cap
+    raised_payment: Decimal
+
+
+@dataclass(frozen=True)
+class Offer:
+    """What the customer may see."""
+
+    product: str
+    rate: Decimal
+    apr: float
+    terms: Terms
+    schedule: Schedule
+    fee: Decimal
+    fee_treatment: FeeTreatment
+    periodic_fee: Decimal
+    advance: Advance
+    collateral: str | None
+    early_repayment: str
+    line: Line | None
+    floating: Floating | None
+
+    @property
+    def payment(self) -> Decimal:
+        """With any running fee."""
+        return self.schedule.payment + self.periodic_fee
+
+    @property
+    def amounts_due(self) -> list[Decimal]:
+        """All that is paid at each row of the schedule."""
+        return [row.payment + self.periodic_fee for row in self.schedule.rows]
+
+    @property
+    def total_repayable(self) -> Decimal:
+        """All the payments, and the fee if the customer pays it at signing."""
+        paid_fee = self.fee if self.fee_treatment is FeeTreatment.PAID else 0
+        return sum(self.amounts_due, Decimal(paid_fee))
+
+    @property
+    def total_cost(self) -> Decimal:
+        return self.total_repayable - self.advance.cash_received
+
+
+@dataclass(frozen=True)
+class Profit:
+    clv: float
+    raroc: float | None
+    raroc_alone: float | None  # without relationship income
+    hurdle: float
+    lines: dict[str, float]  # present values, by the engine's names
+    rate_parts: dict[str, float]
+    one_year_raroc: float | None
+    irr: float | None
+    expected_yield: float | None
+    expected_balances: tuple[float, ...]  # at the start of each period
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """The risk at the start of the loan."""
+
+    grade: str
+    pd: float
+    lgd: float
+    capital: float  # percent of the amount
+    loan_to_value: float | None
+    sector: str | None
+    bank_ratio: tuple[float, float] | None  # the bank's capital ratio without this loan, and with it
+
+
+@dataclass(frozen=True)
+class Range:
+    """The rates that matter to this loan."""
+
+    break_even: float | None
+    floor: float | None
+    recommended: Decimal | None
+    lowest: float  # the product's
+    highest: float  # the product's or the law's, whichever is lower
+    basis: str  # how the recommended rate was chosen
+
+
+@dataclass(frozen=True)
+class Response:
+    """How the loan fares at other rates. Take-up is None where the policy has no model of it."""
+
+    rates: tuple[float, ...]
+    clv: tuple[float, ...]
+    take_ups: tuple[float, ...] | None
+    take_up: float | None  # at the offered rate
+    given_up: float | None  # expected profit, against the recommended rate
+
+
+@dataclass(frozen=True)
+class Quote:
+    reference: str
+    issued: date
+    expires: date
+    request: Request
+    policy: PolicyStamp
+    decision: Decision
+    reasons: tuple[str, ...]
+    warnings: tuple[str, ...]  # fit for the customer to read
+    offer: Offer
+    rates: Range
+    profit: Profit
+    response: Response
+    exposure: Exposure
+    limits: tuple[tuple[str, str, str], ...]  # what is limited, this loan's figure, what is allowed
+    rating: Rating | None
+    scale: tuple[tuple[str, float], ...]  # each grade and its PD
+    cut_off: str
+    approval_level: str  # who must approve an exception, if the policy says
+    is_unlawful: bool  # the rate typed is above the legal cap
+    cautions: tuple[str, ...] = ()  # for the officer alone
+
+    @property
+    def has_rate(self) -> bool:
+        """False where no rate was typed and none can be recommended; the figures are then at the nearest one."""
+        return self.request.names_rate or self.rates.recommended is not None
+
+    @property
+    def is_overridden(self) -> bool:
+        return self.rating is not None and self.rating.grade != self.exposure.grade
+
+    @property
+    def is_pending(self) -> bool:
+        return self.decision is Decision.REFER and not self.request.approver
+
+    @property
+    def lacks_reason(self) -> bool:
+        return self.decision is Decision.REFER and not self.request.exception_reason.strip()

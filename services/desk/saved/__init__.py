@@ -1,0 +1,1 @@
+"""Saved quotes, and the one being typed."""

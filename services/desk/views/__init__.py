@@ -1,0 +1,1 @@
+"""A quote as words, charts, sheets and JSON."""

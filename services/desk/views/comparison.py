@@ -1,0 +1,81 @@
+"""Versions of a deal, side by side."""
+
+from collections.abc import Sequence
+
+from services.desk.quoting.quote import Quote
+from services.desk.views.summary import Summary
+from services.language.numbers import NumberStyle
+from services.language.words import day_words, label
+from services.tables.report import Report, of_rows
+
+MOST_VERSIONS = 4
+LETTERS = "ABCD"
+DIFFERS = "•"
+
+
+def _facts(quote: Quote, style: NumberStyle, for_customer: bool) -> dict[str, str]:
+    """Short, so that four versions fit one page. An item that does not apply is empty."""
+    summary, offer, request = Summary(quote, style), quote.offer, quote.request
+    money, rows = summary.money, offer.schedule.rows
+    bounds = "".join(
+        f", {side} {style.rate(rate)}"
+        for side, rate in (("least", request.rate_floor), ("most", request.rate_cap))
+        if rate is not None
+    )
+    facts = {
+        "Product": offer.product,
+        "Amount": money(summary.amount),
+        "Drawn, assumed": money(offer.terms.amount) if offer.line else "",
+        "Term": summary.term,
+        "Rate": f"{style.rate(offer.rate)} {'floating' if offer.floating else 'fixed'}{bounds}",
+        quote.policy.rules.apr_label: summary.percent(offer.apr),
+        "Payment": f"{summary.number(offer.payment)} {summary.payment_caption}",
+        "If rates rise 2 points": summary.number(offer.floating.raised_payment) if offer.floating else "",
+        "Last payment": f"{summary.number(offer.amounts_due[-1])} on {day_words(rows[-1].date)}",
+    }
+    internal = {} if for_customer else {"Verdict": label(quote.decision), **dict(summary.pricing()[4:])}
+    terms = dict(summary.terms())
+    return (
+        facts
+        | internal
+        | {"Fees in each payment": money(offer.periodic_fee) if offer.periodic_fee else ""}
+        | {
+            name: terms[name]
+            for name in ("Upfront fee", "Cash you receive", "Total cost of credit", "Total repayable", "Security")
+        }
+        | {
+            "Deposits brought": money(request.deposits) if request.deposits else "",
+            "Approval": "Pending" * quote.is_pending,
+            "Reference": quote.reference,
+        }
+    )
+
+
+def side_by_side(quotes: Sequence[Quote], style: NumberStyle, *, for_customer: bool) -> Report:
+    """The first column marks the rows that differ."""
+    versions = [_facts(quote, style, for_customer) for quote in quotes]
+    names = dict.fromkeys(name for facts in versions for name in facts if any(each.get(name) for each in versions))
+    rows = [[name, *(facts.get(name) or "–" for facts in versions)] for name in names]
+    headings = dict.fromkeys([" ", "Item", *(f"Option {letter}" for letter in LETTERS[: len(quotes)])])
+    return of_rows("Options", headings, [[DIFFERS * (len(set(row[1:])) > 1), *row] for row in rows])
+
+
+def what_moved(before: Quote, after: Quote, style: NumberStyle) -> str:
+    def main_facts(quote: Quote) -> dict[str, str]:
+        summary = Summary(quote, style)
+        sizes = {
+            "Amount": summary.number(summary.amount),
+            "Term": summary.term,
+            "Fee": summary.number(quote.offer.fee),
+        }
+        prices = {
+            name: figure
+            for name, figure in summary.pricing()
+            if not name.startswith(("Chance", "Lifetime", "Recommended"))
+        }
+        return sizes | prices | {"Payment": summary.number(quote.offer.payment), "Verdict": label(quote.decision)}
+
+    old, new = main_facts(before), main_facts(after)
+    moves = [f"{name} {old[name]} to {new[name]}" for name in new if name in old and old[name] != new[name]]
+    policy = " The policy has changed." if before.policy.fingerprint != after.policy.fingerprint else ""
+    return f"{'; '.join(moves) or 'No main figure has moved'}.{policy}"

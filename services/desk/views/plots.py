@@ -1,0 +1,48 @@
+"""A quote's charts."""
+
+import numpy as np
+
+from services.desk.quoting.quote import Quote
+from services.reports.plots import Plot, Trace
+
+
+def balance_plot(quote: Quote, *, for_customer: bool) -> Plot:
+    terms = quote.offer.terms
+    owed = [float(terms.amount), *(float(row.balance) for row in quote.offer.schedule.rows)]
+    months = np.arange(terms.payments + 1) * 12 / terms.frequency.per_year
+    traces = [Trace("As agreed", months[: len(owed)], owed)]
+    if not for_customer:
+        expected = [*quote.profit.expected_balances, 0]
+        traces.append(Trace("Expected", months, expected, "dashed"))
+    return Plot("Balance owed", "Months from the start", quote.policy.rules.currency, traces, decimals=terms.decimals)
+
+
+def profit_plot(quote: Quote) -> Plot:
+    response, rates = quote.response, quote.rates
+    traces = [Trace("If accepted", response.rates, response.clv, "dashed", 7)]
+    if response.take_ups is not None:
+        traces.append(Trace("Expected", response.rates, np.multiply(response.clv, response.take_ups) / 100, colour=2))
+    named = {
+        "Break-even": rates.break_even,
+        "Floor": rates.floor,
+        "Recommended": rates.recommended,
+        "Cap": rates.highest,
+    }
+    marks = [
+        (name, float(rate))
+        for name, rate in named.items()
+        if rate is not None and response.rates[0] <= rate <= response.rates[-1]
+    ]
+    if rates.highest > response.rates[-1]:
+        marks.append(("Cap is higher", response.rates[-1]))
+    currency, decimals = quote.policy.rules.currency, quote.policy.rules.decimals
+    return Plot("Profit above the hurdle", "Rate, %", currency, traces, marks, decimals=decimals)
+
+
+def take_up_plot(quote: Quote) -> Plot:
+    response = quote.response
+    traces = [
+        Trace("", response.rates, response.take_ups or ()),
+        Trace("", [float(quote.offer.rate)], [response.take_up or 0], "points", 0),
+    ]
+    return Plot("Chance of acceptance", "Rate, %", "Take-up, %", traces, decimals=1)

@@ -1,0 +1,118 @@
+"""What a policy is, and how it differs from another, in words."""
+
+from collections.abc import Iterator
+from datetime import date
+from enum import Enum
+from hashlib import sha256
+from typing import Any
+
+from domain.errors import InputError
+from services.desk.quoting.make import lapse, make_quote
+from services.desk.quoting.request import Request, example_request
+from services.language.numbers import NumberStyle
+from services.language.words import label
+from services.policy.base import Part, is_fitted
+from services.policy.model import Policy
+from services.policy.signing import Published
+from services.tables.report import Report, of_rows
+
+
+def model_words(value: Any) -> str:
+    """A fitted part by its name, and a few digits that change when it does."""
+    if not value:
+        return "none"
+    parts = value if isinstance(value, tuple) else (value,)
+    digest = sha256(
+        "".join(part.model_dump_json() if isinstance(part, Part) else part for part in parts).encode()
+    ).hexdigest()
+    return f"{getattr(value, 'name', 'In place')} (check code {digest[:6]})"
+
+
+def _words(value: Any, style: NumberStyle) -> str:
+    if isinstance(value, tuple):
+        return "; ".join(_words(item, style) for item in value)
+    if isinstance(value, bool) or value is None:
+        return {True: "yes", False: "no", None: "none"}[value]
+    return (
+        style.short(value, 12)
+        if isinstance(value, float | int)
+        else label(value)
+        if isinstance(value, Enum)
+        else str(value)
+    )
+
+
+def _settings(part: Part, style: NumberStyle) -> Iterator[tuple[str, str]]:
+    for name, field in type(part).model_fields.items():
+        value, title = getattr(part, name), field.title or name
+        if is_fitted(field) or "picture" in field.metadata:
+            yield title, model_words(value)
+        elif isinstance(value, Part):
+            yield from ((f"{title} > {inner}", text) for inner, text in _settings(value, style))
+        elif isinstance(value, tuple) and value and isinstance(value[0], Part):
+            for number, item in enumerate(value, start=1):
+                key = getattr(item, "name", None) or f"{title}, row {number}"
+                yield from (
+                    (f"{title} > {key} > {inner}".replace(f"{title} > {title}", title), text)
+                    for inner, text in _settings(item, style)
+                )
+            if title == "Products":
+                yield "Order of products", _words(tuple(item.name for item in value), style)
+        elif value != ():
+            yield title, _words(value, style)
+
+
+def changes(before: Policy, after: Policy, style: NumberStyle) -> Report:
+    old, new = dict(_settings(before, style)), dict(_settings(after, style))
+    rows = [(name, old.get(name, "–"), new.get(name, "–")) for name in new | old if old.get(name) != new.get(name)]
+    return of_rows("What changes", dict.fromkeys(("Setting", "Before", "After")), rows)
+
+
+def description(policy: Policy, published: Published | None, today: date) -> list[tuple[str, str]]:
+    signed = (
+        [
+            ("Published by", published.publisher),
+            ("Published on", published.day),
+            ("Signer's fingerprint", published.signer),
+        ]
+        if published
+        else [("Published by", "Nobody: it is " + ("the built-in sample" if policy.is_sample else "a draft"))]
+    )
+    dates = [
+        ("Valid from", str(policy.valid_from or "any date")),
+        ("Valid until", str(policy.valid_until or "any date")),
+    ]
+    warning = [("Warning", words)] if (words := lapse(policy, today)) else []
+    return [
+        ("Policy", policy.name),
+        ("Bank", policy.letterhead.bank),
+        *signed,
+        *dates,
+        *warning,
+        ("Policy's fingerprint", policy.fingerprint),
+    ]
+
+
+def example_quotes(before: Policy, after: Policy, today: date, style: NumberStyle) -> Report:
+    """Each product's example loan at a middling grade."""
+
+    def priced(policy: Policy, request: Request) -> tuple[float | None, str]:
+        try:
+            quote = make_quote(request, policy, today)
+        except InputError:
+            return None, "–"
+        return quote.rates.floor, label(quote.decision) if quote.rates.recommended is None else style.rate(
+            quote.rates.recommended
+        )
+
+    rows = []
+    for product in after.products:
+        usual, grade = product.usual, after.middling_grade(product)
+        request = example_request(product, grade)
+        floors, rates = zip(priced(before, request), priced(after, request), strict=True)
+        rows.append((f"{product.name}, {style.short(usual.amount)}, {grade}", *floors, *rates))
+    return of_rows(
+        "Example quotes",
+        {"Example": None, "Floor before, %": 2, "Floor after, %": 2, "Rate before": 2, "Rate after": 2},
+        rows,
+    )

@@ -1,0 +1,211 @@
+"""A quote in words, the bank's own figures included. The screen, the sheets and the exports all take them from here."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from services.desk.quoting.quote import Decision
+from services.desk.views.offer_words import OfferWords
+from services.language.words import label
+from services.tables.report import Report, Series
+
+
+class Step(NamedTuple):
+    name: str
+    value: float
+    meaning: str
+    is_total: bool = False
+
+
+_RATE_PARTS = {
+    "funding": ("Funding", "What the bank pays for the money: the transfer rate."),
+    "loss": ("Expected loss", "Defaults, less what is recovered."),
+    "costs": ("Costs", "Making, running and collecting the loan, and any tax on revenue."),
+    "capital": ("Capital", "The hurdle on the capital held, before tax, less what that capital earns."),
+    "fees": ("Less fees", "Fees and other income let the rate be lower."),
+    "margin": ("Margin", "What is left above the hurdle, before tax."),
+}
+
+
+@dataclass(frozen=True)
+class Summary(OfferWords):
+    def shows_offer(self, *, for_customer: bool) -> bool:
+        """The officer may study a rate that is outside policy; the customer is not shown one."""
+        return self.quote.decision is not Decision.DECLINE or (self.quote.has_rate and not for_customer)
+
+    @property
+    def verdict(self) -> str:
+        quote = self.quote
+        if quote.decision is Decision.REFER and not quote.is_pending:
+            return " ".join([f"Exception, approved by {quote.request.approver}.", *quote.reasons])
+        return " ".join([f"{label(quote.decision)}.", *quote.reasons])
+
+    def rate_caption(self, *, for_customer: bool) -> str:
+        """What stands under the rate. A spread comes first, so that it is read as that rate's and no other's."""
+        offer, recommended = self.quote.offer, self.quote.rates.recommended
+        made_of = ""
+        if offer.floating:
+            spread = offer.rate - offer.floating.index_rate
+            made_of = f"index {'−' if spread < 0 else '+'} {self.style.short(abs(spread), least=2)}"
+        if for_customer or recommended is None:
+            return made_of or "a year"
+        if offer.rate == recommended:
+            return f"{made_of}, recommended" if made_of else "recommended rate"
+        return f"{made_of or 'yours'}; recommended {self.style.rate(recommended)}"
+
+    def pricing(self) -> list[tuple[str, str]]:
+        quote = self.quote
+        return [
+            ("Rate", self.style.rate(quote.offer.rate)),
+            (quote.policy.rules.apr_label, self.percent(quote.offer.apr)),
+            ("Payment", f"{self.number(quote.offer.payment)} {self.payment_caption}"),
+            ("Recommended rate", self.percent(quote.rates.recommended)),
+            ("Floor rate", self.percent(quote.rates.floor)),
+            ("Return on capital (RAROC)", self.percent(quote.profit.raroc, 1)),
+            ("Lifetime value (CLV)", self.number(quote.profit.clv)),
+            ("Chance of acceptance", self.percent(quote.response.take_up, 0)),
+            ("Grade", quote.exposure.grade),
+        ]
+
+    def rate_words(self) -> str:
+        """What the offered rate gives up against the recommended one."""
+        quote, rate = self.quote, self.style.rate(self.quote.offer.rate)
+        take_up, given_up, recommended = quote.response.take_up, quote.response.given_up, quote.rates.recommended
+        opening = f"At {rate}" if take_up is None else f"At {rate} about {self.percent(take_up, 0)} accept, and"
+        if given_up is None or recommended in (None, quote.offer.rate):
+            return f"{opening} the loan is worth {self.money(quote.profit.clv)} above the hurdle."
+        kind = "value" if take_up is None else "expected profit"
+        change = f"give up {self.money(given_up)}" if given_up >= 0 else f"gain {self.money(-given_up)}"
+        return f"{opening} you {change} of {kind} against the recommended {self.percent(recommended)}."
+
+    def waterfall(self) -> list[Step]:
+        line = self.quote.profit.lines
+        costs = line["origination"] + line["commission"] + line["servicing"] + line["collection"]
+        return [
+            Step("Interest", line["interest"], "Expected interest, after defaults and early repayment."),
+            Step("Fees", line["fees"] + line["ancillary"], "Upfront and running fees, and other income."),
+            Step(
+                "Funding",
+                line["capital_benefit"] - line["funding_cost"],
+                "The cost of the money, less the part that capital funds.",
+            ),
+            Step("Losses", -line["expected_loss"], "Expected loss: defaults, less what is recovered."),
+            Step("Costs", -costs, "Origination, commission, servicing and collection."),
+            Step("Tax", -line["income_tax"] - line["revenue_tax"], "On profit and on revenue."),
+            Step("Profit", line["net_income"], "Net income over the loan's life, in today's money.", is_total=True),
+            Step("Capital", -line["capital_charge"], "The hurdle, charged on the capital that the loan ties up."),
+            Step("Value", line["clv"], "Customer lifetime value (CLV): the profit above the hurdle.", is_total=True),
+        ]
+
+    def rate_steps(self) -> list[Step]:
+        parts = self.quote.profit.rate_parts
+        steps = [Step(name, parts[key], meaning) for key, (name, meaning) in _RATE_PARTS.items()]
+        return [*steps, Step("Rate", float(self.quote.offer.rate), "The rate offered.", is_total=True)]
+
+    def rate_report(self) -> Report:
+        *parts, rate = self.rate_steps()
+        names = Series("Part", [part.name for part in parts], total=rate.name)
+        return Report("Rate", [names, Series("% a year", [part.value for part in parts], 2, rate.value)])
+
+    def limits(self) -> Report:
+        columns = zip(("Limit", "This loan", "Allowed"), zip(*self.quote.limits, strict=True), strict=True)
+        return Report("Limits", [Series(heading, values) for heading, values in columns])
+
+    def risk(self) -> list[tuple[str, str]]:
+        """The rating, and the details that hold with or without an offer."""
+        exposure = self.quote.exposure
+        details = self.details()[: 4 if self.quote.decision is Decision.DECLINE else None]
+        return [("Grade", exposure.grade), ("Sector", exposure.sector or "Not given"), *(row[:2] for row in details)]
+
+    def rating_words(self) -> str:
+        quote, rating = self.quote, self.quote.rating
+        graded = f"Grade {quote.exposure.grade}: a {self.percent(quote.exposure.pd)} chance of default in a year."
+        if rating is None:
+            return f"{graded} It was entered as {quote.request.grade}, without the scorecard."
+        scored = f"The score is {self.style.number(rating.score, 1)} of 100; lower is better."
+        if quote.is_overridden:
+            scored = f"This overrides the scorecard's {rating.grade}. Reason: {quote.request.override_reason}"
+        return f"{graded} {scored}"
+
+    def points(self) -> Report:
+        rating = self.quote.rating
+        assert rating is not None
+        names, values, points = zip(("An average borrower", "", rating.base), *rating.points, strict=True)
+        columns = [Series("Factor", names, total="Score"), Series("Value", values)]
+        return Report("Points", [*columns, Series("Points", points, 2, rating.score, "More points mean more risk.")])
+
+    def profit_lines(self) -> Report:
+        """Every line of the value, signed so that the column adds up."""
+        line = self.quote.profit.lines
+        income = ("interest", "fees", "ancillary", "capital_benefit")
+        costs = (
+            "funding_cost",
+            "expected_loss",
+            "origination",
+            "commission",
+            "servicing",
+            "collection",
+            "revenue_tax",
+            "income_tax",
+        )
+        rows = [
+            (label(name), line[name] if name in income else -line[name]) for name in (*income, *costs) if line[name]
+        ]
+        rows += [("= Net income", line["net_income"]), ("Capital charge", -line["capital_charge"])]
+        names, values = zip(*rows, strict=True)
+        decimals = self.quote.policy.rules.decimals
+        return Report(
+            "Profit",
+            [
+                Series("Over the loan's life", names, total="Value (CLV)"),
+                Series("Today's money", values, decimals, line["clv"]),
+            ],
+        )
+
+    def details(self) -> list[tuple[str, str, str]]:
+        """Name, figure and meaning."""
+        profit, exposure, rates = self.quote.profit, self.quote.exposure, self.quote.rates
+        sign = "above" if profit.clv > 0 else "below"
+        irr = self.percent(profit.irr) if profit.irr is not None else f"none (stays {sign} 0)"
+        return [
+            ("Break-even rate", self.percent(rates.break_even), "Below this the loan loses money."),
+            ("Default chance, year 1", self.style.rate(round(exposure.pd, 4)), "Probability of default (PD)."),
+            (
+                "Loss if it defaults",
+                self.percent(exposure.lgd, 1),
+                "Loss given default (LGD) at the start, after collateral.",
+            ),
+            ("Capital held", self.percent(exposure.capital), "As a share of the amount, at the start."),
+            (
+                "Expected yield",
+                self.percent(profit.expected_yield),
+                "The IRR of the money lent against expected receipts.",
+            ),
+            (
+                "First-year return, loan alone" if profit.lines["ancillary"] else "First-year return",
+                self.percent(profit.one_year_raroc, 1),
+                "One-year RAROC, before tax and without deposits or other income: not comparable with the hurdle.",
+            ),
+            ("IRR of CLV", irr, "The discount rate, from 0 to 1,000%, at which CLV is 0. Often there is none."),
+            *(
+                [
+                    (
+                        "Return on the loan alone",
+                        self.percent(profit.raroc_alone, 1),
+                        "RAROC without deposits and other income.",
+                    )
+                ]
+                if profit.lines["ancillary"]
+                else []
+            ),
+            *(
+                [
+                    (
+                        "Bank's ratio",
+                        " to ".join(self.percent(ratio, 3) for ratio in exposure.bank_ratio),
+                        "The bank's capital ratio without this loan, and with it.",
+                    )
+                ]
+                if exposure.bank_ratio
+                else []
+            ),
+        ]

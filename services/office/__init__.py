@@ -1,0 +1,1 @@
+"""The analyst's work. It never imports the desk."""

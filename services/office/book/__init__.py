@@ -1,0 +1,1 @@
+"""Reviewing the loans already made."""

@@ -1,0 +1,1 @@
+"""Fitting scorecards, behaviour curves and take-up models."""

@@ -1,0 +1,209 @@
+"""The validation report of a fitted scorecard."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from domain.errors import listed
+from domain.rating.card import Coding
+from domain.rating.power import auc, cap_curve
+from services.language.numbers import NumberStyle
+from services.language.words import counted
+from services.office.models.scorecards import ScorecardFit, ScorecardSettings, fit_scorecard
+from services.reports.findings import Findings, Section, Work
+from services.reports.plots import Plot, Trace
+from services.tables.report import Report, Series, of_rows
+from services.tables.table import Table
+
+
+def scorecard_findings(table: Table, settings: ScorecardSettings, work: Work) -> Findings:
+    fit, style = fit_scorecard(table, settings, work), work.style
+    held_out = float(np.mean([fold.accuracy for fold in fit.folds]))
+    mean_pd = 100 * float(fit.card.calibration.pd(fit.score).mean())
+    rows, defaults = len(fit.outcome), int(fit.outcome.sum())
+    weights = [
+        f"{'qualitative' if block.qualitative else 'quantitative'} {style.number(block.weight, 3)}"
+        for block in fit.card.blocks
+    ]
+    weak = ["The scorecard has almost no power on held-out rows. Do not price on it."] if held_out < 0.2 else []
+    dropped = [f"Dropped {fit.incomplete_rows:,} incomplete row(s)."] if settings.drop_incomplete else []
+    return Findings(
+        "Scorecard validation",
+        f"{counted(len(fit.card.terms), 'factor')}, fitted on {style.number(rows, 0)} loans of which "
+        f"{style.number(defaults, 0)} defaulted.",
+        [
+            ("AUC, held out", style.number((1 + held_out) / 2, 3)),
+            ("Accuracy ratio, held out", style.percent(100 * held_out, 1)),
+            ("Mean PD", style.percent(mean_pd)),
+            ("Chi-square p", style.number(fit.tests.chi_square_p, 3)),
+        ],
+        [
+            Section("Screening", [_screening(fit)]),
+            Section("Power", [_cap_plot(fit), _folds(fit)]),
+            Section("Calibration", [_calibration_plot(fit), _distribution(fit, work)]),
+            Section("Grade tests", [_grade_tests(fit, work)]),
+            Section("Bins", [_bins(fit, style)]),
+        ],
+        [*weak, *_giveaways(fit), *fit.factors.told(), *_unmet(fit, mean_pd, work)],
+        [f"Weights: {listed(weights, 'and')}.", *dropped],
+        {
+            "rows": rows,
+            "defaults": defaults,
+            "dropped_rows": fit.incomplete_rows,
+            "factors": [term.name for term in fit.card.terms],
+            "auc": (1 + held_out) / 2,
+            "accuracy_ratio": 100 * held_out,
+            "mean_pd": mean_pd,
+            "chi_square_p": fit.tests.chi_square_p,
+        },
+        adoptions={"Adopt": lambda policy, product, _: policy.with_product(product, scorecard=fit.card)},
+    ).with_reading(table)
+
+
+def _giveaways(fit: ScorecardFit) -> Iterator[str]:
+    advice = "Leave it out unless it is known before the loan is made."
+    for factor in fit.screened:
+        if factor.accuracy > 0.9:
+            yield (
+                f"{factor.name} nearly gives the outcome away: alone its accuracy ratio is "
+                f"{factor.accuracy:.0%}. {advice}"
+            )
+        elif factor.coding.evidence or factor.coding.missing is not None:
+            bins = factor.coding.bins(fit.factors.values[factor.name]) + 2
+            rows, bads = np.bincount(bins), np.bincount(bins, fit.outcome)
+            showing_errors = (
+                (bads >= 0.9 * rows) & (bads >= max(20, 0.05 * fit.outcome.sum())) & (fit.outcome.mean() < 0.5)
+            )
+            if showing_errors.any():
+                place = int(showing_errors.argmax())
+                where = "where it is missing" if place == 1 else "in one of its bins"
+                yield (
+                    f"{factor.name} nearly gives the outcome away: {where}, {bads[place]:,.0f} of {rows[place]:,} "
+                    f"defaulted. {advice}"
+                )
+    if auc(fit.score, fit.outcome) > 0.999:
+        yield "Together the factors give almost perfect separation, which real applications never do."
+
+
+def _unmet(fit: ScorecardFit, mean_pd: float, work: Work) -> Iterator[str]:
+    names, tests, percent = np.array(work.policy.grade_names), fit.tests, work.style.percent
+    if abs(mean_pd - 100 * fit.aims.long_run) > 0.005:
+        yield (
+            f"The published curve is not calibrated: its mean PD is {percent(mean_pd)}, and the long-run rate is "
+            f"{percent(100 * fit.aims.long_run)}."
+        )
+    if tests.crowded.any():
+        yield (
+            f"Not met: more than {percent(100 * fit.aims.most_share, 0)} of borrowers fall in "
+            f"{listed(names[tests.crowded], 'and')}."
+        )
+    if tests.outside_band.any():
+        yield f"Not met: the observed rate lies outside the band in {listed(names[tests.outside_band], 'and')}."
+
+
+def _screening(fit: ScorecardFit) -> Report:
+    coefficients = {term.name: term.coefficient for term in fit.card.terms}
+    parts = {
+        term.name: "Qualitative" if block.qualitative else "Quantitative"
+        for block in fit.card.blocks
+        for term in block.terms
+    }
+    rows: list[tuple[Any, ...]] = []
+    for factor in sorted(fit.screened, key=lambda factor: factor.name not in coefficients):
+        steps = np.diff(factor.coding.evidence) if factor.coding.edges else np.zeros(0)
+        remarks = [parts.get(factor.name) or f"Dropped: {factor.dropped}"]
+        if not factor.dropped:
+            remarks += ["turns once"] * bool((steps > 0).any() and (steps < 0).any())
+            remarks += ["offsets another factor"] * (coefficients[factor.name] < 0)
+        rows.append(
+            (factor.name, 100 * factor.accuracy, factor.p_value, coefficients.get(factor.name), "; ".join(remarks))
+        )
+    rows += [(name, None, None, None, f"Left out: {why}") for name, why in fit.factors.set_aside.items()]
+    return of_rows("Screening", {"Factor": None, "Accuracy ratio, %": 1, "p": 4, "Coefficient": 3, "Use": None}, rows)
+
+
+def _bin_names(coding: Coding, style: NumberStyle) -> list[str]:
+    if coding.categories:
+        return list(coding.categories)
+    if not coding.evidence:
+        return [f"linear from {style.short(coding.low)} to {style.short(coding.high)}"]
+    edges = [style.short(edge, 12) for edge in coding.edges]
+    if not edges:
+        return ["any value"]
+    return [f"under {edges[0]}", *(f"{low} to under {high}" for low, high in pairwise(edges)), f"{edges[-1]} or more"]
+
+
+def _bins(fit: ScorecardFit, style: NumberStyle) -> Report:
+    rows = []
+    for term in fit.card.terms:
+        coding = term.coding
+        names, weights = ["missing", *_bin_names(coding, style)], [coding.missing or 0.0, *(coding.evidence or [None])]
+        bins = coding.bins(fit.factors.values[term.name]) + 1
+        counts, bads = (np.bincount(bins, each, len(names)).tolist() for each in (None, fit.outcome))
+        for name, count, bad, weight in zip(names, counts, bads, weights, strict=True):
+            rows.append((term.name, name, count, bad, 100 * bad / count if count else None, weight))
+    note = (
+        "Weight of evidence is ln(share of goods / share of bads), with half a loan added to each. A category "
+        "never seen scores 0, which is average; so does a missing value where fewer than 20 were seen."
+    )
+    headings = {"Factor": None, "Bin": None, "Loans": 0, "Defaults": 0, "Default rate, %": 2, "Weight of evidence": 4}
+    return of_rows("Bins", headings, rows, [note])
+
+
+def _cap_plot(fit: ScorecardFit) -> Plot:
+    shares = np.linspace(0, 1, 201)
+    traces = [
+        Trace("Scorecard", 100 * shares, 100 * cap_curve(fit.score, fit.outcome, shares)),
+        Trace("Perfect", [0, 100 * float(fit.outcome.mean()), 100], [0, 100, 100], "dashed", 2),
+        Trace("Chance", [0, 100], [0, 100], "dashed", 7),
+    ]
+    return Plot("Cumulative accuracy (CAP)", "Borrowers, worst first, %", "Defaults found, %", traces)
+
+
+def _folds(fit: ScorecardFit) -> Report:
+    rows = [
+        (number, fold.rows, fold.defaults, 100 * fold.accuracy, fold.p_value)
+        for number, fold in enumerate(fit.folds, 1)
+    ]
+    return of_rows("Folds", {"Fold": 0, "Loans": 0, "Defaults": 0, "Accuracy ratio, %": 1, "Mann-Whitney p": 4}, rows)
+
+
+def _calibration_plot(fit: ScorecardFit) -> Plot:
+    scores, pd = np.linspace(fit.score.min(), fit.score.max(), 120), fit.card.calibration.pd
+    grade = np.searchsorted(fit.aims.tops[:-1], pd(fit.score))
+    held = np.unique(grade)
+    observed = Trace(
+        "Observed in each grade",
+        [fit.score[grade == place].mean() for place in held],
+        100 * fit.tests.observed[held],
+        "points",
+    )
+    return Plot("Calibration", "Score", "Default rate a year, %", [Trace("PD", scores, 100 * pd(scores)), observed])
+
+
+def _distribution(fit: ScorecardFit, work: Work) -> Plot:
+    shares = Trace("", np.arange(len(fit.tests.rows)), 100 * fit.tests.rows / len(fit.outcome), "bars")
+    return Plot("Grade distribution", "Grade", "Borrowers, %", [shares], categories=work.policy.grade_names)
+
+
+def _grade_tests(fit: ScorecardFit, work: Work) -> Report:
+    tests, number = fit.tests, work.style.number
+    held = tests.rows > 0
+    columns = [
+        Series("Grade", np.array(work.policy.grade_names, dtype=object)[held], total="All"),
+        Series("Loans", tests.rows[held], 0, len(fit.outcome)),
+        Series("Defaults", tests.defaults[held], 0, fit.outcome.sum()),
+        Series("Mean PD, %", 100 * tests.pd[held], 3),
+        Series("Observed at long-run level, %", 100 * tests.observed[held], 3),
+        Series("Band top, %", 100 * fit.aims.tops[held], 3),
+        Series("Binomial p", tests.p_values[held], 3, meaning="Under 0.05, the grade's PD is in doubt."),
+    ]
+    note = (
+        f"Chi-square over all grades: {number(tests.chi_square)}, p = {number(tests.chi_square_p, 3)}. The tests "
+        "are on the rows fitted, and take defaults as independent."
+    )
+    return Report(
+        "Grade tests", columns, [note, "Observed odds are scaled from the file's default rate to the long-run one."]
+    )

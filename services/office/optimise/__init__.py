@@ -1,0 +1,1 @@
+"""Rate cards, and which applications to grant."""

@@ -1,0 +1,108 @@
+"""From a list of applications, which to grant and at what rates."""
+
+from time import monotonic
+
+import numpy as np
+
+from domain.errors import InputError
+from domain.optimise.pipeline import Application, Pipeline
+from domain.optimise.selection import select
+from domain.portfolio.losses import loss_table
+from domain.portfolio.measures import MASS_SLACK, Gauge
+from services.office.optimise.pipeline_report import Candidate, told
+from services.office.optimise.pipeline_scenarios import (
+    PipelineScenarios,
+    PipelineSettings,
+    either,
+    scenarios_from_file,
+    scenarios_from_policy,
+)
+from services.office.optimise.rate_ladders import RateLadder, read_ladders
+from services.reports.findings import Findings, Work
+from services.tables.table import Table
+from services.tapes.loans import read_tape
+
+_FEW_IN_TAIL = 20
+
+
+def _outside_product(ladder: RateLadder) -> str:
+    applicant = ladder.applicant
+    limits, plan, value = applicant.product.limits, applicant.plan, applicant.borrowers.collateral_value[0]
+    faults = {
+        "Past the product's cut-off": applicant.borrowers.grade[0] > applicant.policy.cut_off_place(applicant.product),
+        "Outside the product's amounts": not limits.min_amount <= plan.amount[0] <= limits.max_amount,
+        "Outside the product's terms": not limits.min_term
+        <= 12 * plan.periods[0] / plan.per_year[0]
+        <= limits.max_term,
+        "Over the product's loan-to-value": limits.max_ltv is not None
+        and 100 * plan.amount[0] > limits.max_ltv * value,
+    }
+    return next((fault for fault, holds in faults.items() if holds), "")
+
+
+def _pose(
+    ladders: list[RateLadder], scenario_set: PipelineScenarios, gauge: Gauge, settings: PipelineSettings
+) -> tuple[Pipeline, list[Candidate]]:
+    applications, candidates = [], []
+    for ladder, periods, usual in zip(ladders, scenario_set.periods, scenario_set.limits, strict=True):
+        amount, table = (
+            float(ladder.applicant.plan.amount[0]),
+            loss_table(ladder.applicant.valuer.loans, ladder.rates / 100),
+        )
+        marginal, alone = (
+            either(settings.marginal_limit, usual.marginal),
+            either(settings.standalone_limit, usual.standalone),
+        )
+        chances = np.bincount(periods, scenario_set.weights, table.shape[1])
+        standalone = np.array([0 if alone is None else 100 * gauge.risk(loss, chances) / amount for loss in table])
+        bar = _outside_product(ladder) if scenario_set.follows_policy and not ladder.applicant.own_curve else ""
+        options = np.flatnonzero((standalone <= (alone or 0) + 1e-9) & (not bar))
+        cap = np.inf if marginal is None else marginal / 100 * amount
+        applications.append(Application.of(amount, ladder.profit[options], table[options], periods, cap))
+        candidates.append(Candidate(ladder, options, standalone, marginal, alone, bar))
+    share = either(settings.portfolio_limit, scenario_set.portfolio_limit)
+    return Pipeline(
+        applications,
+        scenario_set.book_losses,
+        scenario_set.weights,
+        scenario_set.book_amount,
+        gauge,
+        None if share is None else share / 100,
+    ), candidates
+
+
+def pipeline_findings(table: Table, scenarios: Table | None, settings: PipelineSettings, work: Work) -> Findings:
+    policy, begun = work.policy, monotonic()
+    ladders = read_ladders(
+        read_tape(table, policy), policy.rules.tick if settings.tick is None else settings.tick, work.part(0, 0.2)
+    )
+    scenario_set = (
+        scenarios_from_file(scenarios, ladders, settings)
+        if scenarios
+        else scenarios_from_policy(table, ladders, settings, work)
+    )
+    gauge = Gauge(
+        settings.measure or policy.portfolio.measure, (settings.confidence or policy.portfolio.confidence) / 100
+    )
+    in_tail = np.count_nonzero(
+        np.cumsum(scenario_set.weights[np.argsort(-scenario_set.book_losses)]) <= gauge.tail + MASS_SLACK
+    )
+    if not in_tail and np.ptp(scenario_set.weights) == 0:
+        raise InputError(
+            f"Too few scenarios for this confidence: of the {len(scenario_set.weights):,}, not one lies wholly in the tail.",
+            "confidence",
+        )
+    pipeline, candidates = _pose(ladders, scenario_set, gauge, settings)
+
+    def should_stop() -> bool:
+        spent = monotonic() - begun
+        work.progress.on_step(0.2 + 0.8 * spent / (spent + 3), "Choosing")
+        return work.progress.is_cancelled() or spent > settings.time_limit
+
+    selection = select(pipeline, should_stop, is_thorough=settings.thorough)
+    if selection.best is None and not selection.is_proved:
+        raise InputError("The book is over its limit, and no choice that cures it was found in the time.", "time_limit")
+    warnings = (
+        [f"Only {in_tail} scenario(s) lie in the tail, so the risks are noisy."] if in_tail < _FEW_IN_TAIL else []
+    )
+    return told(pipeline, candidates, selection, warnings, work).with_reading(table)

@@ -1,0 +1,124 @@
+"""For each row of a tape, the rates that it may be offered and what each is expected to earn."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from domain.arrays import Array
+from domain.demand.curves import CURVES
+from domain.errors import InputError
+from domain.loan.apr import AprRule
+from domain.loan.plan import rate_worth
+from domain.loan.terms import MAX_RATE
+from domain.value.runoff import impossible
+from services.pricing.applicant import Applicant, ticks_between
+from services.reports.findings import Work
+from services.tables.columns import Column, Kind, plain
+from services.tapes.columns import TAPE
+from services.tapes.loans import Tape
+
+APPLICATIONS = (
+    *TAPE,
+    Column("takeup", Kind.TEXT),
+    Column("takeup_a", Kind.NUMBER),
+    Column("takeup_b", Kind.NUMBER, low=0),
+    Column("min_rate", Kind.PERCENT, low=0, high=100 * MAX_RATE),
+    Column("max_rate", Kind.PERCENT, low=0, high=100 * MAX_RATE),
+)
+MOST_ROWS, MOST_TICKS = 2000, 5000
+
+
+@dataclass(frozen=True)
+class RateLadder:
+    row: int
+    name: str
+    applicant: Applicant
+    ticks: range
+    rates: Array  # percent
+    take_up: Array  # a fraction
+    clv: Array
+
+    @property
+    def profit(self) -> Array:
+        return self.take_up * self.clv
+
+
+def _legal_rate(applicant: Applicant) -> float:
+    rules, plan, loans = applicant.policy.rules, applicant.plan, applicant.valuer.loans
+    if rules.cap_applies_to == "rate":
+        return rules.legal_cap
+    cap = np.array([rules.legal_cap / 100])
+    discount = (plan.discount(cap) if rules.apr_rule is AprRule.US else (1 + cap) ** -plan.years)[0]
+    received = plan.amount - loans.upfront_fee - loans.periodic_fee * discount.sum()
+    return 100 * rate_worth(plan, discount, received[0], cap[0])
+
+
+def _facts(tape: Tape) -> dict[str, Array]:
+    """Columns that a product's take-up model asks for, found by their headings."""
+    table = tape.table
+    facts = {"amount": tape.amount, "term": tape.periods * 12 / tape.per_year, "sector": table.texts("sector")}
+    headings = {plain(heading): heading for heading in table.other_headings}
+    for product in tape.policy.products:
+        for feature in product.asked_features:
+            if heading := headings.get(plain(feature.name)):
+                name = table.use(heading, Kind.TEXT if feature.categories else Kind.NUMBER)
+                facts[f"asked {feature.name}"] = table.texts(name) if feature.categories else table.numbers(name)
+    return facts
+
+
+def read_ladders(tape: Tape, tick: float, work: Work) -> list[RateLadder]:
+    """A row's own `min_rate` and `max_rate` replace the policy's limits. A menu may have no ticks."""
+    table, ladders = tape.table, []
+    if len(table) > MOST_ROWS:
+        raise table.error(f"it has more than the limit of {MOST_ROWS:,} rows.")
+    if not 0.001 <= tick <= 5:
+        raise InputError("The tick must be from 0.001 to 5 points.", "tick")
+    curve, a, b = table.choices("takeup", CURVES), table.numbers("takeup_a"), table.numbers("takeup_b")
+    table.flag((curve < 0) & ~np.isnan(b), "takeup", "is needed with takeup_b")
+    table.flag((curve >= 0) & np.isnan(b), "takeup_b", "is needed with a take-up curve")
+    table.flag(
+        ((curve == 0) & ~(a > 0)) | ((curve == 2) & np.isnan(a)),
+        "takeup_a",
+        "is needed, and above 0 for a linear curve",
+    )
+    least, most, ids, facts = table.numbers("min_rate"), table.numbers("max_rate"), table.texts("id"), _facts(tape)
+    table.flag(least > most, "min_rate", "is above max_rate")
+    for row in np.flatnonzero(table.usable()).tolist():
+        work.progress.step(row / len(table), "Valuing")
+        rows = np.array([row])
+        applicant = Applicant(
+            tape.policy,
+            tape.product_of(rows),
+            tape.plan(rows),
+            tape.borrowers_of(rows),
+            {name: column[row] for name, column in facts.items()},
+        )
+        if curve[row] >= 0:
+            applicant = replace(applicant, own_curve=(CURVES[curve[row]], a[row], b[row]))
+        limits, here = applicant.product.limits, np.arange(len(table)) == row
+        low = limits.min_rate if np.isnan(least[row]) else least[row]
+        ticks = ticks_between(
+            low, min(limits.max_rate, _legal_rate(applicant)) if np.isnan(most[row]) else most[row], tick
+        )
+        ticks = applicant.within_ceilings(ticks, tick) if np.isnan(most[row]) else ticks
+        if applicant.take_up is None:
+            table.flag(here, "takeup", f"is needed, since {applicant.product.name} has no take-up curve in the policy")
+        elif impossible(applicant.valuer.loans).any():
+            table.flag(here, "pd", "the chances of default and prepayment in a period sum past 100%")
+        elif len(ticks) > MOST_TICKS:
+            table.flag(here, "max_rate", f"leaves more than {MOST_TICKS:,} ticks. Narrow the range, or widen the tick")
+        else:
+            rates = np.round(np.array(ticks) * tick, 9)
+            ladders.append(
+                RateLadder(
+                    row,
+                    ids[row] or str(row + 1),
+                    applicant,
+                    ticks,
+                    rates,
+                    applicant.take_up(rates),
+                    applicant.clv(rates) if ticks else rates,
+                )
+            )
+    table.usable()
+    return ladders

@@ -1,0 +1,121 @@
+"""One loan at many rates: what each is worth if accepted, and how likely that is."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import ceil, floor
+
+import numpy as np
+
+from domain.arrays import Array
+from domain.demand.curves import take_up
+from domain.loan.plan import Plan
+from domain.special import expit, logit
+from domain.value.engine import Valuer
+from domain.value.runoff import Runoff
+from services.policy.model import Policy
+from services.policy.products import Product
+from services.pricing.assumptions import Borrowers, assume
+from services.pricing.take_up import design_of, value_for
+
+SLACK = 1e-9  # percentage points of float error that must not cost a whole tick
+_HIGHEST_SELECTED_PD = 0.9
+
+
+def ticks_between(low: float, high: float, tick: float) -> range:
+    return range(ceil((min(max(low, -1), 1e6) - SLACK) / tick), floor((min(max(high, -1), 1e6) + SLACK) / tick) + 1)
+
+
+@dataclass(frozen=True)
+class Applicant:
+    """Rates are percent."""
+
+    policy: Policy
+    product: Product
+    plan: Plan
+    borrowers: Borrowers
+    facts: Mapping[str, float | str | None]  # for the take-up model
+    own_curve: tuple[str, float, float] | None = None
+    other_income: float = 0.0  # a year, from the relationship
+
+    @cached_property
+    def valuer(self) -> Valuer:
+        return self._valuer_of(self.borrowers)
+
+    def _valuer_of(self, borrowers: Borrowers) -> Valuer:
+        loans = assume(self.policy, self.product, self.plan, borrowers)
+        if self.other_income:  # it lasts while the account is open and paying
+            years = np.vecdot(Runoff(loans).accounts_paying * self.plan.length, self.plan.discount(loans.discount_rate))
+            loans = replace(loans, ancillary=loans.ancillary + self.other_income * years)
+        return Valuer(loans)
+
+    @cached_property
+    def floor_rate(self) -> float:
+        """Infinite where there is none, as in the engine."""
+        return 100 * float(self.valuer.floor_rate()[0])
+
+    def pd_at(self, rates: Array) -> Array:
+        """Under adverse selection the grade's PD holds at the floor, and the odds rise above it."""
+        pd, slope = self.borrowers.pd / 100, self.product.pricing.adverse_selection
+        if not slope or self.own_curve:
+            return self.borrowers.pd
+        shifted = expit(logit(pd) + slope * np.maximum(rates - max(self.floor_rate, 0), 0))
+        return 100 * np.minimum(shifted, np.maximum(pd, _HIGHEST_SELECTED_PD))
+
+    def valuer_at(self, rates: Array) -> Valuer:
+        pd, own = self.pd_at(rates), self.borrowers.own
+        if pd is self.borrowers.pd:
+            return self.valuer
+        own = {**own, "pd": np.where(np.isnan(own["pd"]), np.nan, pd)} if "pd" in own else own
+        return self._valuer_of(replace(self.borrowers, pd=pd, own=own))
+
+    def clv(self, rates: Array) -> Array:
+        return self.valuer_at(rates).lines(rates / 100).clv
+
+    @cached_property
+    def take_up(self) -> Callable[[Array], Array] | None:
+        """A fraction for each rate; None where there is no curve."""
+        pricing, model = self.product.pricing, self.product.takeup_model
+        if self.own_curve or pricing.takeup not in ("none", "fitted"):
+            curve, a, b = self.own_curve or (pricing.takeup, pricing.a, pricing.b)
+            return lambda rates: take_up(curve, a, b, rates / 100)
+        if pricing.takeup == "none" or model is None:
+            return None
+        facts = {**self.facts, "pd": float(self.borrowers.pd[0]), "product": self.product.name}
+        values = {item.name: np.array([value_for(item, self.policy, facts)], dtype=object) for item in model.features}
+        design = design_of(model.features, values, 1)
+        return lambda rates: expit(model.demand.log_odds(design, rates / 100))
+
+    @cached_property
+    def alone(self) -> "Applicant":
+        """Without the relationship's other income."""
+        return replace(self, other_income=0.0) if self.other_income else self
+
+    def margin_ceiling(self, tick: float) -> float:
+        """The most that may be charged without approval. It is never under the lowest tick that could be offered.
+
+        Deposits may bring the rate asked down, but do not make a fair rate for the loan itself an exception.
+        """
+        most = self.product.pricing.max_margin
+        if most is None:
+            return float("inf")
+        floor_rate = max(self.alone.floor_rate, 0)
+        return max(
+            floor_rate + most, tick * ticks_between(max(floor_rate, self.product.limits.min_rate), 0, tick).start
+        )
+
+    @property
+    def ceilings(self) -> dict[str, float]:
+        """What stops the policy's take-up curve from asking more, by a phrase for each."""
+        pricing, model, found = self.product.pricing, self.product.takeup_model, {}
+        if pricing.max_margin is not None and not self.own_curve:
+            found["the policy's limit on the margin over the floor"] = max(self.floor_rate, 0) + pricing.max_margin
+        if pricing.takeup == "fitted" and model is not None and not self.own_curve:
+            found["the highest rate that the take-up model has seen"] = model.highest_rate
+        return found
+
+    def within_ceilings(self, ticks: range, tick: float) -> range:
+        """The first tick that earns the hurdle is always left in."""
+        highest = ticks_between(0, min(self.ceilings.values(), default=1e6), tick).stop
+        first = max(ticks.start, ticks_between(self.floor_rate, 0, tick).start)
+        return range(ticks.start, min(ticks.stop, max(highest, first + 1)))

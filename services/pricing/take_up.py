@@ -1,0 +1,42 @@
+"""Turns what is known of an offer into a take-up model's inputs."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from domain.arrays import Array
+from services.policy.demand import Feature
+from services.policy.model import Policy
+from services.pricing.grades import place_by_pd, places_of
+
+
+def category_of(value: object) -> str:
+    return ("" if np.isnan(value) else f"{value:.15g}") if isinstance(value, float) else str(value)
+
+
+def raw_columns(feature: Feature, values: Array) -> Array:
+    """NaN for a value that is missing or was never seen."""
+    if feature.categories:
+        places = {name.casefold(): place for place, name in enumerate(feature.categories)}
+        listed = values.tolist()
+        known = {value: places.get(category_of(value).casefold(), -1) for value in set(listed) if value == value}
+        found = np.array([known.get(value, -1) for value in listed])[:, None]
+        return np.where(found < 0, np.nan, found == np.arange(1, len(feature.categories)))
+    capped = np.clip(values.astype(float), feature.low, feature.high)
+    return np.column_stack([np.log(capped) if form == "log" else capped for form in feature.forms])
+
+
+def coded(feature: Feature, values: Array) -> Array:
+    return np.nan_to_num((raw_columns(feature, values) - feature.centres) / feature.scales)
+
+
+def design_of(features: Sequence[Feature], values: Mapping[str, Array], rows: int) -> Array:
+    return np.hstack([np.ones((rows, 1)), *(coded(feature, values[feature.name]) for feature in features)])
+
+
+def value_for(feature: Feature, policy: Policy, facts: Mapping[str, float | str | None]) -> float | str:
+    """`facts` has the loan's amount, term, pd, sector and product, and any answers by their feature's name."""
+    if feature.source == "grade" and feature.categories and (places := places_of(policy, feature.categories)):
+        return feature.categories[int(np.abs(np.array(places) - place_by_pd(policy, float(facts["pd"] or 0))).argmin())]
+    value = facts.get({"asked": f"asked {feature.name}", "grade": "pd"}.get(feature.source, feature.source))
+    return ("" if feature.categories else np.nan) if value is None else value

@@ -1,1 +1,0 @@
-"""From an officer's request to one immutable quote."""

@@ -1,1 +1,0 @@
-"""Rating borrowers, and building the models that do it."""

@@ -1,0 +1,1 @@
+"""Findings, plots and sheets: results in a form that any view can show."""

@@ -1,0 +1,72 @@
+"""What every head-office use case is given and what it returns, for the window, terminal, paper and Excel alike."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from domain.progress import SILENT, Progress
+from services.language.numbers import PLAIN, NumberStyle
+from services.policy.model import Policy
+from services.reports.plots import Plot
+from services.tables.report import Report, facts
+
+if TYPE_CHECKING:
+    from services.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Work:
+    policy: Policy
+    style: NumberStyle = PLAIN
+    progress: Progress = SILENT
+
+    def part(self, begin: float, end: float) -> "Work":
+        return replace(self, progress=self.progress.part(begin, end))
+
+    def money(self, amount: float) -> str:
+        """Large sums are shown whole."""
+        return self.style.number(amount, self.policy.rules.decimals if abs(amount) < 10_000 else 0)
+
+
+class Section(NamedTuple):
+    title: str
+    parts: Sequence[Report | Plot]
+
+
+class FollowUp(NamedTuple):
+    """Something that the user can ask for next. It may be slow."""
+
+    caption: str
+    run: Callable[[Progress], "Findings"]
+
+
+@dataclass(frozen=True)
+class Findings:
+    title: str
+    headline: str
+    figures: Sequence[tuple[str, str]] = ()  # caption and figure
+    sections: Sequence[Section] = ()
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    data: Mapping[str, Any] = field(default_factory=dict)  # for --json
+    is_failure: bool = False
+    # Ways to write the result into a policy, for a named product, by caption; the first is the one to prefer.
+    adoptions: Mapping[str, Callable[[Policy, str | None, Progress], Policy]] = field(default_factory=dict)
+    follow_up: FollowUp | None = None
+    on_pick: Callable[[int], "Findings"] | None = None  # for a point on the first trace of a plot that is `pickable`
+
+    def reports(self) -> list[Report]:
+        """For a workbook: a summary, then every table."""
+        summary = facts("Summary", self.figures, [self.headline, *self.warnings, *self.notes])
+        return [summary, *(part for section in self.sections for part in section.parts if isinstance(part, Report))]
+
+    def with_reading(self, table: "Table") -> "Findings":
+        """With an account of how the file was read, and its bad rows."""
+        from services.tables.table import problem_report
+
+        told = replace(self, notes=[*self.notes, *table.account()])
+        if not table.problems:
+            return told
+        warning = f"{len(table.problems):,} bad row(s) were left out; the first is {min(table.problems.values())}"
+        rows = Section("Bad rows", [problem_report(table.problems.values())])
+        return replace(told, warnings=[warning.rstrip(".") + ".", *self.warnings], sections=[*self.sections, rows])

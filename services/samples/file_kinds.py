@@ -1,0 +1,103 @@
+"""Every kind of file that the window takes."""
+
+from services.office.book.by_grade import LOSS_RATES
+from services.office.book.holdings import BOOK
+from services.office.capital_plan.inputs import ASSETS, CORRELATIONS, RATING_CURVES
+from services.office.models.curves import LIVES
+from services.office.models.migration import MATRIX, matrix_report
+from services.office.models.scorecards import HISTORY
+from services.office.models.take_up import OFFERS
+from services.office.optimise.pipeline_scenarios import SCENARIO_TABLE
+from services.office.optimise.rate_ladders import APPLICATIONS
+from services.office.optimise.ratecard import SEGMENTS
+from services.policy.file import sample_policy
+from services.policy.model import Policy
+from services.samples.book import applications, loan_book, loss_history, scenario_table
+from services.samples.histories import business_history, loan_lives
+from services.samples.offers import past_offers, segments
+from services.samples.plan import asset_classes, correlation_table, curve_table
+from services.tables.intake import Intake
+from services.tables.report import Report
+from services.tapes.columns import TAPE
+
+
+def _matrix(_: Policy) -> Report:
+    migration = sample_policy().migration
+    assert migration is not None
+    return matrix_report(migration, "Synthetic migration matrix")
+
+
+BORROWER_HISTORY = Intake(
+    "Borrower history",
+    "A row for each past borrower: the outcome (1 = defaulted), and what was known when they applied.",
+    HISTORY,
+    lambda _: business_history(),
+)
+LOAN_LIVES = Intake(
+    "Loan history",
+    "A row for each loan: months on book, the outcome (default, prepaid or other), and optionally its group, "
+    "a grade or product.",
+    LIVES,
+    lambda _: loan_lives(),
+)
+MIGRATION = Intake(
+    "Migration matrix",
+    "A row for each rating; a column for each rating, D for default, and optionally NR.",
+    MATRIX,
+    _matrix,
+)
+PAST_OFFERS = Intake(
+    "Past offers",
+    "A row for each offer: the rate, whether it was accepted (1 or 0), the risk grade, and any other features.",
+    OFFERS,
+    past_offers,
+)
+CARD_SEGMENTS = Intake(
+    "Segments",
+    "A row for each segment: amount, term, grade, applicants, and optionally today's rate and its own take-up curve.",
+    SEGMENTS,
+    segments,
+)
+LOAN_TAPE = Intake(
+    "Loan tape",
+    "A row for each loan: amount, term, and grade or pd. Any other column overrides the policy.",
+    TAPE,
+    loan_book,
+)
+LOAN_BOOK = Intake(
+    "Loan book",
+    "A row for each loan: amount, term, grade or pd, and if known the rate, sector, borrower, balance and "
+    "months on book.",
+    BOOK,
+    loan_book,
+)
+LOSS_HISTORY = Intake(
+    "Loss history",
+    "A row for each year and a column for each grade, with its loss rate in percent; or rows of year, grade, "
+    "obligors and defaults.",
+    LOSS_RATES,
+    loss_history,
+)
+CANDIDATES = Intake(
+    "Applications", "A row for each application: id, amount, term, grade and sector.", APPLICATIONS, applications
+)
+OWN_SCENARIOS = Intake(
+    "Own scenarios",
+    "A row for each scenario: book_loss, optionally weight, and under each application's id its default period, or 0.",
+    SCENARIO_TABLE,
+    scenario_table,
+)
+ASSET_CLASSES = Intake(
+    "Asset classes",
+    "A row for each class: id, rating (empty if riskless), years, rate, recovery and risk_weight.",
+    ASSETS,
+    asset_classes,
+)
+RATING_ZERO_CURVES = Intake(
+    "Rating curves", "A row for each rating, and a column of zero rates for each year.", RATING_CURVES, curve_table
+)
+CLASS_CORRELATIONS = Intake("Correlations", "A row and a column for each rated class.", CORRELATIONS, correlation_table)
+
+INTAKES = {
+    value.name.lower().replace(" ", "-"): value for value in list(globals().values()) if isinstance(value, Intake)
+}

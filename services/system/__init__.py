@@ -1,0 +1,1 @@
+"""Files, the log and the version."""

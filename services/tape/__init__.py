@@ -1,1 +1,0 @@
-"""Loan tapes: many loans in a table."""

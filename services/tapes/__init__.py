@@ -1,0 +1,1 @@
+"""Many loans, or many flows, in a table."""

@@ -1,0 +1,1 @@
+"""The officer's pages: Quote and Saved quotes."""

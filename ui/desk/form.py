@@ -1,0 +1,339 @@
+"""The form: what the officer types, read into a request."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from domain.errors import InputError, listed
+from services.desk.quoting.quote import Quote
+from services.desk.quoting.request import Request
+from services.policy.products import Product
+from ui.desk.feature_fields import FeatureFields
+from ui.desk.form_fields import request_fields, typed_of
+from ui.desk.grade_field import AS_RATED, GradeField
+from ui.widgets.basics import Label, button, column, fold, panel, row
+from ui.widgets.fields import UNCHOSEN, Choice, Entry, MissingError
+from ui.workspace import Workspace
+
+_BORROWER = ("name", "sector", "grade", "override_reason")
+_LOAN = (
+    *("product", "amount", "term", "repayment", "drawn", "commitment_fee", "collateral", "collateral_value", "fee"),
+    *("floating", "rate_floor", "rate_cap", "rate", "exception_reason", "approver"),
+)
+_FOLDS = {
+    "More terms": (
+        *("frequency", "start", "first_payment", "interest_only", "balloon", "amortised_over"),
+        *("fee_treatment", "periodic_fee", "day_count", "rounding", "officer"),
+    ),
+    "Income and deposits": ("income", "other_payments", "deposits", "other_income"),
+}
+_NO_PART_OF_THE_TERMS = ("approver", "exception_reason", "officer")
+_INTERNAL = ("grade", "override_reason", "exception_reason", "approver", "other_income")
+_CONVENTIONS = ("repayment", "frequency", "day_count", "rounding", "fee_treatment", "floating", "collateral")
+_BLANK = {"name": "", "sector": UNCHOSEN, "grade": UNCHOSEN, "amount": "", "term": "", "collateral_value": ""}
+
+
+class QuoteForm(QWidget):
+    changed = Signal()
+    solve_asked = Signal(str)  # for the amount, term or rate
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._quiet = workspace, False
+        self.examples: list[str] = []  # fields that still hold the example's made-up facts
+        self.needed: list[str] = []  # captions of those that the last reading found empty
+        self._touched: set[str] = set()  # fields that the officer has set
+        self.fields = fields = request_fields(workspace)
+        self.features = FeatureFields(workspace.style)
+        self.payment = Entry(
+            "Payment", workspace.style.read_money, "What the customer can pay each period.", required=True
+        )
+        self.solve_buttons = {
+            name: button(
+                name.title(), partial(self.solve_asked.emit, name), f"Find the {name} that gives this payment."
+            )
+            for name in ("amount", "term", "rate")
+        }
+        self._folds = {
+            title: panel(column(*(fields[name] for name in names), spacing=5)) for title, names in _FOLDS.items()
+        }
+        self._work_back = panel(
+            column(self.payment, row(Label("Find the", "muted"), *self.solve_buttons.values(), spacing=4), spacing=5)
+        )
+        self._folds["Work back from a payment"] = self._work_back
+        self._switches = {title: fold(title, body) for title, body in self._folds.items()}
+        self.setLayout(
+            column(
+                Label("Borrower", "section"),
+                *(fields[name] for name in _BORROWER),
+                self.features,
+                Label("Loan", "section"),
+                *(fields[name] for name in _LOAN),
+                *(widget for title in self._folds for widget in (self._switches[title], self._folds[title])),
+                None,
+                spacing=5,
+            )
+        )
+        assert isinstance(fields["grade"], GradeField)
+        self.grade = fields["grade"]
+        for name, field in fields.items():
+            field.changed.connect(partial(self._note_edit, name))
+        fields["product"].changed.connect(self._follow_product)
+        fields["product"].changed.connect(self._take_usual_terms)
+        fields["officer"].changed.connect(self._remember_officer)
+        for name, field in fields.items():
+            if name not in _NO_PART_OF_THE_TERMS:
+                field.changed.connect(self._withdraw_approval)
+            field.changed.connect(self._announce)
+        self.features.changed.connect(self._withdraw_approval)
+        self.features.changed.connect(self._announce)
+        self.offer_policy()
+        self.start_afresh()
+
+    def _note_edit(self, name: str) -> None:
+        if self._quiet:
+            return
+        self._touched.add(name)
+        if name == "name" and name in self.examples:  # a real customer must not inherit the example's facts
+            with self._quietly():
+                self.put({other: _BLANK[other] for other in self.examples if other != "name"})
+            self.examples = []
+        elif name in self.examples:
+            self.examples.remove(name)
+
+    def _remember_officer(self) -> None:
+        if not self._quiet:
+            self._workspace.preferences.setValue("officer", self.fields["officer"].typed())
+
+    def _announce(self) -> None:
+        if not self._quiet:
+            self.changed.emit()
+
+    def _withdraw_approval(self) -> None:
+        """An approval was given for the terms as they stood."""
+        if not self._quiet:
+            self.fields["approver"].put("")
+
+    @contextmanager
+    def _quietly(self) -> Iterator[None]:
+        was_quiet, self._quiet = self._quiet, True
+        try:
+            yield
+        finally:
+            self._quiet = was_quiet
+
+    @contextmanager
+    def _as_one_change(self) -> Iterator[None]:
+        with self._quietly():
+            yield
+        self._announce()
+
+    def _choice(self, name: str) -> Choice:
+        field = self.fields[name]
+        assert isinstance(field, Choice)
+        return field
+
+    def hint(self, name: str, text: str) -> None:
+        field = self.fields[name]
+        assert isinstance(field, Entry)
+        field.editor.setPlaceholderText(text)
+
+    def offer_policy(self) -> None:
+        """Take the lists from the policy. A choice that it no longer has is left blank for the officer to make."""
+        policy, typed = self._workspace.policy, self.typed()
+        self._choice("sector").offer({name: name for name in policy.sectors} | {None: "Not given"})
+        self._choice("product").offer(product.name for product in policy.products)
+        self._choice("collateral").offer({None: "None"} | {kind.name: kind.name for kind in policy.collateral})
+        with self._as_one_change():
+            self.put(typed | {"approver": ""})
+            self._follow_product()
+
+    def _follow_product(self) -> None:
+        product = self._product
+        self.grade.follow(product)
+        line, short = product.line if product else None, self._workspace.style.short
+        self.hint("drawn", f"{short(line.drawn)} (usual)" if line else "")
+        self.hint("commitment_fee", f"{short(line.commitment_fee)} (usual)" if line else "")
+        self.fields["amount"].caption.setText("Limit" if line else "Amount")
+        fee = product.usual.fee if product else 0
+        self.hint("fee", f"{short(fee)}% (usual)" if fee else "None")
+        self.features.ask(product.asked_features if product else [])
+
+    def start_afresh(self) -> None:
+        """Nothing is known of the customer. Only the first product and its conventions are chosen."""
+        blank = {key: "" for key, field in self.fields.items() if isinstance(field, Entry)} | _BLANK
+        self.examples, self._touched = [], set()
+        with self._as_one_change():
+            self.payment.put("")
+            self.grade.put_answers(())
+            self.features.put({})
+            self.put(
+                blank
+                | {"officer": self._workspace.preference("officer"), "product": self._workspace.policy.products[0].name}
+            )
+            self._take_usual_terms()
+
+    def show_example(self) -> None:
+        policy, short = self._workspace.policy, self._workspace.style.short
+        usual = policy.products[0].usual
+        example = {
+            "name": "Example Trading Ltd",
+            "sector": policy.sectors[0],
+            "grade": policy.middling_grade(policy.products[0]),
+            "amount": short(usual.amount),
+            "term": f"{usual.term} months",
+            **({"collateral_value": short(usual.collateral_value)} if usual.collateral else {}),
+        }
+        with self._as_one_change():
+            self.start_afresh()
+            self.put(example)
+            self.examples = list(example)
+
+    def _usual_terms(self) -> dict[str, Any]:
+        return {name: getattr(self._product.usual, name) for name in _CONVENTIONS} if self._product else {}
+
+    def _take_usual_terms(self) -> None:
+        """A product brings its conventions, except those that the officer has chosen."""
+        usual, typed = self._usual_terms(), self.typed()
+        chosen = self._touched | ({"collateral"} if typed["collateral_value"] and typed["collateral"] else set())
+        kept = [self.fields[name].caption.text() for name in usual if name in chosen and typed[name] != usual[name]]
+        with self._quietly():
+            self.put({name: value for name, value in usual.items() if name not in chosen})
+        if kept and not self._quiet:
+            self._workspace.said.emit(
+                f"Kept as you chose, though this product's usual terms differ: {listed(kept, 'and')}."
+            )
+
+    @property
+    def _product(self) -> Product | None:
+        name = self.fields["product"].typed()
+        return None if name is None else self._workspace.policy.product(name)
+
+    def _unused(self) -> set[str]:
+        """Fields that do not apply to the loan as it stands. What was typed in them is kept, and ignored."""
+        product, typed = self._product, self.typed()
+        unused = (
+            {"repayment", "interest_only", "balloon", "amortised_over"}
+            if product and product.line
+            else {"drawn", "commitment_fee"}
+        )
+        unused |= set() if typed["collateral"] not in (None, UNCHOSEN) else {"collateral_value"}
+        unused |= set() if typed["floating"] else {"rate_floor", "rate_cap"}
+        return unused | (set() if self.grade.answers and typed["grade"] != AS_RATED else {"override_reason"})
+
+    def typed(self) -> dict[str, Any]:
+        return {name: field.typed() for name, field in self.fields.items()}
+
+    def put(self, typed: Mapping[str, Any]) -> None:
+        with self._as_one_change():
+            # The product goes first, since choosing it resets the terms that follow.
+            for name in sorted(typed, key=lambda name: name != "product"):
+                self.fields[name].put(typed[name])
+
+    def put_answer(self, request: Request, name: str) -> None:
+        style = self._workspace.style
+        self.examples = [other for other in self.examples if other != name]
+        self.put(
+            {
+                "approver": "",
+                name: f"{request.term} months" if name == "term" else style.short(getattr(request, name), 12),
+            }
+        )
+
+    def request(self) -> Request | None:
+        """None if a field is still needed or cannot be read. One that the officer has not reached is not marked."""
+        unused, values, self.needed = self._unused(), {}, []
+        in_use = [name for name in self.fields if name not in unused]
+        for name in in_use:
+            field, fault = self.fields[name], ""
+            try:
+                values[name] = field.value()
+            except MissingError as error:
+                self.needed.append("collateral’s value" if name == "collateral_value" else field.caption.text().lower())
+                fault = str(error) if name in self._touched else ""
+            except InputError as error:
+                fault = str(error)
+            field.mark(fault)
+        features = self.features.answers()
+        if len(values) < len(in_use) or features is None:
+            if len(values) + len(self.needed) < len(in_use) or features is None:
+                self.needed = []  # a fault comes first
+            self._reveal_faults()
+            return None
+        values |= values.pop("rate") or {}
+        return Request(
+            factors=self.grade.answers,
+            features=features,
+            **{name: value for name, value in values.items() if value is not None},
+        )
+
+    def mark(self, error: InputError) -> None:
+        if field := (self.fields | {"payment": self.payment}).get(error.field or ""):
+            field.mark(str(error))
+            self._reveal_faults()
+
+    def _reveal_faults(self) -> None:
+        for title, names in _FOLDS.items():
+            if self._folds[title].isHidden() and any(self.fields[name].error.text() for name in names):
+                self._switches[title].click()
+
+    def show_fields(self, *, for_customer: bool, needs_approval: bool) -> None:
+        hidden = self._unused() | set(
+            _INTERNAL if for_customer else () if needs_approval else ("exception_reason", "approver")
+        )
+        if self._workspace.policy.funding.index is None and not self.fields["floating"].typed():
+            hidden.add("floating")
+        for name, field in self.fields.items():
+            if field.isHidden() != (name in hidden):
+                field.setHidden(name in hidden)
+        self.features.setHidden(for_customer or not self.features.fields)
+        if for_customer:
+            self.grade.hide_form()
+
+    def state(self) -> dict[str, Any]:
+        """Everything typed, whether or not it can be read, in types that JSON holds."""
+        return {
+            "typed": self.typed(),
+            "answers": self.grade.answers,
+            "features": self.features.typed(),
+            "examples": self.examples,
+            "chosen": sorted(self._touched.intersection(_CONVENTIONS)),
+        }
+
+    def terms(self) -> tuple[object, ...]:
+        """All that is typed which bears on the price."""
+        typed = {name: value for name, value in self.typed().items() if name not in _NO_PART_OF_THE_TERMS}
+        return typed, self.grade.answers, self.features.typed()
+
+    def put_state(
+        self,
+        typed: Mapping[str, Any],
+        answers: Iterable[Any],
+        features: dict[str, Any],
+        examples: Iterable[str] = (),
+        chosen: Iterable[str] = (),
+    ) -> None:
+        with self._as_one_change():
+            self.put({"product": typed.get("product")})
+            self.grade.put_answers(tuple((name, value) for name, value in answers))
+            self.features.put(features)
+            self.put({name: value for name, value in typed.items() if name in self.fields})
+            self.examples = [name for name in examples if name in _BLANK]
+            unusual = {name for name, value in self._usual_terms().items() if self.fields[name].typed() != value}
+            self._touched = unusual | set(chosen)
+            for field in self.fields.values():
+                field.mark("")
+
+    def put_quote(self, quote: Quote) -> None:
+        style, request = self._workspace.style, quote.request
+        features = {
+            name: value if isinstance(value, str) else style.short(value, 12) for name, value in request.features
+        }
+        typed = typed_of(quote, style)
+        if typed["grade"] and not self.grade.offers(typed["grade"]):  # as the command line may spell it
+            typed["grade"] = quote.exposure.grade
+        self.put_state(typed, request.factors, features)

@@ -1,0 +1,147 @@
+"""The form's fields, each named as in the request."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from domain.errors import InputError
+from domain.loan.dates import DayCount, Frequency
+from domain.loan.fees import FeeTreatment
+from domain.loan.money import Rounding
+from domain.loan.terms import Repayment
+from services.desk.quoting.quote import Quote
+from services.desk.quoting.request import Fee, read_fee, read_rate
+from services.language.numbers import NumberStyle, currencies_in
+from services.language.words import counted
+from ui.desk.grade_field import GradeField
+from ui.widgets.fields import Choice, Entry, Field, labelled
+from ui.workspace import Workspace, read_day
+
+
+def _typed_fee(text: str, workspace: Workspace) -> Fee:
+    """Beside a hint of "1%", a bare 1.25 is more likely a share than a sum, so it is not guessed at."""
+    currency = workspace.policy.rules.currency
+    figure = re.sub(re.escape(currency), "", text, flags=re.IGNORECASE)
+    fee = read_fee(figure, workspace.style)
+    if fee.could_be_share and figure == text and not currencies_in(text):
+        raise InputError(f"Type {text}% for a share, or {currency} {text} for a sum.")
+    return fee
+
+
+def _whole_rate(text: str, style: NumberStyle) -> Decimal:
+    if (rate := read_rate(text, style).get("rate")) is None:
+        raise InputError(f"Type the whole rate, with no sign, such as {style.short(9.5)}.")
+    return rate
+
+
+def request_fields(workspace: Workspace) -> dict[str, Field]:
+    style = workspace.style
+    money, months = style.read_money, style.read_months
+    return {
+        "name": Entry("Name", hint="The borrower's"),
+        "sector": Choice("Sector"),
+        "grade": GradeField(workspace),
+        "override_reason": Entry("Why this grade", meaning="It differs from the scorecard's. The reason is recorded."),
+        "product": Choice("Product"),
+        "amount": Entry(
+            "Amount", money, "What the customer asks for. 250k is 250 thousand.", hint="Such as 250k", required=True
+        ),
+        "term": Entry("Term", months, "Months, or years as in 5y.", hint="Months, or 5y", required=True),
+        "repayment": Choice(
+            "Repayment", labelled(Repayment), "Annuity, equal principal or bullet. A balloon is under More terms."
+        ),
+        "collateral": Choice("Collateral", meaning="What secures the loan."),
+        "collateral_value": Entry("Its value", money, "The collateral's market value.", hint="Needed", required=True),
+        "fee": Entry(
+            "Upfront fee", lambda text: _typed_fee(text, workspace), "A sum such as 500, or a share such as 1%."
+        ),
+        "rate": Entry(
+            "Rate, %",
+            lambda text: read_rate(text, style),
+            "The nominal yearly rate, or a spread such as +0.75. Leave it empty for the bank’s own.",
+        ),
+        "floating": Choice(
+            "The rate is", {False: "Fixed", True: "Floating"}, "A floating rate is the index plus a spread."
+        ),
+        "rate_floor": Entry(
+            "Never under, %",
+            lambda text: _whole_rate(text, style),
+            "The lowest that the rate can float to.",
+            hint="No limit",
+        ),
+        "rate_cap": Entry(
+            "Never over, %",
+            lambda text: _whole_rate(text, style),
+            "The highest that the rate can float to.",
+            hint="No limit",
+        ),
+        "drawn": Entry("Drawn, %", style.read_percent, "How much of the limit will usually be in use."),
+        "commitment_fee": Entry(
+            "Undrawn fee, %", style.read_percent, "The commitment fee: a year, on what is not drawn."
+        ),
+        "income": Entry("Income a year", money, "What the borrower has to pay debts from.", hint="Not checked"),
+        "other_payments": Entry(
+            "Other debts", money, "Payments a year on the borrower's other debts.", hint="Payments a year"
+        ),
+        "deposits": Entry("Deposits brought", money, "The average balance that comes with this loan.", hint="None"),
+        "other_income": Entry(
+            "Other fees a year", money, "The bank's other income that comes with this loan.", hint="None"
+        ),
+        "exception_reason": Entry(
+            "Why an exception", meaning="Needed before the quote is printed, and recorded.", hint="Needed to print"
+        ),
+        "approver": Entry(
+            "Approved by", meaning="Who approved the exception. Until then the sheet says Pending approval."
+        ),
+        "frequency": Choice("Payments", labelled(Frequency)),
+        "start": Entry("Start", read_day, "The day that the money is paid out.", hint="Today"),
+        "first_payment": Entry("First payment", read_day, hint="One period later"),
+        "interest_only": Entry(
+            "Interest only", months, "Months at the start in which no principal is repaid.", hint="Months; none"
+        ),
+        "balloon": Entry("Balloon", money, "A sum left to pay with the last payment.", hint="None"),
+        "amortised_over": Entry(
+            "Spread over",
+            months,
+            "Amortisation: size the payments on a longer term, and pay the rest at the end.",
+            hint="Months; the term",
+        ),
+        "fee_treatment": Choice("The fee is", labelled(FeeTreatment)),
+        "periodic_fee": Entry("Running fee", money, "A sum added to each payment.", hint="None"),
+        "day_count": Choice("Day count", labelled(DayCount), "How days are turned into interest."),
+        "rounding": Choice("Round payment", labelled(Rounding)),
+        "officer": Entry(
+            "Your name", meaning="Printed on the sheet, and remembered.", text=workspace.preference("officer")
+        ),
+    }
+
+
+def typed_of(quote: Quote, style: NumberStyle) -> dict[str, Any]:
+    """What would be typed to ask for this quote. What the request left to the product is taken from the offer."""
+    offer, typed = quote.offer, {}
+    for name, value in vars(quote.request).items():
+        if isinstance(value, Fee):
+            unit = f"{quote.policy.rules.currency} " if value.could_be_share else ""
+            value = f"{style.short(value.size, 12)}%" if value.is_percent else unit + style.short(value.size, 12, 2)
+        elif isinstance(value, Decimal | int):
+            value = (
+                style.short(value, 12) if value or name in ("rate", "rate_floor", "rate_cap", "commitment_fee") else ""
+            )
+        typed[name] = "" if value is None else value.isoformat() if isinstance(value, date) else value
+    del typed["factors"], typed["features"], typed["spread"]
+    if (spread := quote.request.spread) is not None:
+        typed["rate"] = ("-" if spread < 0 else "+") + style.short(abs(spread), 12)
+    conventions = {name: getattr(offer.terms, name) for name in ("repayment", "frequency", "day_count", "rounding")}
+    chosen = {
+        "product": offer.product,
+        "sector": quote.exposure.sector,
+        "collateral": offer.collateral,
+        "fee_treatment": offer.fee_treatment,
+    }
+    return (
+        typed
+        | conventions
+        | chosen
+        | {"floating": offer.floating is not None, "term": counted(quote.request.term, "month")}
+    )

@@ -1,0 +1,73 @@
+"""The answer, first and large."""
+
+from PySide6.QtWidgets import QFrame
+
+from services.desk.quoting.quote import Decision
+from services.desk.views.summary import Summary
+from ui.desk.rate_scale import RateScale
+from ui.widgets.basics import Label, Tile, column, notice, row
+
+_TONES = {Decision.APPROVE: "good", Decision.REFER: "warn", Decision.DECLINE: "bad"}
+_BLANK = "–"
+
+
+class Headline(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self.rate = Tile("The nominal yearly interest rate.", "hero")
+        self.payment = Tile("The regular payment, with any running fee.")
+        self.apr = Tile("Annual percentage rate: the yearly cost with all fees.")
+        self.raroc = Tile("RAROC: lifetime profit after tax, as a yearly return on the capital held.")
+        self.floor = Tile("The floor: the lowest rate that earns the hurdle. Below it you need approval.")
+        self.total = Tile("Interest and fees over the whole loan.")
+        self.verdict, self.warnings = Label(), notice("muted")
+        self.scale = RateScale()
+        self._tiles = (self.rate, self.payment, self.apr, self.raroc, self.floor, self.total)
+        figures = row(*((tile, 1) for tile in self._tiles), spacing=18)
+        self.setLayout(column(figures, self.verdict, self.warnings, self.scale, margin=12, spacing=6))
+
+    def _turn(self, for_customer: bool) -> None:
+        for internal in (self.raroc, self.floor, self.scale):
+            internal.setHidden(for_customer)
+        self.total.setHidden(not for_customer)
+
+    def show_problem(self, message: str, *, for_customer: bool, is_fault: bool) -> None:
+        for tile in self._tiles:
+            tile.put(_BLANK, "")
+        self._turn(for_customer)
+        words = "Some details are missing or need correcting." if for_customer else message
+        self.verdict.show_text(words, "warn" if is_fault else "info")
+        self.warnings.show_text("")
+        self.scale.show_quote(None)
+
+    def show_quote(self, summary: Summary, *, for_customer: bool) -> None:
+        quote, percent = summary.quote, summary.percent
+        offer = quote.offer
+        self.rate.put(summary.style.rate(offer.rate), summary.rate_caption(for_customer=for_customer))
+        self.payment.put(summary.number(offer.payment), summary.payment_caption)
+        self.apr.put(percent(offer.apr), quote.policy.rules.apr_label)
+        self.total.put(summary.number(offer.total_cost), "total cost of credit")
+        self.raroc.put(percent(quote.profit.raroc, 1), f"return; hurdle {summary.style.short(quote.profit.hurdle)}%")
+        if quote.profit.lines["ancillary"]:
+            self.raroc.caption.setText(
+                f"{self.raroc.caption.text()}; loan alone {percent(quote.profit.raroc_alone, 1)}"
+            )
+        if not summary.shows_offer(for_customer=for_customer):
+            for tile in self._tiles:
+                tile.put(_BLANK, "")
+            self.rate.put("No offer", "")
+        self.floor.put(percent(quote.rates.floor), "floor rate")
+        self._turn(for_customer)
+        if for_customer:
+            words = (
+                "We cannot quote on these terms."
+                if quote.decision is Decision.DECLINE
+                else "Indicative, subject to credit approval."
+            )
+            self.verdict.show_text(f"Pending approval. {words}" if quote.is_pending else words, "muted")
+        else:
+            self.verdict.show_text(summary.verdict, _TONES[quote.decision])
+        cautions = () if for_customer else quote.cautions
+        self.warnings.show_text(" ".join((*quote.warnings, *cautions, quote.policy.lapse)).strip())
+        self.scale.show_quote(summary)

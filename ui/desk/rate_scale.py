@@ -1,0 +1,75 @@
+"""Where the offered rate stands between losing money and the cap."""
+
+from math import sqrt
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPolygonF
+from PySide6.QtWidgets import QWidget
+
+from services.desk.views.summary import Summary
+from ui.theme import colours
+
+_BANDS = (("Loses money", "bad"), ("Below the hurdle", "warn"), ("Earns the hurdle", "good"), ("Above the cap", "bad"))
+_EDGES = (0, 0.17, 0.39, 0.86, 1)  # shares of the width: true proportions would squeeze the part that matters
+_CENTRED = Qt.AlignmentFlag.AlignCenter
+
+
+class RateScale(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFixedHeight(56)
+        self._summary: Summary | None = None
+
+    def show_quote(self, summary: Summary | None) -> None:
+        # With the floor above the cap no rate earns the hurdle, and the bands would say that some do.
+        if summary and (summary.quote.rates.floor or 0) > summary.quote.rates.highest:
+            summary = None
+        self._summary = summary
+        self.setAccessibleName(", ".join(self._captions()) if summary else "")
+        self.update()
+
+    def _bounds(self) -> list[float]:
+        assert self._summary is not None
+        rates = self._summary.quote.rates
+        # A floor that does not exist lies beyond one end of the scale or the other.
+        absent = 0 if self._summary.quote.profit.clv > 0 else rates.highest
+        inner = [
+            min(max(absent if rate is None else rate, 0), rates.highest) for rate in (rates.break_even, rates.floor)
+        ]
+        return [0, *inner, rates.highest, 1.5 * rates.highest + 1]
+
+    def _captions(self) -> list[str]:
+        assert self._summary is not None
+        rates, percent = self._summary.quote.rates, self._summary.percent
+        return [
+            f"break-even {percent(rates.break_even)}",
+            f"floor {percent(rates.floor)}",
+            f"cap {percent(rates.highest)}",
+        ]
+
+    def position(self, rate: float) -> float:
+        """As a share of the width."""
+        bounds = self._bounds()
+        band = 3 if rate > bounds[3] else max(place for place in range(3) if rate >= bounds[place])
+        within = min(1, (rate - bounds[band]) / (bounds[band + 1] - bounds[band] or 1))
+        return _EDGES[band] + (_EDGES[band + 1] - _EDGES[band]) * (sqrt(within) if band == 2 else within)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self._summary is None:
+            return
+        theme, width = colours(), self.width()
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for place, (name, tone) in enumerate(_BANDS):
+                band = QRectF(_EDGES[place] * width + 1, 11, (_EDGES[place + 1] - _EDGES[place]) * width - 2, 24)
+                painter.fillRect(band, QColor(theme[f"{tone}_fill"]))
+                painter.setPen(QColor(theme[tone]))
+                painter.drawText(band, _CENTRED, name)
+            painter.setPen(QColor(theme["muted"]))
+            for edge, caption in zip(_EDGES[1:], self._captions(), strict=False):
+                painter.drawText(QRectF(edge * width - 90, 37, 180, 18), _CENTRED, caption)
+            if self._summary.quote.has_rate:
+                x = min(max(self.position(float(self._summary.quote.offer.rate)) * width, 7), width - 7)
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(QColor(theme["accent"]))
+                painter.drawPolygon(QPolygonF([QPointF(x - 7, 1), QPointF(x + 7, 1), QPointF(x, 15)]))

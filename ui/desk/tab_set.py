@@ -1,0 +1,58 @@
+"""The tabs under the headline. Only the one in sight is built and drawn."""
+
+from typing import Any, TypeVar
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QStackedWidget, QTabWidget
+
+from services.desk.views.summary import Summary
+from ui.desk.tabs import QuoteTab
+from ui.widgets.basics import Label
+from ui.workspace import Workspace
+
+_Tab = TypeVar("_Tab", bound=QuoteTab)
+
+
+class TabSet(QTabWidget):
+    built = Signal(object)  # a tab, the first time that it is needed
+
+    def __init__(self, workspace: Workspace, kinds: list[type[QuoteTab]]) -> None:
+        super().__init__()
+        self._workspace, self._kinds, self._for_customer = workspace, kinds, False
+        self._summary: Summary | None = None
+        self._tabs: dict[type[QuoteTab], Any] = {}
+        self._covers = {kind: QStackedWidget() for kind in kinds}
+        for kind, cover in self._covers.items():
+            blank = Label("Nothing to show until the loan has a rate.", "muted")
+            blank.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            cover.addWidget(blank)
+            self.addTab(cover, kind.title)
+        self.currentChanged.connect(self._draw)
+
+    def tab(self, kind: type[_Tab]) -> _Tab:
+        if kind not in self._tabs:
+            self._tabs[kind] = kind(self._workspace)
+            self._covers[kind].addWidget(self._tabs[kind])
+            self.built.emit(self._tabs[kind])
+        return self._tabs[kind]
+
+    def forget(self) -> None:
+        for tab in self._tabs.values():
+            tab.forget()
+
+    def show_quote(self, summary: Summary | None, *, for_customer: bool) -> None:
+        self._summary, self._for_customer = summary, for_customer
+        for tab in self._tabs.values():
+            tab.put_away()
+        for place, kind in enumerate(self._kinds):
+            if self.isTabVisible(place) == (for_customer and kind.is_internal):
+                self.setTabVisible(place, not self.isTabVisible(place))
+        self._draw()
+
+    def _draw(self) -> None:
+        kind, summary = self._kinds[self.currentIndex()], self._summary
+        if summary is None or (kind.needs_offer and not summary.shows_offer(for_customer=self._for_customer)):
+            self._covers[kind].setCurrentIndex(0)
+        else:
+            self.tab(kind).show_quote(summary, for_customer=self._for_customer)
+            self._covers[kind].setCurrentWidget(self.tab(kind))

@@ -1,0 +1,133 @@
+"""The policy in force, installing another, and the draft."""
+
+from datetime import date
+
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
+
+from domain.errors import InputError
+from services.desk.views.policy_changes import changes, description
+from services.policy import installed
+from services.policy.signing import Published, read_published
+from services.tables.report import facts
+from ui.office.policy.draft_tab import DraftTab
+from ui.widgets.basics import Label, button, card, column, panel, row
+from ui.widgets.dialogs import POLICY, ask, choose_file, showing_errors
+from ui.widgets.table import ReportView
+from ui.workspace import Workspace
+
+
+class InstallDialog(QDialog):
+    def __init__(self, parent: QWidget, workspace: Workspace, published: Published, verb: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"{verb} this policy?")
+        moved = changes(workspace.policy, published.policy, workspace.style)
+        self.about = ReportView(
+            workspace.style, facts("Policy", description(published.policy, published, date.today()))
+        )
+        self.changes = ReportView(workspace.style, moved)
+        heading = Label(f"What changes: {len(moved):,} setting(s)", "section")
+        self.setLayout(
+            column(
+                self.about,
+                heading,
+                (self.changes, 1),
+                row(None, button("Cancel", self.reject), button(verb, self.accept, role="primary")),
+                margin=12,
+            )
+        )
+        self.resize(parent.window().size() * 0.75)
+        self.finished.connect(self.deleteLater)
+
+
+class PolicyPage(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.dialog: InstallDialog | None = None
+        self.draft: DraftTab | None = None
+        self.about, self.tabs, self._holder = ReportView(workspace.style), QTabWidget(), column(margin=6)
+        actions = row(
+            button("Install a policy…", self._install, "Open the file that head office sent.", role="primary"),
+            button("Go back to the previous one…", self._restore),
+            None,
+        )
+        self.tabs.addTab(
+            panel(
+                column(
+                    card(
+                        column(
+                            Label("Quotes are priced on this policy.", "muted"), self.about, actions, None, margin=12
+                        )
+                    ),
+                    margin=6,
+                )
+            ),
+            "In force",
+        )
+        self.tabs.addTab(panel(self._holder), "Edit and publish")
+        self.tabs.currentChanged.connect(self._build_draft)
+        self.setLayout(column(self.tabs, margin=8))
+        workspace.policy_changed.connect(self._show)
+        self._show()
+
+    def _build_draft(self) -> None:
+        if self.draft is None:
+            self.draft = DraftTab(self._workspace)
+            self._holder.addWidget(self.draft)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if self.draft is not None:
+            self.draft.flush()
+        super().hideEvent(event)
+
+    def _show(self) -> None:
+        try:
+            published = installed.installed()
+        except InputError:
+            published = None
+        policy = self._workspace.policy
+        signed = published if published and published.policy.fingerprint == policy.fingerprint else None
+        self.about.show_report(facts("Policy", description(policy, signed, date.today())))
+        self.tabs.setTabVisible(1, policy.head_office_pages)
+
+    def _offer(self, published: Published, verb: str) -> None:
+        def put_in_force() -> None:
+            with showing_errors(self):
+                if verb == "Install":
+                    installed.install(published)
+                else:
+                    installed.restore_previous()
+                self._workspace.use(published.policy)
+                self._workspace.said.emit(f"{published.policy.name} is now in force.")
+
+        self.dialog = InstallDialog(self, self._workspace, published, verb)
+        self.dialog.accepted.connect(put_in_force)
+        self.dialog.open()
+
+    def _install(self) -> None:
+        with showing_errors(self):
+            if path := choose_file(self, "Install a policy", POLICY):
+                published = read_published(path)
+                if installed.is_trusted(published) or self._trusts(published):
+                    self._offer(published, "Install")
+
+    def _trusts(self, published: Published) -> bool:
+        typed = ask(
+            self,
+            "This policy is signed with a key that this computer does not trust.\nIf head office has changed "
+            "its key, an administrator may type the new fingerprint.\nTake it from head office itself, not "
+            "from whoever sent the file.",
+        )
+        if typed is not None:
+            if installed.as_fingerprint(typed) != published.signer:
+                raise InputError("That is not the fingerprint of this file's signer. Nothing was changed.")
+            installed.trust(typed)
+        return typed is not None
+
+    def _restore(self) -> None:
+        with showing_errors(self):
+            published = installed.previous()
+            if published is None:
+                raise InputError("There is no earlier policy to go back to.")
+            self._offer(published, "Restore")
