@@ -7,7 +7,6 @@ from benchmarks.timing import report, timed
 from services.desk.quoting.options import ways_to_work
 from services.desk.saved import quotes
 from services.desk.saved.database import opened
-from services.language.numbers import PLAIN
 from services.policy.file import sample_policy
 from tests.support import TODAY, quote_for
 
@@ -45,7 +44,7 @@ def _options():
         loan = {"amount": 250_000, "term": term, "grade": "Ba1"}
         baseline, quote = timed(lambda loan=loan: quote_for(policy, **loan), 5)
         quote = quote_for(policy, **loan, rate=round(quote.rates.floor - 0.4, 2))
-        seconds, options = timed(lambda quote=quote: ways_to_work(quote, policy, TODAY, PLAIN), 5)
+        seconds, options = timed(lambda quote=quote: ways_to_work(quote, policy, TODAY), 5)
         report(f"{len(options)} options, {term} months", seconds, "one quote", baseline, "300 ms", seconds < 0.3)
 
 

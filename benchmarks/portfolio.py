@@ -21,7 +21,7 @@ from services.policy.file import sample_policy
 from services.reports.findings import Work
 from services.tables.reader import frame_table
 from tests.bullet_book import MATRIX, PDS, loans, policy_with_book
-from tests.support import edited, quote_for, request
+from tests.support import edited, quote_for, request, words_of
 
 NEW_LOAN = {"amount": 800, "grade": "Baa2", "sector": "Three"}
 
@@ -155,7 +155,7 @@ def _quotes():
     free = edited(sample_policy(), {"products.0.risk_limits": [], "portfolio.limit": None})
     for measure in Measure:
         policy = edited(sample_policy(), {"products.0.risk_limits": [{"marginal": -15}], "portfolio.measure": measure})
-        assert "adds" in quote_for(policy, **loan).rates.basis
+        assert "adds" in words_of(quote_for(policy, **loan)).basis
         seconds, baseline = (timed(lambda each=each: quote_for(each, **loan), 9)[0] for each in (policy, free))
         report(
             f"360-month quote, a {measure} limit binding", seconds, "with no limit", baseline, "100 ms", seconds < 0.1

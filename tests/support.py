@@ -10,6 +10,8 @@ from pypdf import PdfReader
 
 from services.desk.quoting.make import make_quote
 from services.desk.quoting.request import Request
+from services.desk.views.summary import Summary
+from services.language.numbers import PLAIN
 from services.policy.model import checked_policy
 from services.tables.columns import ReadOptions
 from services.tables.reader import report_source, source_of
@@ -65,6 +67,10 @@ def request(amount=50_000, term=60, grade="Baa2", **terms):
 
 def quote_for(policy, **terms):
     return make_quote(request(**terms), policy, TODAY)
+
+
+def words_of(quote):
+    return Summary(quote, PLAIN)
 
 
 def pdf_pages(path):

@@ -26,8 +26,8 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from domain.errors import InputError
-from services.desk.views.sheets import Sheet
 from services.language.words import counted
+from services.reports.sheet import Sheet
 from services.system.files import write_bytes
 from ui.theme import colours, product_font
 from ui.widgets.dialogs import PDF, confirm, save_as, tell

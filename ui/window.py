@@ -8,8 +8,9 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QApplication, QButtonGroup, QFrame, QMainWindow, QPushButton, QStackedWidget, QWidget
 
-from services.desk.quoting.make import lapse
+from services.desk.views.reason_words import sentences
 from services.language.words import SAMPLE_NOTICE
+from services.pricing.product_limits import lapse
 from ui.about import show_about
 from ui.desk.quote_page import QuotePage
 from ui.jobs import stop_all
@@ -103,7 +104,9 @@ class Window(QMainWindow):
         for widget in (self._office_heading, *(self.rail_buttons[name] for name in ANALYSTS_PAGES)):
             widget.setVisible(policy.head_office_pages)
         self.setWindowTitle("RateDesk (sample policy)" if policy.is_sample else "RateDesk")
-        standing = lapse(policy, date.today()) or (SAMPLE_NOTICE if policy.is_sample else "")
+        standing = "".join(sentences([lapse(policy, date.today())], self.workspace.style)) or (
+            SAMPLE_NOTICE if policy.is_sample else ""
+        )
         self.policy_label.show_text(standing or f"Policy: {policy.name}", "warn" if standing else "muted")
 
     @property

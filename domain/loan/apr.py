@@ -132,3 +132,9 @@ def _eu_years(origin: date, day: date, unit: UnitPeriod) -> float:
         return years
     last = date.fromordinal(origin.toordinal() + days)
     return years + days / (last - add_months(last, -12)).days
+
+
+def regular_timing(years: Array, per_year: int, rule: AprRule) -> Timing:
+    """For payments that have times, in years from the advance, but no dates."""
+    periods = per_year if rule is AprRule.US else 1
+    return Timing(years * periods, np.zeros(len(years)), periods)

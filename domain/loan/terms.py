@@ -98,6 +98,11 @@ class Terms:
         return self.amortised_over or self.payments
 
     @property
+    def maturity(self) -> date:
+        """When the last payment falls due."""
+        return self.periods()[0][self.payments - 1]
+
+    @property
     def first_regular(self) -> int:
         """The place, from 0, of the payment that stands for them all: the first after any interest-only time.
 

@@ -25,7 +25,7 @@ def most_profit(pipeline: Pipeline, region: Region) -> float:
     )
 
 
-def narrowed(pipeline: Pipeline, region: Region, to_beat: float) -> Region | None:
+def presolved(pipeline: Pipeline, region: Region, to_beat: float) -> Region | None:
     """None if nothing in the region is both feasible and better than `to_beat`."""
     spare, items = most_profit(pipeline, region) - to_beat, pipeline.applications
     options = [

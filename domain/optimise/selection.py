@@ -14,7 +14,7 @@ import numpy as np
 
 from domain.optimise.cutting_planes import CutModel
 from domain.optimise.pipeline import Outcome, Pipeline
-from domain.optimise.presolve import Region, halves, most_profit, narrowed
+from domain.optimise.presolve import Region, halves, most_profit, presolved
 from domain.portfolio.measures import Measure
 
 _SMALL = 8  # loans: up to here the search runs to its end, or to the time limit
@@ -130,7 +130,7 @@ class _Search:
         budget = np.inf if is_thorough or len(self.items) <= _SMALL else _SEARCH_BUDGET
         while regions and budget > 0 and not self.is_over:
             budget -= len(self.items)
-            if region := narrowed(pipeline, heappop(regions)[2], self.to_beat):
+            if region := presolved(pipeline, heappop(regions)[2], self.to_beat):
                 choice = [
                     int(kept[item.profits[kept].argmax()])
                     for item, kept in zip(self.items, region.options, strict=True)

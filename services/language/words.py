@@ -2,6 +2,8 @@
 
 from datetime import date
 
+from services.language.numbers import NumberStyle
+
 LABELS: dict[str, str] = {
     "approve": "Within pricing policy",
     "refer": "Needs approval",
@@ -74,3 +76,10 @@ def counted(count: int, noun: str) -> str:
 
 def term_words(months: int) -> str:
     return counted(months, "month") + (f" ({counted(months // 12, 'year')})" if months and months % 12 == 0 else "")
+
+
+def answer_words(value: float | str | None, unit: str, style: NumberStyle) -> str:
+    """An answer to a scorecard's question, with its unit."""
+    if value is None or isinstance(value, str):
+        return value or "not given"
+    return style.short(value, 2 if abs(value) >= 1 else 4) + (unit if unit in ("", "%") else f" {unit}")

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import ceil, floor
 
 import numpy as np
 
@@ -16,19 +15,16 @@ from domain.value.runoff import Runoff
 from services.policy.model import Policy
 from services.policy.products import Product
 from services.pricing.assumptions import Borrowers, assume
+from services.pricing.rate_limits import ticks_between
+from services.pricing.reasons import Ceiling
 from services.pricing.take_up import design_of, value_for
 
-SLACK = 1e-9  # percentage points of float error that must not cost a whole tick
 _HIGHEST_SELECTED_PD = 0.9
-
-
-def ticks_between(low: float, high: float, tick: float) -> range:
-    return range(ceil((min(max(low, -1), 1e6) - SLACK) / tick), floor((min(max(high, -1), 1e6) + SLACK) / tick) + 1)
 
 
 @dataclass(frozen=True)
 class Applicant:
-    """Rates are percent."""
+    """One loan under one policy. Rates are percent; methods take an array of them and give a figure for each."""
 
     policy: Policy
     product: Product
@@ -105,13 +101,13 @@ class Applicant:
         )
 
     @property
-    def ceilings(self) -> dict[str, float]:
-        """What stops the policy's take-up curve from asking more, by a phrase for each."""
+    def ceilings(self) -> dict[Ceiling, float]:
+        """The rates past which the policy's take-up curve may not ask."""
         pricing, model, found = self.product.pricing, self.product.takeup_model, {}
         if pricing.max_margin is not None and not self.own_curve:
-            found["the policy's limit on the margin over the floor"] = max(self.floor_rate, 0) + pricing.max_margin
+            found[Ceiling.MARGIN] = max(self.floor_rate, 0) + pricing.max_margin
         if pricing.takeup == "fitted" and model is not None and not self.own_curve:
-            found["the highest rate that the take-up model has seen"] = model.highest_rate
+            found[Ceiling.RATES_SEEN] = model.highest_rate
         return found
 
     def within_ceilings(self, ticks: range, tick: float) -> range:

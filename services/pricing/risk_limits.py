@@ -1,6 +1,5 @@
 """One applicant against the policy's marginal, standalone and portfolio limits."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -11,6 +10,7 @@ from domain.portfolio.marginal import Caps, MarginalRisk, SectorTail
 from domain.portfolio.measures import Gauge
 from services.policy.portfolio import RiskLimit, Scenarios
 from services.pricing.applicant import Applicant
+from services.pricing.reasons import RiskReading
 
 _NO_LIMIT = RiskLimit()
 
@@ -29,6 +29,7 @@ def book_risk(scenarios: Scenarios, gauge: Gauge) -> float:
 
 
 def limit_for(applicant: Applicant, sector: str) -> RiskLimit:
+    """The product's first row that fits the grade and sector; one with no limits if none does."""
     names, grade = applicant.policy.grade_names, applicant.borrowers.grade[0]
     fitting = (
         row
@@ -38,33 +39,22 @@ def limit_for(applicant: Applicant, sector: str) -> RiskLimit:
     return next(fitting, _NO_LIMIT)
 
 
-@dataclass(frozen=True)
-class Reading:
-    """Percent."""
-
-    name: str
-    risk: float
-    limit: float
-
-    @property
-    def is_over(self) -> bool:
-        return self.risk > self.limit + 1e-9
-
-
 class RiskLimits:
+    """Rates are percent. `amount` is what the limits are a share of. With no sector, the policy's first is taken."""
+
     def __init__(self, applicant: Applicant, amount: float, sector: str | None) -> None:
         policy = applicant.policy
         self._applicant, self._amount, self._gauge = applicant, amount, policy.portfolio.gauge
         self.sector, self._scenarios = sector or policy.sectors[0], policy.portfolio.scenarios
         own = limit_for(applicant, self.sector)
-        self._read: dict[float, list[Reading]] = {}
+        self._read: dict[float, list[RiskReading]] = {}
         self._standalone = own.standalone
         self._marginal, self._portfolio = (own.marginal, policy.portfolio.limit) if self._scenarios else (None, None)
         self.are_unchecked = not self._scenarios and (own.marginal, policy.portfolio.limit) != (None, None)
         # No one loan can cure that, so it is left to an approver.
-        self.book_over: Reading | None = None
+        self.book_over: RiskReading | None = None
         if self._scenarios and self._portfolio is not None:
-            alone = Reading("portfolio", book_risk(self._scenarios, self._gauge), self._portfolio)
+            alone = RiskReading("portfolio", book_risk(self._scenarios, self._gauge), self._portfolio)
             if alone.is_over:
                 self.book_over, self._portfolio = alone, None
 
@@ -72,9 +62,9 @@ class RiskLimits:
         loans = self._applicant.valuer_at(rates).loans
         return loss_table(loans, rates / 100), cumulative_pd(loans)[0]
 
-    def _alone(self, loss: Array, by_then: Array) -> Reading:
+    def _alone(self, loss: Array, by_then: Array) -> RiskReading:
         risk = self._gauge.risk(loss, np.diff(by_then, prepend=0, append=1))
-        return Reading("standalone", 100 * risk / self._amount, self._standalone or 0)
+        return RiskReading("standalone", 100 * risk / self._amount, self._standalone or 0)
 
     def _marginal_risk(self, by_then: Array) -> tuple[MarginalRisk, float]:
         assert self._scenarios is not None
@@ -83,14 +73,14 @@ class RiskLimits:
             book_tail, book_tail.chances(by_then), self._gauge
         ), self._scenarios.book_amount + self._amount
 
-    def readings(self, rate: float) -> list[Reading]:
+    def readings(self, rate: float) -> list[RiskReading]:
         """For each limit that is set."""
         rate = round(rate, 12)
         if rate not in self._read:
             self._read[rate] = self._readings(rate)
         return self._read[rate]
 
-    def _readings(self, rate: float) -> list[Reading]:
+    def _readings(self, rate: float) -> list[RiskReading]:
         if (self._marginal, self._standalone, self._portfolio) == (None, None, None):
             return []
         (loss,), by_then = self._losses(np.array([rate]))
@@ -105,11 +95,13 @@ class RiskLimits:
                 strict=True,
             )
             found += [
-                Reading(name, float(100 * risk / size), limit) for name, risk, size, limit in sizes if limit is not None
+                RiskReading(name, float(100 * risk / size), limit)
+                for name, risk, size, limit in sizes
+                if limit is not None
             ]
         return found
 
-    def breaches(self, rate: float) -> list[Reading]:
+    def breaches(self, rate: float) -> list[RiskReading]:
         return [reading for reading in self.readings(rate) if reading.is_over]
 
     def first_within(self, rates: Array) -> int | None:

@@ -2,46 +2,52 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
+from itertools import islice
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from domain.arrays import Array
 from domain.errors import InputError, listed
 from domain.rating.card import score
-from services.language.numbers import NumberStyle
 from services.policy.model import Policy
 from services.policy.products import Product
-from services.policy.rating import Caption, Scorecard
+from services.policy.rating import Scorecard
 from services.pricing.grades import place_by_pd
+from services.pricing.reasons import FactorsMissing, Reason, Recorded
 
 Answers: TypeAlias = tuple[tuple[str, float | str], ...]
 _REASONS, _LEAST_POINTS = 3, 0.5
 
 
+class Factor(NamedTuple):
+    """An answer and its points; more points mean more risk. `value` is None where it was not given."""
+
+    label: str
+    value: float | str | None
+    unit: str
+    points: float
+
+
 @dataclass(frozen=True)
 class Rating:
+    """A score from 0 to 100, lower being better, and a PD in percent. `base` and the points sum to the score."""
+
     score: float
     pd: float
     grade: str
     base: float
-    points: tuple[tuple[str, str, float], ...]  # factor, value, points
-    reasons: tuple[str, ...]
-    warnings: tuple[str, ...]
+    points: tuple[Factor, ...]  # most points first
+    reasons: tuple[Factor | Recorded, ...]  # what holds it back most
+    warnings: tuple[Reason, ...]
     is_thin: bool  # under half of its factors were given
 
 
 def scorecard_of(product: Product) -> Scorecard:
+    """Raises InputError where the product has none."""
     if product.scorecard is None:
         raise InputError(f"{product.name} has no scorecard in this policy.", "product")
     return product.scorecard
-
-
-def value_words(value: float | str, caption: Caption, style: NumberStyle) -> str:
-    if isinstance(value, str) or np.isnan(value):
-        return value if isinstance(value, str) and value else "not given"
-    unit = caption.unit if caption.unit in ("", "%") else f" {caption.unit}"
-    return style.short(value, 2 if abs(value) >= 1 else 4) + unit
 
 
 def finite(ratios: Mapping[str, float], card: Scorecard) -> dict[str, float]:
@@ -55,32 +61,38 @@ def finite(ratios: Mapping[str, float], card: Scorecard) -> dict[str, float]:
 
 
 class Ratings:
-    def __init__(self, card: Scorecard, values: Mapping[str, Array], policy: Policy, style: NumberStyle) -> None:
-        self._terms, self._values, self._style = card.terms, values, style
-        self.captions = [card.caption(term.name) for term in card.terms]
+    """Many borrowers at once. `values` has a column for each factor; `pd` is percent."""
+
+    def __init__(self, card: Scorecard, values: Mapping[str, Array], policy: Policy) -> None:
+        self._terms, self._values = card.terms, values
+        self._captions = [card.caption(term.name) for term in card.terms]
         self.scores = score(card.blocks, values)
         self.pd = 100 * card.calibration.pd(self.scores.score)
         self.grades = np.array(policy.grade_names, dtype=object)[place_by_pd(policy, self.pd)]
         self._worst_first = np.argsort(-self.scores.shortfall, axis=1)
 
-    def value(self, row: int, place: int) -> str:
-        return value_words(self._values[self._terms[place].name][row], self.captions[place], self._style)
+    def factor(self, row: int, place: int) -> Factor:
+        value, caption = self._values[self._terms[place].name][row], self._captions[place]
+        given = (value or None) if isinstance(value, str) else None if np.isnan(value) else float(value)
+        return Factor(caption.label, given, caption.unit, float(self.scores.points[row, place]))
 
-    def reasons(self, row: int) -> list[str]:
+    def reasons(self, row: int) -> list[Factor]:
         """The factors that hold the rating back most."""
-        places = [place for place in self._worst_first[row] if self.scores.shortfall[row, place] >= _LEAST_POINTS]
+        places = (place for place in self._worst_first[row] if self.scores.shortfall[row, place] >= _LEAST_POINTS)
+        factors = (self.factor(row, place) for place in places)
         # A gap that scores as average is no reason.
-        places = [place for place in places if self.scores.points[row, place] or self.value(row, place) != "not given"]
-        return [f"{self.captions[place].label} is {self.value(row, place)}" for place in places[:_REASONS]]
+        return list(islice((factor for factor in factors if factor.points or factor.value is not None), _REASONS))
 
-    def warnings(self) -> Iterator[str]:
-        for term, caption in zip(self._terms, self.captions, strict=True):
+    def unseen(self) -> Iterator[tuple[str, list[str]]]:
+        """Each factor's label, with the categories that fitting never met. They score as average."""
+        for term, caption in zip(self._terms, self._captions, strict=True):
             values = self._values[term.name]
             if unseen := sorted(set(values[term.coding.bins(values) == -2])):
-                yield f"{caption.label}: {listed(unseen[:5], 'and')} was never seen in fitting, and scores as average."
+                yield caption.label, unseen
 
 
-def rate_borrower(answers: Answers, product: Product, policy: Policy, style: NumberStyle) -> Rating:
+def rate_borrower(answers: Answers, product: Product, policy: Policy) -> Rating:
+    """On the product's scorecard. A factor left out of `answers` scores as a missing value."""
     card, given = scorecard_of(product), dict(answers)
     if unknown := given.keys() - {term.name for term in card.terms}:
         raise InputError(f"The scorecard has no factor {listed(sorted(unknown))}. Rate the borrower again.", "grade")
@@ -99,19 +111,16 @@ def rate_borrower(answers: Answers, product: Product, policy: Policy, style: Num
         ):
             raise InputError(f"{term.name} cannot be {value:g}.", "grade")
         values[term.name] = np.array([value], dtype=object if is_text else float)
-    rated = Ratings(card, values, policy, style)
-    points = [
-        (caption.label, rated.value(0, place), float(rated.scores.points[0, place]))
-        for place, caption in enumerate(rated.captions)
-    ]
+    rated = Ratings(card, values, policy)
+    points = [rated.factor(0, place) for place in range(len(card.terms))]
     blank = len(card.terms) - len(given)
-    gaps = [f"{blank} of {len(card.terms)} factors are not given, and score as missing values."] if blank else []
+    gaps = [FactorsMissing(blank, len(card.terms))] if blank else []
     return Rating(
         float(rated.scores.score[0]),
         float(rated.pd[0]),
         rated.grades[0],
         rated.scores.base,
-        tuple(sorted(points, key=lambda line: -line[2])),
+        tuple(sorted(points, key=lambda factor: -factor.points)),
         tuple(rated.reasons(0)),
         tuple(gaps),
         2 * blank > len(card.terms),

@@ -7,7 +7,6 @@ from math import ceil
 from services.desk.quoting.recommend import recommend
 from services.desk.quoting.request import example_request
 from services.desk.quoting.resolve import resolve
-from services.language.numbers import PLAIN
 from services.office.book.holdings import BOOK
 from services.office.book.review import BookSettings, book_findings
 from services.office.book.stress import Stress
@@ -72,7 +71,7 @@ def _marginal_limit(policy: Policy, product: Product, grade: str) -> float:
     for term in (limits.min_term, *range(12 * ceil(limits.min_term / 12), limits.max_term + 1, 12)):
         request = replace(example_request(product, grade), term=term, sector=policy.sectors[3])
         deal = resolve(request, open_policy, date(2027, 1, 1))
-        if rate := recommend(deal, PLAIN).rate:
+        if rate := recommend(deal).rate:
             risks.append(deal.risk_limits.readings(float(rate))[0].risk)
     return round(max(0.9 * max(risks), 0.5), 1)
 

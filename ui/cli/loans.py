@@ -14,8 +14,11 @@ from domain.loan.money import Rounding
 from domain.loan.schedule import build_schedule
 from domain.loan.terms import Repayment, Terms
 from domain.loan.unit_period import period_of
-from services.desk.quoting.request import Request, read_fee, read_rate
-from services.desk.views.schedule import rate_in_percent, schedule_report, schedule_warnings, terms_from
+from services.desk.quoting.contract import rate_in_percent, schedule_warnings, terms_from
+from services.desk.quoting.request import Request
+from services.desk.views.reason_words import sentences
+from services.desk.views.schedule import schedule_report
+from services.desk.views.typed import read_fee, read_rate
 from services.language.numbers import PLAIN
 from services.language.words import label
 from services.tables.report import facts
@@ -168,7 +171,7 @@ def _schedule(options: Options) -> None:
         from services.tables.writer import write_reports
 
         write_reports(options.out, [report])
-    remark(schedule_warnings(schedule, terms))
+    remark(sentences(schedule_warnings(schedule, terms), PLAIN))
     result = {
         "amount": terms.amount,
         "rate": rate_in_percent(terms),

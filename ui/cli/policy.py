@@ -44,8 +44,8 @@ def _tell(
     before: "Policy | None" = None,
     warnings: tuple[str, ...] = (),
 ) -> None:
-    from services.desk.quoting.make import lapse
     from services.desk.views.policy_changes import changes, description
+    from services.pricing.product_limits import lapse
 
     moved = changes(before or policy, policy, PLAIN)
     result = {

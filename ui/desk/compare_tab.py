@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QHeaderView
 from services.desk.quoting.make import new_reference
 from services.desk.quoting.quote import Decision, Quote
 from services.desk.views.comparison import DIFFERS, LETTERS, MOST_VERSIONS, side_by_side
-from services.desk.views.sheets import Sheet, comparison_sheet
+from services.desk.views.sheets import comparison_sheet
 from services.desk.views.summary import Summary
+from services.reports.sheet import Sheet
 from ui.desk.tabs import QuoteTab
 from ui.printing import preview, save_pdf
 from ui.widgets.basics import Label, button, column, row

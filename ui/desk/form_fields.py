@@ -11,7 +11,8 @@ from domain.loan.fees import FeeTreatment
 from domain.loan.money import Rounding
 from domain.loan.terms import Repayment
 from services.desk.quoting.quote import Quote
-from services.desk.quoting.request import Fee, read_fee, read_rate
+from services.desk.quoting.request import Fee
+from services.desk.views.typed import read_fee, read_rate
 from services.language.numbers import NumberStyle, currencies_in
 from services.language.words import counted
 from ui.desk.grade_field import GradeField

@@ -68,6 +68,6 @@ class Headline(QFrame):
             self.verdict.show_text(f"Pending approval. {words}" if quote.is_pending else words, "muted")
         else:
             self.verdict.show_text(summary.verdict, _TONES[quote.decision])
-        cautions = () if for_customer else quote.cautions
-        self.warnings.show_text(" ".join((*quote.warnings, *cautions, quote.policy.lapse)).strip())
+        cautions = () if for_customer else summary.cautions
+        self.warnings.show_text(" ".join((*summary.warnings, *cautions, summary.lapse)).strip())
         self.scale.show_quote(summary)

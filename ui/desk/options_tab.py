@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLayout
 
 from services.desk.quoting.options import Option, most_for_payment, ways_to_work
 from services.desk.quoting.quote import Decision, Quote
+from services.desk.views.option_words import option_words
 from services.desk.views.summary import Summary
 from services.language.words import label
 from ui.desk.tabs import QuoteTab
@@ -78,7 +79,7 @@ class OptionsTab(QuoteTab):
     def _search(self) -> None:
         if self._quote is not None and self._quote.decision is not Decision.APPROVE:
             self.jobs.start(
-                partial(ways_to_work, self._quote, self._workspace.policy, date.today(), self._workspace.style),
+                partial(ways_to_work, self._quote, self._workspace.policy, date.today()),
                 self._show_ways,
             )
         self._find_most()
@@ -96,15 +97,14 @@ class OptionsTab(QuoteTab):
     def _find_most(self) -> None:
         clear(self._most)
         self.payment_jobs.abandon()
-        values, quote, policy, style = (
+        values, quote, policy = (
             read_fields({"payment": self.payment}),
             self._quote,
             self._workspace.policy,
-            self._workspace.style,
         )
         if quote is not None and values is not None and values["payment"] is not None:
             self.payment_jobs.start(
-                lambda _: most_for_payment(quote, values["payment"], policy, date.today(), style),
+                lambda _: most_for_payment(quote, values["payment"], policy, date.today()),
                 lambda option: self._most.addLayout(self._line(option)),
             )
 
@@ -115,6 +115,7 @@ class OptionsTab(QuoteTab):
             f"{summary.payment_caption}; return {summary.percent(quote.profit.raroc, 1)}"
         )
         verdict = "" if quote.decision is Decision.APPROVE else f". {label(quote.decision)}"
+        words = option_words(option, self._workspace.style)
         apply = button("Apply", lambda: self.chosen.emit(quote))
-        apply.setAccessibleName(f"Apply: {option.words}")
-        return row(apply, (Label(option.words, "strong"), 1), (Label(effect + verdict, "muted"), 1))
+        apply.setAccessibleName(f"Apply: {words}")
+        return row(apply, (Label(words, "strong"), 1), (Label(effect + verdict, "muted"), 1))

@@ -15,8 +15,9 @@ from services.desk.quoting.work_back import Unknown, work_back
 from services.desk.saved import unfinished
 from services.desk.saved.quotes import Saved, Status
 from services.desk.saved.record import Record
-from services.desk.views.sheets import Sheet, quote_sheet
+from services.desk.views.sheets import quote_sheet
 from services.desk.views.summary import Summary
+from services.reports.sheet import Sheet
 from services.system.files import make_data_folder
 from ui.desk.actions import ActionBar
 from ui.desk.compare_tab import CompareTab
@@ -122,9 +123,7 @@ class QuotePage(QWidget):
             elif request := self.form.request():
                 today, workspace = date.today(), self._workspace
                 approved = self.record.approved(request, today) if self.form.terms() == self._offered_terms else None
-                self.quote = approved or make_quote(
-                    request, workspace.policy, today, self.record.reference, workspace.style
-                )
+                self.quote = approved or make_quote(request, workspace.policy, today, self.record.reference)
             elif self.form.needed:
                 self._problem = f"Still needed: {listed(self.form.needed, 'and')}."
         except InputError as error:
@@ -206,7 +205,7 @@ class QuotePage(QWidget):
     def _save(self, status: Status) -> None:
         with showing_errors(self):
             if quote := self._current():
-                self.record.save(quote, status)
+                self.record.save(quote, status, self._workspace.style)
                 self.form.examples = []  # it is now a deal like any other
                 self._settle()
                 self._workspace.said.emit(f"Saved {quote.reference} as {status}.")
@@ -214,7 +213,7 @@ class QuotePage(QWidget):
 
     def _save_alternatives(self, versions: list[Quote]) -> None:
         with showing_errors(self):
-            self.record.save_alternatives(versions)
+            self.record.save_alternatives(versions, self._workspace.style)
             self._workspace.said.emit("Saved each option as offered.")
 
     def _may_offer(self, quote: Quote) -> bool:

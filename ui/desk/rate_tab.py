@@ -48,4 +48,4 @@ class RateTab(QuoteTab):
         if not self.marker.moving:
             self.marker.setValue(float(quote.offer.rate))
         self.words.setText(summary.rate_words())
-        self.basis.setText(f"Recommended: {quote.rates.basis}")
+        self.basis.setText(f"Recommended: {summary.basis}")

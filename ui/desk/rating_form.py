@@ -133,7 +133,7 @@ class RatingForm(QDialog):
             )
             return
         style = self._workspace.style
-        rating = rate_borrower(answers, self._product, self._workspace.policy, style)
+        rating = rate_borrower(answers, self._product, self._workspace.policy)
         self.outcome.show_text(
             f"{rating.grade}   PD {style.percent(rating.pd)}   score {style.number(rating.score, 1)}", "figure"
         )

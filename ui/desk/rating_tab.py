@@ -62,10 +62,10 @@ class RatingTab(QuoteTab):
         self.words.setText(summary.rating_words())
         self.limits.show_report(summary.limits())
         self.table.setHidden(rating is None)
-        self.warnings.show_text(" ".join(rating.warnings) if rating else "")
+        self.warnings.show_text(" ".join(summary.rating_warnings))
         if rating is None:
             self.reasons.setText("Press Rate… beside the grade to work it out from the borrower's figures.")
             return
-        reasons = "".join(f"\n•  {reason}" for reason in rating.reasons)
+        reasons = "".join(f"\n•  {reason}" for reason in summary.rating_reasons)
         self.reasons.setText(f"What holds the rating back most:{reasons}" if reasons else "No factor holds it back.")
         self.table.show_report(summary.points())

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QProgressBar, QTabWidget, QWidget
 
 from domain.errors import InputError
 from domain.progress import CancelledError, Progress
-from services.desk.views.sheets import Sheet, findings_sheet
 from services.policy.model import Policy
 from services.reports.findings import Findings, Section, Work
+from services.reports.sheet import Sheet, findings_sheet
 from services.tables.columns import AmbiguityError
 from services.tables.table import BadRowsError, problem_report
 from ui.jobs import Jobs

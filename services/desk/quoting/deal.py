@@ -9,22 +9,30 @@ import numpy as np
 from domain.errors import InputError
 from domain.loan.apr import Flow, apr, timing
 from domain.loan.fees import Advance, FeeTreatment
-from domain.loan.plan import Plan, rate_worth
-from domain.loan.schedule import Schedule
+from domain.loan.plan import Plan
+from domain.loan.schedule import Schedule, regular_payment
 from domain.loan.terms import Terms
 from domain.value.runoff import impossible
+from services.desk.quoting.contract import span_to
 from services.desk.quoting.quote import Line
 from services.desk.quoting.request import Request
 from services.policy.model import Policy
 from services.policy.products import Collateral, Product
 from services.pricing.applicant import Applicant
 from services.pricing.assumptions import UNSECURED, Borrowers
+from services.pricing.product_limits import Proposal, affordability_checks, product_checks
+from services.pricing.rate_limits import RateLimits
+from services.pricing.reasons import Check
 from services.pricing.risk_limits import RiskLimits
 from services.pricing.scoring import Rating
+
+_ODD_PERIOD_MONTHS = 1.5  # an ordinary odd first period does not count against the term's limits
 
 
 @dataclass(frozen=True)
 class Deal:
+    """A request checked against a policy, with everything about it that holds at any rate. Rates are percent."""
+
     request: Request
     policy: Policy
     product: Product
@@ -111,16 +119,41 @@ class Deal:
         return 100 * apr(flows, self.policy.rules.apr_rule, self.terms.frequency)
 
     @cached_property
-    def legal_rate(self) -> float:
-        """The highest rate that the law allows, in percent. Under a cap on the APR, fees bring it down."""
+    def rate_limits(self) -> RateLimits:
         rules, terms = self.policy.rules, self.terms
-        if rules.cap_applies_to == "rate":
-            return rules.legal_cap
-        dates = (terms.start, *terms.periods()[0][: terms.payments])
-        discount = timing(terms.start, dates, rules.apr_rule, terms.frequency).discount(rules.legal_cap / 100)[1:]
-        received = float(self.advance.amount_financed) - float(self.periodic_fee) * discount.sum()
-        return 100 * rate_worth(self.plan, discount, received, rules.legal_cap / 100)
+        clock = timing(terms.start, terms.periods()[0][: terms.payments], rules.apr_rule, terms.frequency)
+        financed = float(self.advance.amount_financed)
+        return RateLimits.of(rules, self.product, self.plan, financed, float(self.periodic_fee), clock)
 
     @property
     def top_rate(self) -> float:
-        return min(self.product.limits.max_rate, self.legal_rate)
+        return self.rate_limits.highest
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        """Against the limits that no rate can cure."""
+        request, terms = self.request, self.terms
+        months = (terms.maturity - terms.start).days * 12 / 365.25
+        loan = Proposal(
+            grade=self.grade,
+            amount=request.amount,
+            months=round(months) if abs(months - request.term) > _ODD_PERIOD_MONTHS else request.term,
+            loan_to_value=self.loan_to_value,
+            upfront_fee=self.fee,
+            running_fee=request.periodic_fee * terms.frequency.per_year,
+            span=span_to(terms, terms.maturity),
+        )
+        checks = product_checks(self.policy, self.product, loan)
+        if request.rate_cap is not None:
+            checks.append(self.rate_limits.check(request.rate_cap))
+        return sorted(checks, key=lambda check: check.limit.value)
+
+    def affordability(self, rate: Decimal) -> list[Check]:
+        """On a year of the regular payment; an interest-only time, and a balloon or bullet at the end, are left out."""
+        request, terms = self.request, self.terms
+        if request.income is None:
+            return []
+        yearly = (regular_payment(self.terms_at(rate)) + self.periodic_fee) * min(
+            terms.frequency.per_year, terms.payments
+        )
+        return affordability_checks(self.product, request.income, yearly + request.other_payments)

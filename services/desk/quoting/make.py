@@ -14,19 +14,29 @@ from domain.loan.money import exact
 from domain.loan.schedule import build_schedule, regular_payment
 from domain.loan.terms import MAX_RATE
 from domain.value.returns import expected_yield, irr, one_year_raroc, rate_parts
-from services.desk.quoting.checks import affordability, check_limits, risk_checks
+from services.desk.quoting.contract import schedule_warnings
 from services.desk.quoting.deal import Deal
-from services.desk.quoting.quote import Decision, Exposure, Floating, Offer, PolicyStamp, Profit, Quote, Range
+from services.desk.quoting.quote import (
+    Decision,
+    Exposure,
+    Floating,
+    LimitRow,
+    Offer,
+    PolicyStamp,
+    Profit,
+    Quote,
+    Range,
+    RiskRow,
+)
 from services.desk.quoting.recommend import Advice, recommend
 from services.desk.quoting.request import Request
 from services.desk.quoting.resolve import resolve
 from services.desk.quoting.response import response
-from services.desk.quoting.verdict import is_unlawful, verdict
-from services.desk.views.schedule import schedule_warnings
-from services.language.numbers import PLAIN, NumberStyle
-from services.language.words import day_words
+from services.desk.quoting.verdict import verdict
 from services.policy.model import Policy
 from services.pricing.assumptions import risk_weight
+from services.pricing.product_limits import lapse
+from services.pricing.reasons import FeeTakenAsSum, Reason, SectorAssumed, UnlikelyStart
 
 _RATE_RISE = 2  # points
 _REFERENCE_SIGNS = "23456789ABCDEFGHJKMNPQRSTVWXYZ"  # none that is misread as another
@@ -38,18 +48,17 @@ def new_reference(today: date) -> str:
     return f"{today:%y%m%d}-{signs[:5]}-{signs[5:]}"
 
 
-def make_quote(request: Request, policy: Policy, today: date, reference: str = "", style: NumberStyle = PLAIN) -> Quote:
-    deal = resolve(request, policy, today, style)
-    checks = check_limits(deal, style)
-    advice = recommend(deal, style)
+def make_quote(request: Request, policy: Policy, today: date, reference: str = "") -> Quote:
+    """Prices the request as of `today`. Bad input raises InputError, whose `field` is the request's."""
+    deal = resolve(request, policy, today)
+    advice = recommend(deal)
     rate = deal.asked_rate if deal.asked_rate is not None else _rate_to_show(deal, advice)
     offer = _offer(deal, rate)
     profit = _profit(deal, np.array([float(rate) / 100]))
-    readings = deal.risk_limits.readings(float(rate))
-    decision, reasons, approval_level = verdict(deal, checks, readings, advice, offer, profit, style)
+    decision, reasons, approval_level = verdict(deal, advice, offer, profit)
     if decision is Decision.REFER and request.approver and not request.exception_reason.strip():
         raise InputError("An approved exception needs its reason.", "exception_reason")
-    is_barred = any(check.breach for check in checks)
+    is_barred = not all(check.holds for check in deal.checks)
     rates = np.array([float(rate)])
     loans, break_even = deal.applicant.valuer_at(rates).loans, _percent(deal.applicant.valuer.break_even_rate())
     return Quote(
@@ -83,39 +92,34 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
             sector=deal.sector,
             bank_ratio=_bank_ratio(deal),
         ),
-        limits=tuple(
-            (check.name, check.figure, check.allowed)
-            for check in (*checks, *affordability(deal, rate, style), *risk_checks(deal, readings, style))
-        ),
+        limits=(*deal.checks, *deal.affordability(rate), *_risk_rows(deal, rate)),
         rating=deal.rating,
         scale=tuple((grade.name, grade.pd) for grade in policy.scale),
         cut_off=deal.product.limits.cut_off,
         approval_level=approval_level,
-        is_unlawful=is_unlawful(deal, offer),
-        cautions=tuple(_cautions(deal, bool(readings), style)),
+        is_unlawful=request.names_rate and deal.rate_limits.is_unlawful(rate, offer.apr),
+        cautions=tuple(_cautions(deal, rate)),
     )
 
 
-def lapse(policy: Policy, today: date) -> str:
-    if policy.valid_until and today > policy.valid_until:
-        return f"The pricing policy expired on {policy.valid_until}."
-    if policy.valid_from and today < policy.valid_from:
-        return f"The pricing policy is not valid until {policy.valid_from}."
-    return ""
+def _risk_rows(deal: Deal, rate: Decimal) -> list[LimitRow]:
+    limits, measure = deal.risk_limits, deal.policy.portfolio.measure
+    readings = limits.readings(float(rate))
+    rows: list[LimitRow] = [RiskRow(measure, reading) for reading in (*readings, *filter(None, [limits.book_over]))]
+    if readings and deal.sector is None:
+        rows.append(SectorAssumed(limits.sector))
+    return [*rows, RiskRow(measure, None)] if limits.are_unchecked else rows
 
 
-def _cautions(deal: Deal, has_risk_limits: bool, style: NumberStyle) -> Iterator[str]:
-    if deal.sector is None and has_risk_limits and len(deal.policy.sectors) > 1:
-        yield f"No sector was given, so the risk limits assume {deal.risk_limits.sector}. Another may change the rate."
+def _cautions(deal: Deal, rate: Decimal) -> Iterator[Reason]:
+    if deal.sector is None and deal.risk_limits.readings(float(rate)) and len(deal.policy.sectors) > 1:
+        yield SectorAssumed(deal.risk_limits.sector)
     if (fee := deal.request.fee) and fee.could_be_share:
-        size = style.short(fee.size)
-        yield f"The upfront fee is taken as {deal.policy.rules.currency} {size}. For a share, write {size}%."
+        yield FeeTakenAsSum(fee.size, deal.policy.rules.currency)
 
 
-def _start_warnings(start: date, today: date) -> list[str]:
-    if start < today:
-        return [f"The start, {day_words(start)}, has passed."]
-    return [f"The start, {day_words(start)}, is over a year away."] if (start - today).days > 366 else []
+def _start_warnings(start: date, today: date) -> list[Reason]:
+    return [] if 0 <= (start - today).days <= 366 else [UnlikelyStart(start, has_passed=start < today)]
 
 
 def _bank_ratio(deal: Deal) -> tuple[float, float] | None:

@@ -7,16 +7,21 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+from typing import NamedTuple, TypeAlias
 
 from domain.loan.fees import Advance, FeeTreatment
 from domain.loan.schedule import Schedule
 from domain.loan.terms import Terms
+from domain.portfolio.measures import Measure
 from services.desk.quoting.request import Request
 from services.policy.bank import Letterhead, Rules
+from services.pricing.reasons import Check, Reason, RiskReading, SectorAssumed
 from services.pricing.scoring import Rating
 
 
 class Decision(StrEnum):
+    """Within pricing policy, in need of approval, or outside policy."""
+
     APPROVE = "approve"
     REFER = "refer"
     DECLINE = "decline"
@@ -24,12 +29,14 @@ class Decision(StrEnum):
 
 @dataclass(frozen=True)
 class PolicyStamp:
+    """What a sheet needs of the policy, so that it reprints the same under any later one."""
+
     name: str
     fingerprint: str
     is_sample: bool
     letterhead: Letterhead
     rules: Rules
-    lapse: str  # why the policy was not valid on the day; else ""
+    lapse: Reason | None  # why the policy was not valid on the day
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,8 @@ class Line:
 
 @dataclass(frozen=True)
 class Floating:
+    """The index behind a floating rate, on the day of the quote."""
+
     index: str
     index_rate: Decimal
     reset: int  # months
@@ -91,6 +100,8 @@ class Offer:
 
 @dataclass(frozen=True)
 class Profit:
+    """At the offered rate. Money is in present values, and returns are percent a year."""
+
     clv: float
     raroc: float | None
     raroc_alone: float | None  # without relationship income
@@ -125,7 +136,7 @@ class Range:
     recommended: Decimal | None
     lowest: float  # the product's
     highest: float  # the product's or the law's, whichever is lower
-    basis: str  # how the recommended rate was chosen
+    basis: tuple[Reason, ...]  # how the recommended rate was chosen
 
 
 @dataclass(frozen=True)
@@ -139,28 +150,48 @@ class Response:
     given_up: float | None  # expected profit, against the recommended rate
 
 
+class RiskRow(NamedTuple):
+    """A risk limit's place in the table of limits. `reading` is None where the policy has no scenarios to check on."""
+
+    measure: Measure
+    reading: RiskReading | None
+
+
+class RecordedRow(NamedTuple):
+    """A row of that table as it was saved."""
+
+    name: str
+    figure: str
+    allowed: str
+
+
+LimitRow: TypeAlias = Check | RiskRow | SectorAssumed | RecordedRow
+
+
 @dataclass(frozen=True)
 class Quote:
+    """Figures and typed reasons only: `desk/views` has the words."""
+
     reference: str
     issued: date
     expires: date
     request: Request
     policy: PolicyStamp
     decision: Decision
-    reasons: tuple[str, ...]
-    warnings: tuple[str, ...]  # fit for the customer to read
+    reasons: tuple[Reason, ...]
+    warnings: tuple[Reason, ...]  # fit for the customer to read
     offer: Offer
     rates: Range
     profit: Profit
     response: Response
     exposure: Exposure
-    limits: tuple[tuple[str, str, str], ...]  # what is limited, this loan's figure, what is allowed
+    limits: tuple[LimitRow, ...]
     rating: Rating | None
     scale: tuple[tuple[str, float], ...]  # each grade and its PD
     cut_off: str
     approval_level: str  # who must approve an exception, if the policy says
     is_unlawful: bool  # the rate typed is above the legal cap
-    cautions: tuple[str, ...] = ()  # for the officer alone
+    cautions: tuple[Reason, ...] = ()  # for the officer alone
 
     @property
     def has_rate(self) -> bool:

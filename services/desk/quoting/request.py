@@ -1,6 +1,5 @@
 """What the officer asks for."""
 
-import re
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -9,13 +8,14 @@ from domain.loan.dates import DayCount, Frequency
 from domain.loan.fees import FeeTreatment
 from domain.loan.money import Rounding, exact
 from domain.loan.terms import Repayment
-from services.language.numbers import NumberStyle
 from services.policy.products import Product
 from services.pricing.scoring import Answers
 
 
 @dataclass(frozen=True)
 class Fee:
+    """A sum of money, or a percentage."""
+
     size: Decimal
     is_percent: bool = False  # of the amount asked for
 
@@ -73,6 +73,7 @@ class Request:
 
 
 def example_request(product: Product, grade: str) -> Request:
+    """The product's example loan, for trying a policy out."""
     usual = product.usual
     value = exact(usual.collateral_value if usual.collateral else 0)
     return Request(
@@ -83,15 +84,3 @@ def example_request(product: Product, grade: str) -> Request:
         collateral=usual.collateral,
         collateral_value=value,
     )
-
-
-def read_fee(text: str, style: NumberStyle) -> Fee:
-    """A fee with a percent sign is a share of the amount; any other is money."""
-    return Fee(style.read_percent(text), is_percent=True) if "%" in text else Fee(style.read_money(text))
-
-
-def read_rate(text: str, style: NumberStyle) -> dict[str, Decimal]:
-    """The request's `rate`; or its `spread`, where the figure has a sign: "+0.75", "index - 0.25"."""
-    if signed := re.fullmatch(r"\s*(?:index\s*)?([-+−])\s*([^-+−]+)", text, re.IGNORECASE):
-        return {"spread": style.read_percent(signed[2]) * (1 if signed[1] == "+" else -1)}
-    return {"rate": style.read_percent(text)}

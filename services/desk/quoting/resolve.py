@@ -8,11 +8,10 @@ from domain.loan.dates import periods_in
 from domain.loan.fees import advance
 from domain.loan.money import exact, rounded
 from domain.loan.terms import MAX_RATE, Repayment, check_money
+from services.desk.quoting.contract import terms_from
 from services.desk.quoting.deal import Deal
 from services.desk.quoting.quote import Line
 from services.desk.quoting.request import Fee, Request
-from services.desk.views.schedule import terms_from
-from services.language.numbers import PLAIN, NumberStyle
 from services.policy.base import find
 from services.policy.model import Policy
 from services.policy.products import Collateral, Product
@@ -23,7 +22,8 @@ from services.pricing.take_up import category_of
 MAX_TEXT = 200  # characters in a name
 
 
-def resolve(request: Request, policy: Policy, today: date, style: NumberStyle = PLAIN) -> Deal:
+def resolve(request: Request, policy: Policy, today: date) -> Deal:
+    """Fills what the request leaves open from the product, or raises InputError naming the field."""
     product, decimals = policy.product(request.product), policy.rules.decimals
     usual = product.usual
     for name in ("name", "officer", "approver", "override_reason", "exception_reason"):
@@ -57,7 +57,7 @@ def resolve(request: Request, policy: Policy, today: date, style: NumberStyle = 
         decimals=decimals,
     )
     _check_features(request, product)
-    rating = rate_borrower(request.factors, product, policy, style) if request.factors else None
+    rating = rate_borrower(request.factors, product, policy) if request.factors else None
     grade, pd = _grade(request, rating, policy)
     rate = _asked_rate(request, policy)
     return Deal(

@@ -16,7 +16,6 @@ from services.desk.quoting.deal import Deal
 from services.desk.quoting.recommend import recommend
 from services.desk.quoting.request import Request
 from services.desk.quoting.resolve import resolve
-from services.language.numbers import PLAIN
 from services.policy.model import Policy
 
 Unknown = Literal["amount", "term", "rate"]
@@ -49,7 +48,7 @@ def work_back(request: Request, policy: Policy, today: date, payment: Decimal, u
 
 
 def _rate(deal: Deal) -> Decimal:
-    rate = deal.asked_rate if deal.asked_rate is not None else recommend(deal, PLAIN).rate
+    rate = deal.asked_rate if deal.asked_rate is not None else recommend(deal).rate
     if rate is None:
         raise InputError("No rate can be recommended for that loan. Type a rate, or another payment.", "payment")
     return rate

@@ -9,6 +9,8 @@ from domain.progress import SILENT, Progress
 from services.desk.quoting.quote import Quote
 from services.desk.saved.database import opened
 from services.desk.saved.quotes import STATUS_TODAY, Listed, Status, read
+from services.desk.views.reason_words import sentences
+from services.language.numbers import PLAIN
 from services.language.words import label
 from services.tables.report import Report, of_rows
 
@@ -85,7 +87,7 @@ def exceptions(today: date, progress: Progress = SILENT) -> Report:
         request, is_referred = quote.request, quote.decision == "refer"
         if is_referred or (quote.is_overridden and quote.rating):
             causes = [
-                *quote.reasons * is_referred,
+                *sentences(quote.reasons, PLAIN) * is_referred,
                 *(
                     [f"Graded {quote.exposure.grade}, not {quote.rating.grade}."]
                     if quote.is_overridden and quote.rating

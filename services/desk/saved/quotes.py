@@ -6,15 +6,14 @@ import zlib
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from enum import StrEnum
-from functools import cache
 from hashlib import sha256
 from typing import NamedTuple
-
-from pydantic import TypeAdapter
 
 from domain.errors import InputError
 from services.desk.quoting.quote import Decision, Quote
 from services.desk.saved.database import opened
+from services.desk.saved.mapping import from_stored, to_stored
+from services.language.numbers import PLAIN, NumberStyle
 
 
 class Status(StrEnum):
@@ -48,11 +47,6 @@ class Saved:
 STATUS_TODAY = "CASE WHEN status = 'offered' AND expires < :today THEN 'expired' ELSE status END"
 
 
-@cache
-def codec() -> TypeAdapter[Quote]:
-    return TypeAdapter(Quote)
-
-
 def _folded(text: str) -> str:
     """Without case or accents, which SQLite can ignore only in ASCII."""
     return "".join(sign for sign in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(sign))
@@ -64,7 +58,7 @@ def _with_logo(quote: Quote, logo: str) -> Quote:
     )
 
 
-def write(connection: sqlite3.Connection, saved: Saved, changed: str | None = None) -> None:
+def write(connection: sqlite3.Connection, saved: Saved, changed: str | None = None, style: NumberStyle = PLAIN) -> None:
     """A logo is kept once, however many quotes carry it."""
     quote, logo = saved.quote, saved.quote.policy.letterhead.logo
     key, request = sha256(logo.encode()).hexdigest()[:24], quote.request
@@ -72,7 +66,7 @@ def write(connection: sqlite3.Connection, saved: Saved, changed: str | None = No
     connection.execute(
         "INSERT INTO contents VALUES (?, ?, ?) ON CONFLICT (id) DO UPDATE SET quote = excluded.quote, logo = "
         "excluded.logo",
-        (quote.reference, zlib.compress(codec().dump_json(_with_logo(quote, ""))), key),
+        (quote.reference, zlib.compress(to_stored(_with_logo(quote, ""), style)), key),
     )
     words = _folded(
         f"{request.name} {quote.reference} {saved.deal} {quote.offer.product} {request.officer} {int(request.amount)}"
@@ -109,9 +103,7 @@ def read(connection: sqlite3.Connection, reference: str, today: date) -> Saved:
     ).fetchone()
     if found is None:
         raise InputError(f'There is no saved quote "{reference}".')
-    return Saved(
-        _with_logo(codec().validate_json(zlib.decompress(found[0])), found[1]), found[2], found[3], Status(found[4])
-    )
+    return Saved(_with_logo(from_stored(zlib.decompress(found[0])), found[1]), found[2], found[3], Status(found[4]))
 
 
 def _check_status(quote: Quote, status: Status) -> None:
@@ -125,7 +117,7 @@ def _check_status(quote: Quote, status: Status) -> None:
         raise InputError("This quote still waits for approval. Open it, record the approver, and save that version.")
 
 
-def save(quote: Quote, status: Status = Status.DRAFT, deal: str | None = None) -> Saved:
+def save(quote: Quote, status: Status = Status.DRAFT, deal: str | None = None, style: NumberStyle = PLAIN) -> Saved:
     """A draft is written over. With `deal`, a new quote is that deal's next version."""
     _check_status(quote, status)
     with opened(to_write=True) as connection:
@@ -139,7 +131,7 @@ def save(quote: Quote, status: Status = Status.DRAFT, deal: str | None = None) -
         deal = deal or quote.reference
         last = connection.execute("SELECT max(version) FROM quotes WHERE deal = ?", (deal,)).fetchone()[0] or 0
         saved = Saved(quote, held[0], held[1], status) if held else Saved(quote, deal, last + 1, status)
-        write(connection, saved)
+        write(connection, saved, style=style)
     return saved
 
 

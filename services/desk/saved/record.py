@@ -71,19 +71,19 @@ class Record:
         )
         return replace(before.quote, reference=self.reference, request=recorded)
 
-    def save(self, quote: Quote, status: Status) -> None:
+    def save(self, quote: Quote, status: Status, style: NumberStyle) -> None:
         is_same = self._is_same_borrower(quote)
-        saved = quotes.save(quote, status, self.deal if is_same else None)
+        saved = quotes.save(quote, status, self.deal if is_same else None, style)
         self.deal, self.fixed = saved.deal, None if status is Status.DRAFT else saved
         if self.before is not None and (not is_same or self.before.quote.reference == quote.reference):
             self.before = None
 
-    def save_alternatives(self, versions: Sequence[Quote]) -> None:
+    def save_alternatives(self, versions: Sequence[Quote], style: NumberStyle) -> None:
         """Each is offered as a version of this deal."""
         self.deal = self.deal if self._is_same_borrower(versions[0]) else None
         for quote in versions:
             if not quotes.search(quote.issued, quote.reference):
-                self.deal = quotes.save(quote, Status.OFFERED, self.deal).deal
+                self.deal = quotes.save(quote, Status.OFFERED, self.deal, style).deal
 
     def words(self, quote: Quote | None, style: NumberStyle) -> str:
         lines = []

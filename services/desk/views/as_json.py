@@ -3,9 +3,13 @@
 from typing import Any
 
 from services.desk.quoting.quote import Quote
+from services.desk.views.summary import Summary
+from services.language.numbers import PLAIN
 
 
 def quote_json(quote: Quote) -> dict[str, Any]:
+    """Rates are percent. Figures that depend on a rate are None where the loan has none."""
+    words = Summary(quote, PLAIN)
     at_rate = {
         "rate": quote.offer.rate,
         "payment": quote.offer.payment,
@@ -16,7 +20,7 @@ def quote_json(quote: Quote) -> dict[str, Any]:
     }
     return {
         "decision": quote.decision,
-        "reasons": quote.reasons,
+        "reasons": words.reasons,
         **(at_rate if quote.has_rate else dict.fromkeys(at_rate)),
         "floor_rate": quote.rates.floor,
         "recommended_rate": quote.rates.recommended,
@@ -24,12 +28,7 @@ def quote_json(quote: Quote) -> dict[str, Any]:
         "grade": quote.exposure.grade,
         "pd": quote.exposure.pd,
         "approval_level": quote.approval_level or None,
-        "basis": quote.rates.basis,
+        "basis": words.basis,
         "score": quote.rating.score if quote.rating else None,
-        "warnings": (
-            *quote.warnings,
-            *quote.cautions,
-            *(quote.rating.warnings if quote.rating else ()),
-            *filter(None, [quote.policy.lapse]),
-        ),
+        "warnings": (*words.warnings, *words.cautions, *words.rating_warnings, *filter(None, [words.lapse])),
     }

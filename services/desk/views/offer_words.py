@@ -3,9 +3,12 @@
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from services.desk.quoting.contract import span_to
 from services.desk.quoting.quote import Quote
+from services.desk.views.limit_words import span_words
 from services.desk.views.payment_words import payment_caption, payments_words
-from services.desk.views.schedule import length_words, schedule_report
+from services.desk.views.reason_words import sentences
+from services.desk.views.schedule import schedule_report
 from services.language.numbers import NumberStyle
 from services.language.words import SAMPLE_NOTICE, counted, day_words, label
 from services.tables.report import Report, facts
@@ -13,6 +16,8 @@ from services.tables.report import Report, facts
 
 @dataclass(frozen=True)
 class OfferWords:
+    """Nothing here reads an internal figure, so all of it may go to the customer."""
+
     quote: Quote
     style: NumberStyle
 
@@ -35,11 +40,16 @@ class OfferWords:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.quote.warnings
+        return sentences(self.quote.warnings, self.style)
+
+    @property
+    def lapse(self) -> str:
+        """Why the policy was not valid on the day; else nothing."""
+        return "".join(sentences([self.quote.policy.lapse], self.style))
 
     @property
     def term(self) -> str:
-        return length_words(self.quote.offer.terms, self.quote.offer.schedule.rows[-1].date)
+        return span_words(span_to(self.quote.offer.terms, self.quote.offer.schedule.rows[-1].date))
 
     def terms(self) -> list[tuple[str, str]]:
         """What the customer is offered."""
@@ -134,4 +144,4 @@ class OfferWords:
         notices = ["Pending approval"] if quote.is_pending else []
         if quote.policy.is_sample:
             notices.append(SAMPLE_NOTICE)
-        return notices + ([quote.policy.lapse.rstrip(".")] if quote.policy.lapse else [])
+        return notices + ([self.lapse.rstrip(".")] if self.lapse else [])

@@ -7,13 +7,15 @@ from hashlib import sha256
 from typing import Any
 
 from domain.errors import InputError
-from services.desk.quoting.make import lapse, make_quote
+from services.desk.quoting.make import make_quote
 from services.desk.quoting.request import Request, example_request
-from services.language.numbers import NumberStyle
+from services.desk.views.reason_words import sentence
+from services.language.numbers import PLAIN, NumberStyle
 from services.language.words import label
 from services.policy.base import Part, is_fitted
 from services.policy.model import Policy
 from services.policy.signing import Published
+from services.pricing.product_limits import lapse
 from services.tables.report import Report, of_rows
 
 
@@ -82,7 +84,7 @@ def description(policy: Policy, published: Published | None, today: date) -> lis
         ("Valid from", str(policy.valid_from or "any date")),
         ("Valid until", str(policy.valid_until or "any date")),
     ]
-    warning = [("Warning", words)] if (words := lapse(policy, today)) else []
+    warning = [("Warning", sentence(lapsed, PLAIN))] if (lapsed := lapse(policy, today)) else []
     return [
         ("Policy", policy.name),
         ("Bank", policy.letterhead.bank),

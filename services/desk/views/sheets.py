@@ -1,68 +1,26 @@
-"""Printed sheets, as the HTML that Qt lays out. Every value is escaped."""
+"""The customer's, the internal and the comparison sheets."""
 
-from base64 import b64decode
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import date
-from functools import cache
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
 
-import resources
 from domain.errors import InputError
 from services.desk.quoting.quote import Decision, Quote
 from services.desk.views.comparison import side_by_side
 from services.desk.views.summary import Summary
 from services.language.numbers import PLAIN, NumberStyle
-from services.language.words import SAMPLE_NOTICE, day_words, label
-from services.policy.bank import Letterhead
-from services.reports.findings import Findings, Work
-from services.reports.plots import Plot
-from services.tables.report import Report
-
-if TYPE_CHECKING:
-    from jinja2 import Environment
-
-_MOST_PRINTED_ROWS = 400
-_LOGO_ROOM = (220, 44)  # pixels
+from services.reports.sheet import Sheet, render
 
 
-@dataclass(frozen=True)
-class Sheet:
-    title: str
-    html: str
-    footer: str
-    letterhead: Letterhead
-    images: dict[str, bytes] = field(default_factory=dict)  # by the name that the HTML gives them
-
-
-@cache
-def _templates() -> "Environment":
-    from jinja2 import Environment, FileSystemLoader, StrictUndefined
-
-    loader = FileSystemLoader(resources.FOLDER / "templates")
-    templates = Environment(
-        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    templates.filters.update(day=day_words, label=label)
-    return templates
-
-
-def render(template: str, title: str, footer: str, letterhead: Letterhead, **context: Any) -> Sheet:
-    images, size = ({"logo": b64decode(letterhead.logo)}, letterhead.logo_size) if letterhead.logo else ({}, (1, 1))
-    scale = min(room / side for room, side in zip(_LOGO_ROOM, size, strict=True))
-    shown = [round(scale * side) for side in size]
-    html = _templates().get_template(template).render(title=title, letterhead=letterhead, logo_size=shown, **context)
-    return Sheet(title, html, footer, letterhead, images)
-
-
-def require_offer(quote: Quote) -> None:
+def _require_offer(quote: Quote, style: NumberStyle) -> None:
     if quote.decision is Decision.DECLINE:
-        raise InputError(f"This loan is outside policy, so there is no offer to print. {quote.reasons[0]}")
+        raise InputError(
+            f"This loan is outside policy, so there is no offer to print. {Summary(quote, style).reasons[0]}"
+        )
 
 
 def quote_sheet(quote: Quote, style: NumberStyle = PLAIN, *, internal: bool = False) -> Sheet:
+    """A loan outside policy has an internal sheet only, and an unlawful one has none."""
     if not internal or quote.is_unlawful:
-        require_offer(quote)
+        _require_offer(quote, style)
     summary = Summary(quote, style)
     standing = "Internal: not for the customer" if internal else "Indicative, subject to credit approval"
     marks = [notice.partition(":")[0] for notice in summary.notices()]
@@ -81,7 +39,7 @@ def quote_sheet(quote: Quote, style: NumberStyle = PLAIN, *, internal: bool = Fa
 def comparison_sheet(quotes: Sequence[Quote], style: NumberStyle = PLAIN) -> Sheet:
     """For the customer."""
     for quote in quotes:
-        require_offer(quote)
+        _require_offer(quote, style)
     first = min(quotes, key=lambda quote: quote.expires)
     notices = list(dict.fromkeys(notice for quote in quotes for notice in Summary(quote, style).notices()))
     report = side_by_side(quotes, style, for_customer=True)
@@ -96,33 +54,3 @@ def comparison_sheet(quotes: Sequence[Quote], style: NumberStyle = PLAIN) -> She
         style=style,
         notices=notices,
     )
-
-
-def findings_sheet(findings: Findings, work: Work, today: date, picture: Callable[[Plot], bytes]) -> Sheet:
-    """`picture` draws a plot as an image. A very long table is cut, and says so."""
-    images: dict[str, bytes] = {}
-    parts: list[Report | str] = []
-    for part in (part for section in findings.sections for part in section.parts):
-        if isinstance(part, Plot):
-            parts.append(f"plot{len(images)}")
-            images[f"plot{len(images)}"] = picture(part)
-        elif len(part) > _MOST_PRINTED_ROWS:
-            columns = [replace(column, values=column.values[:_MOST_PRINTED_ROWS]) for column in part.columns]
-            parts.append(
-                Report(part.title, columns, [f"The first {_MOST_PRINTED_ROWS} of {len(part):,} rows. Excel has all."])
-            )
-        else:
-            parts.append(part)
-    policy = work.policy
-    sheet = render(
-        "findings.html",
-        findings.title,
-        f"Internal  ·  {policy.name}, fingerprint {policy.fingerprint}",
-        policy.letterhead,
-        findings=findings,
-        items=parts,
-        today=today,
-        style=work.style,
-        notices=[SAMPLE_NOTICE] if policy.is_sample else [],
-    )
-    return replace(sheet, images=sheet.images | images)

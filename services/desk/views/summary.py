@@ -4,12 +4,17 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from services.desk.quoting.quote import Decision
+from services.desk.views.limit_words import limit_row
 from services.desk.views.offer_words import OfferWords
-from services.language.words import label
+from services.desk.views.reason_words import sentences
+from services.language.words import answer_words, label
+from services.pricing.reasons import Recorded
 from services.tables.report import Report, Series
 
 
 class Step(NamedTuple):
+    """A bar of a waterfall. Costs are negative."""
+
     name: str
     value: float
     meaning: str
@@ -28,6 +33,43 @@ _RATE_PARTS = {
 
 @dataclass(frozen=True)
 class Summary(OfferWords):
+    """Adds what only the bank may see."""
+
+    @property
+    def reasons(self) -> tuple[str, ...]:
+        return sentences(self.quote.reasons, self.style)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        return sentences(self.quote.cautions, self.style)
+
+    @property
+    def basis(self) -> str:
+        """How the recommended rate was chosen."""
+        return " ".join(sentences(self.quote.rates.basis, self.style))
+
+    @property
+    def limit_rows(self) -> list[tuple[str, str, str]]:
+        return [limit_row(row, self.style) for row in self.quote.limits]
+
+    @property
+    def rating_points(self) -> list[tuple[str, str, float]]:
+        factors = self.quote.rating.points if self.quote.rating else ()
+        return [(name, answer_words(value, unit, self.style), points) for name, value, unit, points in factors]
+
+    @property
+    def rating_reasons(self) -> list[str]:
+        return [
+            item.text
+            if isinstance(item, Recorded)
+            else f"{item.label} is {answer_words(item.value, item.unit, self.style)}"
+            for item in (self.quote.rating.reasons if self.quote.rating else ())
+        ]
+
+    @property
+    def rating_warnings(self) -> tuple[str, ...]:
+        return sentences(self.quote.rating.warnings if self.quote.rating else (), self.style)
+
     def shows_offer(self, *, for_customer: bool) -> bool:
         """The officer may study a rate that is outside policy; the customer is not shown one."""
         return self.quote.decision is not Decision.DECLINE or (self.quote.has_rate and not for_customer)
@@ -36,8 +78,8 @@ class Summary(OfferWords):
     def verdict(self) -> str:
         quote = self.quote
         if quote.decision is Decision.REFER and not quote.is_pending:
-            return " ".join([f"Exception, approved by {quote.request.approver}.", *quote.reasons])
-        return " ".join([f"{label(quote.decision)}.", *quote.reasons])
+            return " ".join([f"Exception, approved by {quote.request.approver}.", *self.reasons])
+        return " ".join([f"{label(quote.decision)}.", *self.reasons])
 
     def rate_caption(self, *, for_customer: bool) -> str:
         """What stands under the rate. A spread comes first, so that it is read as that rate's and no other's."""
@@ -107,7 +149,7 @@ class Summary(OfferWords):
         return Report("Rate", [names, Series("% a year", [part.value for part in parts], 2, rate.value)])
 
     def limits(self) -> Report:
-        columns = zip(("Limit", "This loan", "Allowed"), zip(*self.quote.limits, strict=True), strict=True)
+        columns = zip(("Limit", "This loan", "Allowed"), zip(*self.limit_rows, strict=True), strict=True)
         return Report("Limits", [Series(heading, values) for heading, values in columns])
 
     def risk(self) -> list[tuple[str, str]]:
@@ -129,7 +171,7 @@ class Summary(OfferWords):
     def points(self) -> Report:
         rating = self.quote.rating
         assert rating is not None
-        names, values, points = zip(("An average borrower", "", rating.base), *rating.points, strict=True)
+        names, values, points = zip(("An average borrower", "", rating.base), *self.rating_points, strict=True)
         columns = [Series("Factor", names, total="Score"), Series("Value", values)]
         return Report("Points", [*columns, Series("Points", points, 2, rating.score, "More points mean more risk.")])
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from domain.errors import listed
+from services.language.words import answer_words
 from services.pricing.scoring import Ratings, scorecard_of
 from services.reports.findings import Findings, Section, Work
 from services.tables.columns import Column, Kind, plain
@@ -23,20 +24,27 @@ def rate_table(table: Table, product: str | None, work: Work, *, for_workbook: b
         kind = Kind.TEXT if term.coding.categories else Kind.NUMBER
         name = term.name if term.name in table else table.use(term.name, kind)
         values[term.name] = table.texts(name) if kind is Kind.TEXT else table.numbers(name)
-    rated = Ratings(card, values, work.policy, work.style)
+    rated = Ratings(card, values, work.policy)
+
+    def reasons(row: int) -> str:
+        return "; ".join(f"{f.label} is {answer_words(f.value, f.unit, work.style)}" for f in rated.reasons(row))
+
     bad = np.isin(np.arange(len(table)), list(table.problems))
     added = [
         Series("score", np.where(bad, np.nan, rated.scores.score), 2),
         Series("pd", np.where(bad, np.nan, rated.pd), 4),
         Series("grade", np.where(bad, "", rated.grades)),
-        Series("reasons", ["" if is_bad else "; ".join(rated.reasons(row)) for row, is_bad in enumerate(bad)]),
+        Series("reasons", ["" if is_bad else reasons(row) for row, is_bad in enumerate(bad)]),
     ]
     count = int((~bad).sum())
     return Findings(
         "Rated borrowers",
         f"Rated {count:,} borrower(s).",
         sections=[Section("Borrowers", [extended(table, "Rated borrowers", added, for_workbook=for_workbook)])],
-        warnings=list(rated.warnings()),
+        warnings=[
+            f"{name}: {listed(unseen[:5], 'and')} was never seen in fitting, and scores as average."
+            for name, unseen in rated.unseen()
+        ],
         data={"rated": count, "errors": len(table.problems), "mean_pd": rated.pd[~bad].mean() if count else None},
     ).with_reading(table)
 

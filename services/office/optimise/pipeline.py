@@ -5,6 +5,7 @@ from time import monotonic
 import numpy as np
 
 from domain.errors import InputError
+from domain.loan.money import exact
 from domain.optimise.pipeline import Application, Pipeline
 from domain.optimise.selection import select
 from domain.portfolio.losses import loss_table
@@ -18,6 +19,9 @@ from services.office.optimise.pipeline_scenarios import (
     scenarios_from_policy,
 )
 from services.office.optimise.rate_ladders import RateLadder, read_ladders
+from services.pricing.applicant import Applicant
+from services.pricing.product_limits import Proposal, product_checks
+from services.pricing.reasons import Limit
 from services.reports.findings import Findings, Work
 from services.tables.table import Table
 from services.tapes.loans import read_tape
@@ -25,19 +29,13 @@ from services.tapes.loans import read_tape
 _FEW_IN_TAIL = 20
 
 
-def _outside_product(ladder: RateLadder) -> str:
-    applicant = ladder.applicant
-    limits, plan, value = applicant.product.limits, applicant.plan, applicant.borrowers.collateral_value[0]
-    faults = {
-        "Past the product's cut-off": applicant.borrowers.grade[0] > applicant.policy.cut_off_place(applicant.product),
-        "Outside the product's amounts": not limits.min_amount <= plan.amount[0] <= limits.max_amount,
-        "Outside the product's terms": not limits.min_term
-        <= 12 * plan.periods[0] / plan.per_year[0]
-        <= limits.max_term,
-        "Over the product's loan-to-value": limits.max_ltv is not None
-        and 100 * plan.amount[0] > limits.max_ltv * value,
-    }
-    return next((fault for fault, holds in faults.items() if holds), "")
+def _first_breach(applicant: Applicant) -> Limit | None:
+    plan, borrowers = applicant.plan, applicant.borrowers
+    amount, value = float(plan.amount[0]), float(borrowers.collateral_value[0])
+    months = 12 * plan.periods[0] / plan.per_year[0]
+    loan = Proposal(borrowers.grade[0], exact(amount), months, 100 * amount / value if value else None)
+    checks = product_checks(applicant.policy, applicant.product, loan)
+    return next((check.limit for check in checks if not check.holds), None)
 
 
 def _pose(
@@ -55,7 +53,9 @@ def _pose(
         )
         chances = np.bincount(periods, scenario_set.weights, table.shape[1])
         standalone = np.array([0 if alone is None else 100 * gauge.risk(loss, chances) / amount for loss in table])
-        bar = _outside_product(ladder) if scenario_set.follows_policy and not ladder.applicant.own_curve else ""
+        bar = (
+            _first_breach(ladder.applicant) if scenario_set.follows_policy and not ladder.applicant.own_curve else None
+        )
         options = np.flatnonzero((standalone <= (alone or 0) + 1e-9) & (not bar))
         cap = np.inf if marginal is None else marginal / 100 * amount
         applications.append(Application.of(amount, ladder.profit[options], table[options], periods, cap))
@@ -89,7 +89,8 @@ def pipeline_findings(table: Table, scenarios: Table | None, settings: PipelineS
     )
     if not in_tail and np.ptp(scenario_set.weights) == 0:
         raise InputError(
-            f"Too few scenarios for this confidence: of the {len(scenario_set.weights):,}, not one lies wholly in the tail.",
+            f"Too few scenarios for this confidence: of the {len(scenario_set.weights):,}, "
+            "not one lies wholly in the tail.",
             "confidence",
         )
     pipeline, candidates = _pose(ladders, scenario_set, gauge, settings)

@@ -9,23 +9,31 @@ from domain.optimise.pipeline import Application, Outcome, Pipeline
 from domain.optimise.selection import Selection
 from services.language.words import label
 from services.office.optimise.rate_ladders import RateLadder
+from services.pricing.reasons import Limit
 from services.reports.findings import Findings, Section, Work
 from services.tables.report import of_rows
+
+_BARS = {
+    Limit.GRADE: "Past the product's cut-off",
+    Limit.AMOUNT: "Outside the product's amounts",
+    Limit.TERM: "Outside the product's terms",
+    Limit.LOAN_TO_VALUE: "Over the product's loan-to-value",
+}
 
 
 @dataclass(frozen=True)
 class Candidate:
     ladder: RateLadder
-    options: Array  # the menu's rates that meet the standalone limit
-    standalone: Array  # percent, for each of the menu's rates
+    options: Array  # the ladder's rates that meet the standalone limit
+    standalone: Array  # percent, for each of the ladder's rates
     marginal_limit: float | None
     standalone_limit: float | None
-    bar: str  # why the product does not allow it at all
+    bar: Limit | None  # the product's limit that rules it out at any rate
 
 
 def _why_refused(candidate: Candidate, item: Application, best: Outcome, pipeline: Pipeline, loan: int) -> str:
     if candidate.bar:
-        return candidate.bar
+        return _BARS[candidate.bar]
     if not len(candidate.ladder.rates):
         return "No rate is allowed"
     if candidate.ladder.profit.max() <= 0:

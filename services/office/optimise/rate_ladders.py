@@ -7,11 +7,10 @@ import numpy as np
 from domain.arrays import Array
 from domain.demand.curves import CURVES
 from domain.errors import InputError
-from domain.loan.apr import AprRule
-from domain.loan.plan import rate_worth
 from domain.loan.terms import MAX_RATE
 from domain.value.runoff import impossible
-from services.pricing.applicant import Applicant, ticks_between
+from services.pricing.applicant import Applicant
+from services.pricing.rate_limits import RateLimits, ticks_between
 from services.reports.findings import Work
 from services.tables.columns import Column, Kind, plain
 from services.tapes.columns import TAPE
@@ -43,14 +42,10 @@ class RateLadder:
         return self.take_up * self.clv
 
 
-def _legal_rate(applicant: Applicant) -> float:
-    rules, plan, loans = applicant.policy.rules, applicant.plan, applicant.valuer.loans
-    if rules.cap_applies_to == "rate":
-        return rules.legal_cap
-    cap = np.array([rules.legal_cap / 100])
-    discount = (plan.discount(cap) if rules.apr_rule is AprRule.US else (1 + cap) ** -plan.years)[0]
-    received = plan.amount - loans.upfront_fee - loans.periodic_fee * discount.sum()
-    return 100 * rate_worth(plan, discount, received[0], cap[0])
+def _highest_rate(applicant: Applicant) -> float:
+    plan, loans = applicant.plan, applicant.valuer.loans
+    financed = float(plan.amount[0] - loans.upfront_fee[0])
+    return RateLimits.of(applicant.policy.rules, applicant.product, plan, financed, loans.periodic_fee[0]).highest
 
 
 def _facts(tape: Tape) -> dict[str, Array]:
@@ -67,7 +62,7 @@ def _facts(tape: Tape) -> dict[str, Array]:
 
 
 def read_ladders(tape: Tape, tick: float, work: Work) -> list[RateLadder]:
-    """A row's own `min_rate` and `max_rate` replace the policy's limits. A menu may have no ticks."""
+    """A row's own `min_rate` and `max_rate` replace the policy's limits. A ladder may have no ticks."""
     table, ladders = tape.table, []
     if len(table) > MOST_ROWS:
         raise table.error(f"it has more than the limit of {MOST_ROWS:,} rows.")
@@ -97,9 +92,7 @@ def read_ladders(tape: Tape, tick: float, work: Work) -> list[RateLadder]:
             applicant = replace(applicant, own_curve=(CURVES[curve[row]], a[row], b[row]))
         limits, here = applicant.product.limits, np.arange(len(table)) == row
         low = limits.min_rate if np.isnan(least[row]) else least[row]
-        ticks = ticks_between(
-            low, min(limits.max_rate, _legal_rate(applicant)) if np.isnan(most[row]) else most[row], tick
-        )
+        ticks = ticks_between(low, _highest_rate(applicant) if np.isnan(most[row]) else most[row], tick)
         ticks = applicant.within_ceilings(ticks, tick) if np.isnan(most[row]) else ticks
         if applicant.take_up is None:
             table.flag(here, "takeup", f"is needed, since {applicant.product.name} has no take-up curve in the policy")

@@ -11,10 +11,11 @@ from domain.loan.dates import Frequency
 from services.desk.quoting.make import make_quote
 from services.desk.quoting.options import most_for_payment, ways_to_work
 from services.desk.quoting.request import Fee
+from services.desk.views.option_words import option_words
 from services.desk.views.sheets import quote_sheet
 from services.desk.views.summary import Summary
 from services.language.numbers import PLAIN
-from tests.support import TODAY, edited, quote_for
+from tests.support import TODAY, edited, quote_for, words_of
 
 
 @pytest.fixture
@@ -85,7 +86,7 @@ def test_affordability(policy):
         "other_payments": Decimal("2140.88"),
     }
     assert quote_for(policy, **loan, income=Decimal(20_000)).decision == "approve"  # 12 x 488.26 + 2,140.88 = 8,000
-    assert "take 40.20% of income" in quote_for(policy, **loan, income=Decimal(19_900)).reasons[0]
+    assert "take 40.20% of income" in words_of(quote_for(policy, **loan, income=Decimal(19_900))).reasons[0]
 
 
 def test_the_approval_level_follows_the_distance_under_the_floor(policy):
@@ -121,7 +122,7 @@ def test_applying_any_option_meets_the_hurdle_and_the_caps(policy, place, thousa
     }
     loan |= {"collateral": product.usual.collateral, "collateral_value": 100_000 if product.usual.collateral else 0}
     quote = quote_for(policy, **loan, rate=round(quote_for(policy, **loan).rates.floor - under, 2))
-    for option in ways_to_work(quote, policy, TODAY, PLAIN):
+    for option in ways_to_work(quote, policy, TODAY):
         applied = make_quote(option.quote.request, policy, TODAY)
         assert (applied.decision, applied.profit.raroc >= 12 - 1e-9, applied.offer.apr <= 36) == ("approve", True, True)
         moved = {name for name, value in vars(applied.request).items() if value != getattr(quote.request, name)}
@@ -130,9 +131,7 @@ def test_applying_any_option_meets_the_hurdle_and_the_caps(policy, place, thousa
 
 def test_each_option_is_the_smallest_step_that_works(policy):
     quote = quote_for(policy, amount=250_000, term=120, grade="Ba1", rate=6.6)
-    rate, fee, security, term, *_, deposits = (
-        option.quote.request for option in ways_to_work(quote, policy, TODAY, PLAIN)
-    )
+    rate, fee, security, term, *_, deposits = (option.quote.request for option in ways_to_work(quote, policy, TODAY))
     smaller = [
         replace(rate, rate=rate.rate - Decimal("0.05")),
         replace(fee, fee=Fee(fee.fee.size - Decimal("0.05"), True)),
@@ -145,20 +144,20 @@ def test_each_option_is_the_smallest_step_that_works(policy):
 
 def test_a_loan_over_its_security_is_offered_less_or_more_security(policy):
     quote = quote_for(policy, product="Mortgage", amount=400_000, term=360, collateral="Home", collateral_value=400_000)
-    assert [option.words for option in ways_to_work(quote, policy, TODAY, PLAIN)] == [
+    assert [option_words(option, PLAIN) for option in ways_to_work(quote, policy, TODAY)] == [
         "Take security: Home, worth 445,000",
         "Lend 360,000",
     ]
 
 
 def test_the_most_for_a_payment(policy):
-    option = most_for_payment(quote_for(policy, term=48, rate=8), Decimal(500), policy, TODAY, PLAIN)
+    option = most_for_payment(quote_for(policy, term=48, rate=8), Decimal(500), policy, TODAY)
     assert option.quote.request.amount == np.floor(500 * (1 - (1 + 0.08 / 12) ** -48) / (0.08 / 12))
 
 
 def test_a_floating_cap_cannot_be_above_the_products(policy):
     assert (
-        quote_for(policy, floating=True, rate_cap=Decimal(45))
+        words_of(quote_for(policy, floating=True, rate_cap=Decimal(45)))
         .reasons[0]
         .startswith("The highest floating rate is 45.00%")
     )

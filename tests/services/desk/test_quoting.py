@@ -10,7 +10,7 @@ from services.desk.quoting.make import make_quote
 from services.desk.quoting.request import Fee
 from services.desk.quoting.work_back import work_back
 from services.desk.views.sheets import quote_sheet
-from tests.support import TODAY, edited, quote_for, request
+from tests.support import TODAY, edited, quote_for, request, words_of
 
 
 @pytest.mark.parametrize(("rule", "apr"), [("us", 9.055), ("eu", 9.440)])
@@ -79,7 +79,7 @@ def test_every_sample_product_quotes_down_to_its_cut_off_and_worse_grades_pay_mo
 def test_a_verdict_gives_its_cause(policy, terms, decision, cause):
     quote = quote_for(policy, **terms)
     assert quote.decision == decision
-    assert cause in " ".join(quote.reasons)
+    assert cause in " ".join(words_of(quote).reasons)
 
 
 def test_the_cap_on_the_apr_is_turned_into_a_rate(policy):
@@ -122,9 +122,9 @@ def test_a_loan_outside_policy_has_no_customer_sheet(policy):
 
 def test_a_late_first_payment_counts_toward_the_term(policy):
     quote = quote_for(policy, product="Personal loan", term=84, first_payment=TODAY.replace(year=2029))
-    assert quote.reasons[0].startswith("The term is 107 months")
+    assert words_of(quote).reasons[0].startswith("The term is 107 months")
 
 
 def test_fees_that_break_the_cap_are_named(policy):
     quote = quote_for(policy, product="Personal loan", amount=2000, term=12, periodic_fee=50)
-    assert quote.reasons[0].startswith("With these fees")
+    assert words_of(quote).reasons[0].startswith("With these fees")

@@ -15,6 +15,7 @@ from domain.errors import InputError
 from services.desk.saved import backup, exports, quotes
 from services.desk.saved.database import database_path
 from services.desk.saved.quotes import Status
+from services.desk.views.as_json import quote_json
 from services.desk.views.sheets import quote_sheet
 from services.language.numbers import PLAIN
 from services.office.models.take_up import OFFERS
@@ -27,6 +28,7 @@ import sys
 from dataclasses import replace
 from services.policy.file import sample_policy
 from services.desk.saved import quotes
+from services.desk.views.as_json import quote_json
 from tests.support import quote_for
 quote = quote_for(sample_policy())
 for number in range(int(sys.argv[2])):
@@ -60,7 +62,11 @@ def test_a_quote_comes_back_whole_from_a_private_file(policy):
     ):
         quote = quote_for(policy, **terms)
         quotes.save(quote)
-        assert quotes.load(quote.reference, TODAY).quote == quote
+        loaded = quotes.load(quote.reference, TODAY).quote
+        kept = ("request", "offer", "profit", "response", "exposure", "scale")
+        assert [getattr(loaded, name) for name in kept] == [getattr(quote, name) for name in kept]
+        assert quote_json(loaded) == quote_json(quote)
+        assert quote_sheet(loaded, internal=True) == quote_sheet(quote, internal=True)
     assert os.name == "nt" or database_path().stat().st_mode & 0o077 == 0
 
 

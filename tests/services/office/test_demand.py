@@ -16,7 +16,7 @@ from services.office.models.take_up import OFFERS, TakeUpSettings, fit_take_up
 from services.office.models.take_up_report import take_up_findings
 from services.policy.file import sample_policy
 from services.reports.findings import Work
-from tests.support import TODAY, edited, quote_for, table_of
+from tests.support import TODAY, edited, quote_for, table_of, words_of
 
 
 def offers(chance, count=8000):
@@ -110,9 +110,9 @@ def test_a_flat_curve_is_held_by_the_margin_and_no_curve_gives_cost_plus(policy)
         ({"takeup": "exponential", "b": 0.3, "max_margin": 2}, 2, "held down"),
         ({"target_margin": 1}, 1, "no take-up model"),
     ):
-        rates = quote_for(edited(policy, {"products.0.pricing": pricing})).rates
-        assert float(rates.recommended) == pytest.approx(rates.floor + margin, abs=0.05)
-        assert words in rates.basis
+        quote = quote_for(edited(policy, {"products.0.pricing": pricing}))
+        assert float(quote.rates.recommended) == pytest.approx(quote.rates.floor + margin, abs=0.05)
+        assert words in words_of(quote).basis
 
 
 def test_adverse_selection_raises_the_odds_above_the_floor(policy):

@@ -12,7 +12,7 @@ from services.policy.file import read_policy
 from services.reports.findings import Work
 from services.samples.book import applications
 from tests.bullet_book import policy_with_book
-from tests.support import KNOWN, edited, quote_for, table_of
+from tests.support import KNOWN, edited, quote_for, table_of, words_of
 
 SELECTION = KNOWN / "selection"
 
@@ -102,7 +102,12 @@ def test_a_weak_sector_raises_the_rate_under_a_marginal_limit_only():
 
     assert float(rate("A")) == pytest.approx(3.3, abs=0.05)
     assert rate("BB", marginal=6) > rate("A", marginal=6)
-    binding = float(quote_for(policy_with_book("A", standalone=99), amount=800, grade="Baa2").limits[-2][1][:-1]) - 0.1
+    binding = (
+        float(
+            words_of(quote_for(policy_with_book("A", standalone=99), amount=800, grade="Baa2")).limit_rows[-2][1][:-1]
+        )
+        - 0.1
+    )
     assert rate("BB", standalone=binding) == rate("A", standalone=binding) > rate("A")
 
 
@@ -111,15 +116,15 @@ def test_a_binding_limit_is_named_and_a_hopeless_one_declines(policy):
     free = quote_for(edited(policy, {"products.0.risk_limits": []}), **loan)
     limited = edited(policy, {"products.0.risk_limits": [{"marginal": 4}]})
     bound = quote_for(limited, **loan)
-    assert f"The marginal risk limit adds {bound.offer.rate - free.offer.rate} points." in bound.reasons
+    assert f"The marginal risk limit adds {bound.offer.rate - free.offer.rate} points." in words_of(bound).reasons
     assert quote_for(limited, **loan, rate=float(bound.offer.rate) - 0.05).decision == "refer"
     hopeless = quote_for(edited(policy, {"products.0.risk_limits": [{"standalone": 1}]}), **loan)
-    assert (hopeless.decision, "standalone risk" in hopeless.reasons[0]) == ("decline", True)
+    assert (hopeless.decision, "standalone risk" in words_of(hopeless).reasons[0]) == ("decline", True)
 
 
 def test_a_book_over_its_limit_refers(policy):
     quote = quote_for(edited(policy, {"portfolio.limit": -20}))
-    assert (quote.decision, quote.reasons[0][:34]) == ("refer", "The book is already over its limit")
+    assert (quote.decision, words_of(quote).reasons[0][:34]) == ("refer", "The book is already over its limit")
 
 
 def test_a_pipeline_keeps_to_the_products_limits_in_any_order(cli, tape):
@@ -174,5 +179,5 @@ def test_every_sample_product_quotes_at_its_cut_off_for_short_and_long_terms(pol
             assert quote.rates.recommended is not None
             # In the weak sector the limit can take the rate past the policy's margin, which needs approval.
             assert quote.decision == "approve" or (
-                sector and quote.reasons[0].startswith("The marginal risk limit adds")
+                sector and words_of(quote).reasons[0].startswith("The marginal risk limit adds")
             )

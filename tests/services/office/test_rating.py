@@ -17,7 +17,7 @@ from services.pricing.ratios import ratios
 from services.pricing.scoring import finite
 from services.reports.findings import Work
 from services.samples.histories import consumer_history
-from tests.support import KNOWN, TODAY, edited, quote_for, request, table_of
+from tests.support import KNOWN, TODAY, edited, quote_for, request, table_of, words_of
 
 
 @pytest.fixture
@@ -105,7 +105,7 @@ def test_a_rating_flows_into_the_price_and_an_override_needs_a_reason(policy):
     weak, strong = (quote_for(policy, grade="", factors=(("debt_to_assets", debt),)) for debt in (90.0, 15.0))
     assert weak.exposure.pd == weak.rating.pd > strong.exposure.pd
     assert weak.rates.floor > strong.rates.floor
-    assert weak.rating.reasons[0] == "Debt to assets is 90%"
+    assert words_of(weak).rating_reasons[0] == "Debt to assets is 90%"
     with pytest.raises(InputError, match="Say why"):
         quote_for(policy, grade="A1", factors=weak.request.factors)
 

@@ -1,0 +1,26 @@
+"""An option as the officer would say it."""
+
+from services.desk.quoting.options import Lever, Option
+from services.language.numbers import NumberStyle
+from services.language.words import term_words
+from services.pricing.reasons import Limit
+
+_HELD_BY = {Limit.AMOUNT: ", the product's largest loan", Limit.LOAN_TO_VALUE: ", the most that the security allows"}
+
+
+def option_words(option: Option, style: NumberStyle) -> str:
+    """Such as "Make the upfront fee 1.5%"."""
+    request = option.quote.request
+    match option.lever:
+        case Lever.RATE:
+            return f"Charge {style.rate(option.quote.offer.rate)}"
+        case Lever.FEE:
+            return f"Make the upfront fee {style.short(request.fee.size if request.fee else 0)}%"
+        case Lever.SECURITY:
+            return f"Take security: {request.collateral}, worth {style.short(request.collateral_value)}"
+        case Lever.TERM:
+            return f"Make the term {term_words(request.term)}"
+        case Lever.AMOUNT:
+            return f"Lend {style.short(request.amount)}{_HELD_BY[option.held_by] if option.held_by else ''}"
+        case Lever.DEPOSITS:
+            return f"Bring deposits of {style.short(request.deposits)}"
