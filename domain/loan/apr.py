@@ -22,11 +22,15 @@ _GRID = np.concatenate([[0], np.geomspace(1e-4, 40, 90)])
 
 
 class AprRule(StrEnum):
+    """Whose APR: Regulation Z's nominal rate (US), or the EU's effective annual rate."""
+
     US = "us"
     EU = "eu"
 
 
 class Flow(NamedTuple):
+    """The money that changes hands on one date. Neither direction carries a minus sign."""
+
     date: date
     advance: Decimal  # to the customer
     payment: Decimal  # from the customer
@@ -94,6 +98,7 @@ def apr(flows: Sequence[Flow], rule: AprRule, frequency: Frequency | None = None
 
 
 def timing(origin: date, dates: tuple[date, ...], rule: AprRule, frequency: Frequency) -> Timing:
+    """Where `dates` fall after `origin`, in the unit period that the rule takes for this frequency."""
     return _timing(origin, dates, rule, _counted_in(origin, dates, rule, period_of(frequency)))
 
 

@@ -10,6 +10,8 @@ from domain.errors import InputError
 
 
 class Frequency(StrEnum):
+    """How often payments fall due. Biweekly is 26 a year, semimonthly 24 and bimonthly 6."""
+
     DAILY = "daily"
     WEEKLY = "weekly"
     BIWEEKLY = "biweekly"
@@ -42,6 +44,8 @@ _MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 
 class DayCount(StrEnum):
+    """The convention that turns the days between two dates into a share of a year's interest."""
+
     THIRTY_360 = "30/360"  # the US variant
     ACTUAL_360 = "actual/360"
     ACTUAL_365 = "actual/365"
@@ -49,6 +53,7 @@ class DayCount(StrEnum):
 
 
 def periods_in(months: int, frequency: Frequency, field: str = "term") -> int:
+    """The number of payments in `months`. Raises InputError on `field` unless it is whole."""
     if months % frequency.month_step:
         raise InputError(
             f"{months} months is not a whole number of {frequency.replace('_', '-')} payments. "
@@ -86,6 +91,7 @@ def months_and_days(origin: date, day: date, step: int = 1) -> tuple[int, int]:
 
 
 def add_periods(anchor: date, periods: int, frequency: Frequency) -> date:
+    """The date that many payment periods after `anchor`, or before it if negative. Holidays do not move it."""
     if frequency.days:
         return anchor + timedelta(days=frequency.days * periods)
     if frequency is not Frequency.SEMIMONTHLY:

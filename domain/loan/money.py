@@ -8,6 +8,8 @@ _EXACT = Context(prec=MAX_PREC)
 
 
 class Rounding(StrEnum):
+    """To the nearest minor unit with halves going up, or always up. Up is toward plus infinity."""
+
     HALF_UP = "half_up"
     UP = "up"
 
@@ -27,6 +29,7 @@ def from_minor(units: int, decimals: int) -> Decimal:
 
 
 def rounded(amount: Decimal | Fraction, decimals: int, rounding: Rounding = Rounding.HALF_UP) -> Decimal:
+    """The amount to exactly `decimals` places, with no float in between."""
     return from_minor(to_minor(amount, decimals, rounding), decimals)
 
 

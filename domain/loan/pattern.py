@@ -14,6 +14,8 @@ _MOST_RUNS = 4  # of one kind in succession; more are told as a range
 
 
 class Purpose(Enum):
+    """The part that a payment plays in its schedule."""
+
     INTEREST = auto()  # repays nothing
     INSTALMENT = auto()
     LAST = auto()  # differs from the one before only by what is left over
@@ -21,6 +23,8 @@ class Purpose(Enum):
 
 
 class Trend(Enum):
+    """How a run of payments moves. One that rises or falls may also stand still; one that varies does both."""
+
     LEVEL = auto()
     FALLING = auto()
     RISING = auto()
@@ -36,6 +40,7 @@ class Run(NamedTuple):
 
 
 def trend(amounts: Sequence[Decimal]) -> Trend:
+    """Which way the amounts move, in the order given. Fewer than two are level."""
     moves = {later > earlier for earlier, later in pairwise(amounts) if later != earlier}
     if len(moves) == 1:
         return Trend.RISING if moves.pop() else Trend.FALLING

@@ -22,6 +22,8 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Schedule:
+    """What the contract has the customer pay, before fees: a row for each due date, down to a balance of 0."""
+
     payment: Decimal  # the level payment; where payments vary, the one at `Terms.first_regular`
     rows: tuple[Row, ...]
 
@@ -62,6 +64,10 @@ def _instalment(terms: Terms) -> Fraction:
 
 
 def build_schedule(terms: Terms) -> Schedule:
+    """Rounds each period's interest to the minor unit, and lets the last payment clear what is left.
+
+    It ends early if the balance reaches 0. Raises InputError if the balance grows without limit.
+    """
     decimals = terms.decimals
     level = to_minor(unrounded_payment(terms), decimals, terms.rounding)
     instalment = to_minor(_instalment(terms), decimals)

@@ -19,12 +19,15 @@ MAX_FIRST_PERIOD_MONTHS = 36
 
 
 class Repayment(StrEnum):
+    """How principal comes back: within level payments, in equal parts, or all at the end."""
+
     ANNUITY = "annuity"
     EQUAL_PRINCIPAL = "equal_principal"
     BULLET = "bullet"
 
 
 def check_money(amount: Decimal, decimals: int, field: str, *, may_be_zero: bool = False) -> None:
+    """Raises InputError on `field` unless the amount is above 0, at most MAX_AMOUNT and in whole minor units."""
     name = field.replace("_", " ")
     if not amount.is_finite() or not 0 <= amount <= MAX_AMOUNT or not (amount or may_be_zero):
         least = "0 or more" if may_be_zero else "above 0"
@@ -35,6 +38,12 @@ def check_money(amount: Decimal, decimals: int, field: str, *, may_be_zero: bool
 
 @dataclass(frozen=True)
 class Terms:
+    """All that fixes a loan's schedule. Building one that cannot be raises InputError, naming the field.
+
+    The rate is a fraction (0.05 is 5%). `payments`, `interest_only` and `amortised_over` count payments, not months.
+    `decimals` is the currency's.
+    """
+
     amount: Decimal
     rate: Decimal  # nominal, a year
     payments: int

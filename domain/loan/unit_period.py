@@ -16,6 +16,8 @@ _HALF_MONTH_DAYS = range(13, 19)
 
 
 class UnitPeriod(NamedTuple):
+    """The interval that an APR counts time in, such as 2 weeks or 3 months."""
+
     multiple: int
     unit: Literal["day", "week", "semimonth", "month", "year"]
 
@@ -53,6 +55,7 @@ def _nearest_standard(days: float) -> UnitPeriod:
 
 @cache
 def period_of(frequency: Frequency) -> UnitPeriod:
+    """The standard interval of Appendix J between payments of this frequency."""
     return _nearest_standard(frequency.days or 365 / frequency.per_year)
 
 

@@ -13,6 +13,8 @@ _LOWEST_PD = 1e-5  # the maturity adjustment has a pole just under 3e-6
 
 
 class AssetClass(StrEnum):
+    """The Basel IRB class, which sets the asset correlation and whether maturity counts."""
+
     CORPORATE = "corporate"
     MORTGAGE = "residential_mortgage"
     OTHER_RETAIL = "other_retail"

@@ -8,17 +8,27 @@ from domain.loan.plan import Plan
 
 
 class PrepayModel(StrEnum):
+    """What the yearly rate of partial prepayment is a share of."""
+
     STANDARD = "standard"  # partial prepayment is a share of the running balance
     INITIAL_BALANCE = "initial_balance"  # it is a share of the amount first lent
 
 
 class FundingModel(StrEnum):
+    """Which balance the bank pays its funding rate on."""
+
     MATCHED = "matched"  # funding follows the paying balance
     PHILLIPS = "phillips"  # funding has its own plan, and what a default loses stays funded
 
 
 @dataclass(frozen=True)
 class Loans:
+    """The valuation engine's whole input. Rates are fractions a year; chances, shares and taxes are fractions.
+
+    `Curves` broadcast to (loans, periods) and `PerLoan` to (loans,). Costs and income are both positive. The loan's own
+    rate is not here, so that one batch can be valued at many.
+    """
+
     plan: Plan
     default: Curves  # chance in each period, given that the loan is open at its start
     prepay: Curves  # likewise, of repaying in full

@@ -64,6 +64,7 @@ class RateParts:
 
 
 def rate_parts(lines: Lines, tax: PerLoan) -> RateParts:
+    """Splits each loan's rate by its present-value lines. `tax` is the fraction taken from profit."""
     costs = lines.origination + lines.commission + lines.servicing + lines.collection + lines.revenue_tax
     capital = lines.capital_charge / (1 - tax) - lines.capital_benefit
     parts = (lines.funding_cost, lines.expected_loss, costs, capital, -lines.fees - lines.ancillary)

@@ -27,6 +27,8 @@ from services.policy.base import (
 
 
 class Letterhead(Part):
+    """What the bank prints on its sheets, and on what paper."""
+
     bank: Name = setting("Bank")
     address: Text = setting("Address", "")
     terms: Text = setting("Terms on the sheet", "")
@@ -45,6 +47,7 @@ class Letterhead(Part):
 
     @property
     def logo_size(self) -> tuple[int, int]:
+        """Width and height in pixels; (0, 0) without a logo."""
         head = b64decode(self.logo[:32])
         return int.from_bytes(head[16:20]), int.from_bytes(head[20:24])
 
@@ -55,6 +58,8 @@ class ApprovalLevel(Part):
 
 
 class Rules(Part):
+    """The currency and the law that every product is quoted under. The cap is in percent, the tick in points."""
+
     currency: Name = setting("Currency", max_length=8)
     decimals: Literal[0, 2, 3] = setting("Decimals of the currency", 2)
     apr_rule: AprRule = setting("APR rule", AprRule.US)
@@ -65,6 +70,7 @@ class Rules(Part):
     quote_days: int = setting("A quote holds for, days", 30, ge=1, le=366)
 
     def nearest_tick(self, rate: float) -> Decimal:
+        """The nearest rate that can be quoted, not below 0. Both are in percent."""
         return max(round(rate / self.tick), 0) * exact(self.tick)
 
 

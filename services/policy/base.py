@@ -22,6 +22,8 @@ Months = Annotated[int, Field(ge=1, le=12 * MAX_YEARS), "months"]
 
 
 class Part(BaseModel):
+    """A frozen group of settings that refuses unknown names, NaN and infinity. The editor is built from its fields."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
@@ -35,6 +37,7 @@ def fitted(title: str, default: Any) -> Any:
 
 
 def is_fitted(field: FieldInfo) -> bool:
+    """Whether the field was declared with `fitted`, so that a model writes it and nobody types it."""
     return field.json_schema_extra == {"fitted": True}
 
 

@@ -53,6 +53,8 @@ class Feature(Part):
 
 
 class FittedTakeUp(Part):
+    """A take-up model fitted to past offers, with the coding of its features. The range of rates is in percent."""
+
     name: Name = setting("Name")
     features: tuple[Feature, ...] = setting("Features")
     demand: Demand = setting("Weights")

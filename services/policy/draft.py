@@ -20,10 +20,13 @@ _UNFINISHED = "Unfinished work (open this draft under Policy > Edit and publish,
 
 @dataclass(frozen=True)
 class Draft:
+    """A sound policy, and whatever has been typed over it that does not yet pass its checks."""
+
     policy: Policy  # as it last was without a fault
     unfinished: Typed = field(default_factory=dict)  # the settings that could not be taken into it
 
     def adopting(self, policy: Policy) -> "Draft":
+        """A draft of `policy` that keeps the unfinished typing, except in the settings that `policy` changes."""
         return Draft(policy, carried_over(self.unfinished, self.policy, policy))
 
 
@@ -56,6 +59,7 @@ def write_draft(draft: Draft, path: Path, style: NumberStyle) -> None:
 
 
 def kept_draft(style: NumberStyle) -> Draft | None:
+    """The data folder's draft, its typed figures put in `style`; None if there is none, InputError if damaged."""
     return read_draft(draft_path(), style) if draft_path().exists() else None
 
 
@@ -73,5 +77,6 @@ def copy_draft_aside() -> None:
 
 
 def save_draft(draft: Draft, style: NumberStyle) -> None:
+    """Replaces the data folder's draft. `style` is the one that its unfinished figures were typed in."""
     make_data_folder()
     write_draft(draft, draft_path(), style)

@@ -47,17 +47,21 @@ def policy_of(document: dict[str, Any], name: str) -> Policy:
 
 
 def read_policy(path: Path) -> Policy:
+    """The checked policy in a file, or InputError. A signature is ignored: `read_published` verifies one."""
     return policy_of(decode(read_bytes(path, MAX_BYTES), path.name), path.name)
 
 
 def is_signed(path: Path) -> bool:
+    """Whether the file carries a signature, valid or not. Raises InputError if it is not a policy file."""
     return "signature" in decode(read_bytes(path, MAX_BYTES), path.name)
 
 
 def write_policy(policy: Policy, path: Path) -> None:
+    """Writes it unsigned, replacing the file whole."""
     write_bytes(path, encode(document_of(policy)))
 
 
 @cache
 def sample_policy() -> Policy:
+    """The built-in policy, which is in force until one is installed."""
     return read_policy(SAMPLE_PATH)

@@ -33,6 +33,7 @@ def _signers() -> list[str]:
 
 
 def as_fingerprint(typed: str) -> str:
+    """A signer's fingerprint as eight groups of four, whatever its case, spaces and dashes; else InputError."""
     digits = "".join(sign for sign in typed.upper() if sign not in "- ")
     if len(digits) != 32 or set(digits) - set("0123456789ABCDEF"):
         raise InputError("A fingerprint has eight groups of four digits and letters, such as 1A2B-3C4D-...")
@@ -40,6 +41,7 @@ def as_fingerprint(typed: str) -> str:
 
 
 def trust(fingerprint: str) -> None:
+    """Makes this the one signer whose policies may be installed from now on. The policy in force stays."""
     signer = as_fingerprint(fingerprint)
     make_data_folder()
     write_bytes(_path("signers.txt"), "\n".join([*_signers(), signer, ""]).encode())
@@ -55,10 +57,12 @@ def _vouched(path: Path) -> Published | None:
 
 
 def installed() -> Published | None:
+    """The policy in force, or None if none was installed. Raises InputError if it is altered or its signer unknown."""
     return _vouched(installed_path())
 
 
 def previous() -> Published | None:
+    """The policy that the one in force replaced, or None. It is verified as `installed` is."""
     return _vouched(_path("previous-policy.json"))
 
 
@@ -76,6 +80,7 @@ def is_trusted(published: Published) -> bool:
 
 
 def install(published: Published) -> None:
+    """Puts it in force, and keeps the outgoing one as the previous. Raises NewSignerError for an untrusted signer."""
     if not is_trusted(published):
         raise NewSignerError(published.publisher)
     if not _signers():
@@ -84,6 +89,7 @@ def install(published: Published) -> None:
 
 
 def restore_previous() -> Published:
+    """Swaps the policy in force with the previous one, and returns that. Raises InputError if there is none."""
     published = previous()
     if published is None:
         raise InputError("There is no earlier policy to go back to.")

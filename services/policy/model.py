@@ -18,6 +18,12 @@ from services.policy.scale import Grade, GradeMap, Migration
 
 
 class Policy(Part):
+    """Every assumption and rule that a price depends on, frozen and checked as a whole.
+
+    Rates, shares and chances are in percent (5 is 5%), terms in months, and money in the currency of `rules`. The
+    master scale runs from the best grade to the worst.
+    """
+
     name: Name = setting("Policy name")
     is_sample: bool = setting("Marked as a sample", False, "The window and every sheet then say so.")
     valid_from: date | None = setting("Valid from", None)
@@ -105,6 +111,7 @@ class Policy(Part):
         return sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()[:16]
 
     def product(self, name: str | None) -> Product:
+        """By its name in any case, or a beginning that only it has; None is the first. Else InputError."""
         return self.products[0] if name is None else find(self.products, name, "product")
 
     def cut_off_place(self, product: Product) -> int:
@@ -112,10 +119,12 @@ class Policy(Part):
         return self.grade_names.index(product.limits.cut_off)
 
     def middling_grade(self, product: Product) -> str:
+        """The grade for examples: two thirds of the way from the best to the product's cut-off."""
         return self.grade_names[self.cut_off_place(product) * 2 // 3]
 
     @property
     def parts(self) -> dict[str, Any]:
+        """The top-level settings by name, as objects and not as JSON."""
         return {name: getattr(self, name) for name in Policy.model_fields}
 
     def changed(self, **parts: Any) -> "Policy":
@@ -132,6 +141,7 @@ class Policy(Part):
 
 
 def checked_policy(content: object) -> Policy:
+    """A policy from nested dicts or parts. Raises InputError for the first fault, with its path as the field."""
     try:
         return Policy.model_validate(content)
     except ValidationError as error:

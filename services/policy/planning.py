@@ -4,6 +4,8 @@ from services.policy.base import MarketRate, Name, Part, Share, setting
 
 
 class RatingCurve(Part):
+    """The zero rates, in percent, that a loan of this rating is discounted at a year from now."""
+
     rating: Name = setting("Rating")
     rates: tuple[MarketRate, ...] = setting("Zero rates for years 1, 2, ...", min_length=1, max_length=50)
 

@@ -17,6 +17,8 @@ from services.policy.rating import Curve, Scorecard
 
 
 class Collateral(Part):
+    """A kind of security, and how far it lowers the loss in a default. Its figures are in percent."""
+
     name: Name = setting("Name")
     haircut: Share = setting("Haircut", meaning="The share of the value not counted on in a forced sale.")
     secured_lgd: Share = setting("Loss on the covered part", meaning="Secured loss given default (LGD).")
@@ -108,6 +110,8 @@ class CreditLine(Part):
 
 
 class Product(Part):
+    """One kind of loan: its limits, usual terms, costs and risk, how its rate is chosen, and its fitted models."""
+
     name: Name = setting("Name")
     limits: Limits = setting("Limits")
     usual: UsualTerms = setting("Usual terms")

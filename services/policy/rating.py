@@ -19,6 +19,8 @@ class Caption(Part):
 
 
 class Scorecard(Part):
+    """A fitted model from a borrower's answers to a PD, with the captions that the form asks them under."""
+
     name: Name = setting("Name")
     blocks: tuple[Block, ...] = setting("Parts", min_length=1)
     calibration: Calibration = setting("Calibration")
@@ -33,9 +35,11 @@ class Scorecard(Part):
 
     @property
     def terms(self) -> list[Term]:
+        """One for each factor, across all the blocks."""
         return [term for block in self.blocks for term in block.terms]
 
     def caption(self, factor: str) -> Caption:
+        """The stored caption, or else one made from the factor's name."""
         plain = Caption(factor=factor, label=(factor[:1].upper() + factor[1:].replace("_", " ")).strip()[:120])
         return next((caption for caption in self.captions if caption.factor == factor), plain)
 

@@ -17,11 +17,15 @@ class Grade(Part):
 
 
 class MappedGrade(Part):
+    """Another scale's grade (`name`), and the master scale's `grade` that it counts as."""
+
     name: Name = setting("Their grade")
     grade: Name = setting("Our grade")
 
 
 class GradeMap(Part):
+    """How another scale, such as an agency's, is read on the master scale. Several grades may map to one."""
+
     name: Name = setting("Name")
     grades: tuple[MappedGrade, ...] = setting("Grades", min_length=1)
 

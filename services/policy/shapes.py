@@ -12,6 +12,8 @@ _UNITS = {"percent": ", %", "months": ", months"}
 
 @dataclass(frozen=True)
 class Shape:
+    """One setting as the editor needs it. `default` is None also for a setting that is required."""
+
     name: str
     title: str
     meaning: str
@@ -24,6 +26,7 @@ class Shape:
 
     @property
     def caption(self) -> str:
+        """The title with its unit."""
         return self.title + "".join(_UNITS.get(mark, "") for mark in self.marks)
 
     @property
@@ -32,12 +35,14 @@ class Shape:
 
     @property
     def choices(self) -> tuple[Any, ...]:
+        """The values allowed by a Literal or an enum; empty for any other kind."""
         if get_origin(self.kind) is Literal:
             return get_args(self.kind)
         return tuple(self.kind) if isinstance(self.kind, type) and issubclass(self.kind, Enum) else ()
 
 
 def shapes_of(part: type[Part]) -> list[Shape]:
+    """The part's own settings in the order declared, without those of the parts inside it."""
     shapes = []
     for name, field in part.model_fields.items():
         kind: Any = field.annotation

@@ -15,6 +15,8 @@ from services.system.files import data_folder, make_data_folder, read_bytes, wri
 
 @dataclass(frozen=True)
 class Published:
+    """A policy whose signature matches, trusted or not. `day` is an ISO date, and `content` the whole file."""
+
     policy: Policy
     publisher: str
     day: str
@@ -23,6 +25,7 @@ class Published:
 
 
 def key_path() -> Path:
+    """Where this computer's private signing key is kept. The first `publish` makes it."""
     return data_folder() / "signing-key.pem"
 
 
@@ -56,6 +59,10 @@ def _own_key() -> Any:
 
 
 def publish(policy: Policy, publisher: str, path: Path, today: date) -> Published:
+    """Signs with this computer's key, made if there is none, writes the file, and returns it as read back.
+
+    Raises InputError if the publisher is blank or too long, or the key cannot be read.
+    """
     if not 0 < len(publisher.strip()) <= 120:
         raise InputError("Say who publishes it, in at most 120 characters.", "publisher")
     key = _own_key()
@@ -71,6 +78,7 @@ def publish(policy: Policy, publisher: str, path: Path, today: date) -> Publishe
 
 
 def read_published(path: Path) -> Published:
+    """Raises InputError if the file is unsigned, altered or invalid. It does not ask whether the signer is trusted."""
     from cryptography.exceptions import InvalidSignature
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 

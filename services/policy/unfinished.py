@@ -16,6 +16,7 @@ ORIGIN = "known as"
 
 
 def origin_of(item: Part | Typed) -> str | None:
+    """The name that a list's item had before any renaming; None if it was added, or has no name."""
     content = dict(item)
     origin = content.get(ORIGIN, content.get("name"))
     return origin.strip() if isinstance(origin, str) else None

@@ -46,6 +46,10 @@ class Borrowers:
 
 
 def assume(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers) -> Loans:
+    """The engine's input for loans of one product, with the policy's percents turned into fractions.
+
+    A figure in `borrowers.own` replaces the policy's. `plan` and `borrowers` list the loans in the same order.
+    """
     given, risk, costs, returns = borrowers.given, product.risk, product.costs, policy.returns
     curve = policy.funding.as_curve()
     reference = cache(lambda: curve.reference_balances(plan))  # a tape that has its own figures never needs it

@@ -11,6 +11,7 @@ from services.policy.scale import GradeMap
 
 
 def key_of(grade: str) -> str:
+    """A grade as it is compared: without case or spaces, and with minus signs and en dashes as hyphens."""
     return "".join(grade.split()).casefold().replace("−", "-").replace("–", "-")
 
 
@@ -38,10 +39,15 @@ def fitting_maps(policy: Policy, grades: Iterable[str]) -> list[GradeMap]:
 
 
 def unknown_grade(policy: Policy, grade: str) -> str:
+    """The message for a grade that cannot be placed. It lists the master scale."""
     return f'Unknown grade "{grade}". Use {listed(policy.grade_names)}.'
 
 
 def place_of(policy: Policy, grade: str) -> int:
+    """The position on the master scale, 0 for the best, of our grade, a mapped one, or "Scale: grade".
+
+    Raises InputError if the grade is unknown, or the maps that have it disagree.
+    """
     scale, colon, theirs = grade.rpartition(":")
     named = [grade_map for grade_map in policy.grade_maps if key_of(grade_map.name) == key_of(scale)]
     if not (colon and named):

@@ -11,6 +11,7 @@ from services.pricing.grades import place_by_pd, places_of
 
 
 def category_of(value: object) -> str:
+    """A value as a category's name: 36.0 is "36", and NaN is empty."""
     return ("" if np.isnan(value) else f"{value:.15g}") if isinstance(value, float) else str(value)
 
 
@@ -27,10 +28,12 @@ def raw_columns(feature: Feature, values: Array) -> Array:
 
 
 def coded(feature: Feature, values: Array) -> Array:
+    """One feature's centred and scaled columns, (offers, columns). A missing or unseen value is 0, the average."""
     return np.nan_to_num((raw_columns(feature, values) - feature.centres) / feature.scales)
 
 
 def design_of(features: Sequence[Feature], values: Mapping[str, Array], rows: int) -> Array:
+    """The design matrix, (rows, 1 + columns): ones, then each feature coded. `values` is by the feature's name."""
     return np.hstack([np.ones((rows, 1)), *(coded(feature, values[feature.name]) for feature in features)])
 
 

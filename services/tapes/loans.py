@@ -99,6 +99,10 @@ class Tape:
 
 
 def read_tape(table: Table, policy: Policy) -> Tape:
+    """The table's loans, with the product's usual terms where a row gives none.
+
+    A bad row is flagged on `table` and keeps its place. A missing column that is needed raises InputError.
+    """
     table.require_needed()
     if "start" not in table or "maturity" not in table:
         table.require(["term"])

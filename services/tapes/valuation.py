@@ -52,6 +52,11 @@ def batches_for_engine(tape: Tape, progress: Progress = SILENT) -> Iterator[tupl
 
 
 def valued_batches(tape: Tape, progress: Progress = SILENT, *, needs_rate: bool = True) -> Iterator[ValuedBatch]:
+    """The good rows with their floors, a batch at a time.
+
+    A row with neither a rate nor a finite floor gets a rate of 0 and, if `needs_rate`, is flagged on the tape's table.
+    It is still in its batch.
+    """
     for rows, valuer in batches_for_engine(tape, progress):
         floor = valuer.floor_rate()
         rate = np.where(np.isnan(tape.rate[rows]), floor, tape.rate[rows] / 100)
@@ -95,6 +100,7 @@ def price_tape(tape: Tape, rounding: Rounding | None = None, progress: Progress 
 
 
 def row_errors(table: Table) -> Array:
+    """A text for each row of the table: its problem, or empty for a good row."""
     errors = np.full(len(table), "", dtype=object)
     errors[list(table.problems)] = [str(problem) for problem in table.problems.values()]
     return errors
@@ -124,12 +130,17 @@ def _as_numbers(cells: Array) -> Array:
 
 
 def priced_report(tape: Tape, results: dict[str, Array], *, for_workbook: bool) -> Report:
+    """The tape's own columns, then the `results` of `price_tape`, then each bad row's error.
+
+    With `for_workbook`, columns of plain figures that were read as text become numbers.
+    """
     decimals = tape.policy.rules.decimals
     added = [Series(name, values, 4 if name in RATES else decimals) for name, values in results.items()]
     return extended(tape.table, "Priced loans", added, for_workbook=for_workbook)
 
 
 def priced_findings(table: Table, rounding: Rounding | None, work: Work) -> Findings:
+    """Reads and values a tape, and gives its totals and every row. With no `rounding`, each product's own applies."""
     tape = read_tape(table, work.policy)
     results = price_tape(tape, rounding, work.progress)
     figures = [

@@ -40,6 +40,8 @@ _EXAMPLE = "This is an example, with a made-up borrower. Press New, or type a na
 
 
 class QuotePage(QWidget):
+    """The officer's form beside its answer, priced again as it is edited. `quote` is None while there is no answer."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._is_unsaved, self._problem = workspace, False, ""

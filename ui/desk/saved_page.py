@@ -26,6 +26,8 @@ _BACKUP = "RateDesk backup (*.sqlite)"
 
 
 class SavedPage(QWidget):
+    """Searches the saved quotes, and opens, marks, exports and backs them up. `found` is the rows on show."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace

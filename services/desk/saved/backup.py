@@ -16,6 +16,7 @@ from services.system.files import replacing
 
 
 def back_up(path: Path) -> None:
+    """Writes a consistent copy of all saved quotes to `path`, replacing it whole, or raises InputError."""
     if path.resolve() == database_path().resolve():
         raise InputError("That is the file of saved quotes itself. Choose another place.")
     with opened(to_write=True):

@@ -16,6 +16,7 @@ from services.tables.report import Report, of_rows
 
 
 def listing(quotes: list[Listed], decimals: int = 2) -> Report:
+    """Search results as a table, in the order given. `decimals` is for the amounts."""
     headings = {
         "Reference": None,
         "Name": None,

@@ -17,6 +17,8 @@ from services.language.numbers import PLAIN, NumberStyle
 
 
 class Status(StrEnum):
+    """Where a quote stands with the customer. An offer past its last day reads as expired without being marked."""
+
     DRAFT = "draft"
     OFFERED = "offered"
     ACCEPTED = "accepted"
@@ -26,6 +28,8 @@ class Status(StrEnum):
 
 
 class Listed(NamedTuple):
+    """One search result. `id` is the reference, `issued` an ISO date, and `rate` percent, or None if it has none."""
+
     id: str
     name: str
     product: str
@@ -38,6 +42,8 @@ class Listed(NamedTuple):
 
 @dataclass(frozen=True)
 class Saved:
+    """A quote as it was stored, with its place among its deal's versions, counted from 1."""
+
     quote: Quote
     deal: str  # the reference of its first version
     version: int
@@ -136,6 +142,7 @@ def save(quote: Quote, status: Status = Status.DRAFT, deal: str | None = None, s
 
 
 def load(reference: str, today: date) -> Saved:
+    """The quote with its status as of `today`. The reference may be in any case; an unknown one raises InputError."""
     with opened() as connection:
         return read(connection, reference, today)
 
@@ -148,6 +155,7 @@ def version_before(saved: Saved, today: date) -> Saved | None:
 
 
 def mark(reference: str, status: Status, today: date) -> None:
+    """Changes only the status. Raises InputError for one that the quote cannot have, such as draft once offered."""
     with opened(to_write=True) as connection:
         saved = read(connection, reference, today)
         if status is Status.DRAFT and saved.status is not Status.DRAFT:
@@ -159,6 +167,7 @@ def mark(reference: str, status: Status, today: date) -> None:
 
 
 def delete(reference: str) -> None:
+    """Removes this one version for good. The reference must be exact; an unknown one does nothing."""
     with opened(to_write=True) as connection:
         connection.execute("DELETE FROM contents WHERE id = ?", (reference,))
         connection.execute("DELETE FROM quotes WHERE id = ?", (reference,))

@@ -18,6 +18,8 @@ from services.language.words import day_words, label
 
 @dataclass
 class Record:
+    """Ties the quote on the desk to its deal, so that saving overwrites a draft but never an offer."""
+
     reference: str = field(default_factory=lambda: new_reference(date.today()))
     deal: str | None = None
     fixed: Saved | None = None  # a quote past its draft, shown as it was saved
@@ -25,12 +27,14 @@ class Record:
 
     @classmethod
     def of(cls, saved: Saved, today: date) -> "Record":
+        """For a saved quote that is being opened."""
         if saved.status is not Status.DRAFT:
             return cls(saved.quote.reference, saved.deal, saved, quotes.version_before(saved, today))
         return cls(saved.quote.reference, saved.deal, None, quotes.version_before(saved, today) or saved)
 
     @classmethod
     def recovered(cls, reference: str, before: str | None, today: date) -> "Record":
+        """For unfinished work. `before` is the reference that it followed, and is dropped if that is gone."""
         record = cls(reference)
         with suppress(InputError):
             record.before = quotes.load(before, today) if before else None
@@ -46,6 +50,7 @@ class Record:
             self.fixed = None
 
     def begin_version(self, today: date) -> None:
+        """Moves on from a fixed quote to a new reference in the same deal. A draft stays as it is."""
         if self.fixed is not None:
             self.reference, self.before, self.fixed = new_reference(today), self.fixed, None
 
@@ -86,6 +91,7 @@ class Record:
                 self.deal = quotes.save(quote, Status.OFFERED, self.deal, style).deal
 
     def words(self, quote: Quote | None, style: NumberStyle) -> str:
+        """The saved status, and what has moved since the version before. Empty if there is neither."""
         lines = []
         if self.fixed is not None:
             lines.append(

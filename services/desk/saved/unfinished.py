@@ -16,11 +16,13 @@ def _path() -> Path:
 
 
 def keep(work: dict[str, Any]) -> None:
+    """Replaces what was kept with `work`, which must be fit for JSON, in a private file."""
     make_data_folder()
     write_bytes(_path(), json.dumps({"version": VERSION, **work}).encode(), private=True)
 
 
 def recover() -> dict[str, Any] | None:
+    """What `keep` last wrote, with a "version" key; None if it is missing, damaged or of another version."""
     with suppress(InputError, ValueError, RecursionError):
         work = json.loads(read_bytes(_path(), 1_000_000))
         return work if isinstance(work, dict) and work.get("version") == VERSION else None
@@ -28,5 +30,6 @@ def recover() -> dict[str, Any] | None:
 
 
 def forget() -> None:
+    """Discards what was kept. A file that is missing or cannot be removed is not an error."""
     with suppress(OSError):
         _path().unlink()

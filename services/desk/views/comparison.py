@@ -61,6 +61,8 @@ def side_by_side(quotes: Sequence[Quote], style: NumberStyle, *, for_customer: b
 
 
 def what_moved(before: Quote, after: Quote, style: NumberStyle) -> str:
+    """A sentence giving each main figure that differs, old then new. It has figures that are not for customers."""
+
     def main_facts(quote: Quote) -> dict[str, str]:
         summary = Summary(quote, style)
         sizes = {

@@ -7,6 +7,7 @@ from services.reports.plots import Plot, Trace
 
 
 def balance_plot(quote: Quote, *, for_customer: bool) -> Plot:
+    """The contractual balance by month and, for the bank only, the one expected after default and prepayment."""
     terms = quote.offer.terms
     owed = [float(terms.amount), *(float(row.balance) for row in quote.offer.schedule.rows)]
     months = np.arange(terms.payments + 1) * 12 / terms.frequency.per_year
@@ -18,6 +19,7 @@ def balance_plot(quote: Quote, *, for_customer: bool) -> Plot:
 
 
 def profit_plot(quote: Quote) -> Plot:
+    """CLV against the rate in percent: if accepted and, where there is a take-up curve, weighted by take-up."""
     response, rates = quote.response, quote.rates
     traces = [Trace("If accepted", response.rates, response.clv, "dashed", 7)]
     if response.take_ups is not None:
@@ -40,6 +42,7 @@ def profit_plot(quote: Quote) -> Plot:
 
 
 def take_up_plot(quote: Quote) -> Plot:
+    """Take-up against the rate, both in percent, with the offer marked. For a quote that has a take-up curve."""
     response = quote.response
     traces = [
         Trace("", response.rates, response.take_ups or ()),

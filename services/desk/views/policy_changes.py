@@ -65,12 +65,14 @@ def _settings(part: Part, style: NumberStyle) -> Iterator[tuple[str, str]]:
 
 
 def changes(before: Policy, after: Policy, style: NumberStyle) -> Report:
+    """A row for each setting that differs, named as in the editor. A fitted model or logo shows as a check code."""
     old, new = dict(_settings(before, style)), dict(_settings(after, style))
     rows = [(name, old.get(name, "–"), new.get(name, "–")) for name in new | old if old.get(name) != new.get(name)]
     return of_rows("What changes", dict.fromkeys(("Setting", "Before", "After")), rows)
 
 
 def description(policy: Policy, published: Published | None, today: date) -> list[tuple[str, str]]:
+    """Captions and texts that identify a policy, and warn if it is not valid today. `published` is None if unsigned."""
     signed = (
         [
             ("Published by", published.publisher),
