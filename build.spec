@@ -45,6 +45,8 @@ analysis = Analysis(
         # Without these, scipy gives wrong Sobol points and raises nothing.
         *collect_data_files("scipy.stats", includes=["_sobol_direction_numbers.npz"]),
     ],
+    # Modules that are loaded by name, which the analysis cannot follow.
+    hiddenimports=[f"ui.cli.commands.{path.stem}" for path in Path(SPECPATH, "ui/cli/commands").glob("[!_]*.py")],
     excludes=["hypothesis", "matplotlib", "mypy", "odf", "openpyxl", "pytest", "sklearn", "tkinter", "xlwt"],
 )
 # This file would name the folder that the program was built in.

@@ -1,20 +1,21 @@
-"""The command line as a whole. Each subcommand imports its services when it runs, so that `--help` is quick."""
+"""The command line as a whole. It is the door to `commands`, so that each loads only the libraries that it uses."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from importlib import import_module
 from importlib.metadata import version
 
 from domain.errors import InputError
-from ui.cli import loans, models, optimising, policy, samples, saved, selfcheck, tapes
-from ui.cli.arguments import add_common
+from ui.cli.flags import loans, models, optimising, policy, samples, saved, selfcheck, tapes
+from ui.cli.flags.arguments import add_common
 from ui.cli.options import Options
 from ui.cli.output import remark
 
 
-def _open_window(options: Options) -> int:
-    from ui.app import run_window
-
-    return run_window(options.policy)
+def load_command(name: str) -> Callable[[Options], int | None]:
+    """Imports "module:function" from `ui.cli.commands`, and with it any of pandas, scipy, Pyomo and Qt."""
+    module, function = name.split(":")
+    return getattr(import_module(f"ui.cli.commands.{module}"), function)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -25,7 +26,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"RateDesk {version('ratedesk')}")
     add_common(parser)
-    parser.set_defaults(json=False, policy=None, run=_open_window, parser=parser)
+    parser.set_defaults(json=False, policy=None, run="window:run", parser=parser)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for module in (loans, saved, tapes, models, optimising, policy, samples, selfcheck):
         module.add_commands(commands)
@@ -33,10 +34,11 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def run(arguments: Sequence[str]) -> int:
+    """Runs one command line and returns its exit status. An InputError names the flag at fault, if one is."""
     parser = build_parser()
     options = Options(parser, parser.parse_args(arguments))
     try:
-        status: int = options.run(options) or 0
+        status: int = load_command(options.run)(options) or 0
     except InputError as error:
         if not error.field or not hasattr(options, error.field):
             raise

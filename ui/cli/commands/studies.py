@@ -1,41 +1,34 @@
-"""What the head-office subcommands share."""
-
-import argparse
-from pathlib import Path
-from typing import TYPE_CHECKING
+"""What the head-office commands share."""
 
 from domain.errors import InputError
+from services.policy.file import write_policy
+from services.policy.installed import current_policy
+from services.reports.findings import Findings, Work
 from services.tables.report import Report, facts
-from ui.cli.arguments import Options, policy_of
+from services.tables.writer import write_reports
+from ui.cli.options import Options
 from ui.cli.output import remark, show, terminal_progress
-
-if TYPE_CHECKING:
-    from services.reports.findings import Findings, Work
 
 _LONGEST_TABLE = 250  # rows
 
 
-def add_outputs(parser: argparse.ArgumentParser, *, adopts: bool = False) -> None:
-    parser.add_argument("--report", type=Path, metavar="FILE", help="write every table as .xlsx")
-    if adopts:
-        parser.add_argument("--out", dest="draft", type=Path, metavar="POLICY", help="write the result into this draft")
-        parser.add_argument("--product", help="the product that takes it; default: the first")
-
-
-def work_of(options: Options) -> "Work":
+def work_of(options: Options) -> Work:
     """A draft that already exists is built on, so that one fit after another adds up to a policy."""
-    from services.reports.findings import Work
 
     draft = getattr(options, "draft", None)
     if options.policy is None and draft is not None and draft.is_file() and draft.stat().st_size:
         options.replace("policy", draft)
-    return Work(policy_of(options), progress=terminal_progress())
+    return Work(current_policy(options.policy), progress=terminal_progress())
 
 
-def conclude(options: Options, work: "Work", findings: "Findings", *, is_bank_wide: bool = False) -> None:
+def work_from_file_alone(options: Options) -> Work:
+    if not options.draft:
+        options.pass_over("this fit needs a policy only as the starting point for --out", "policy")
+    return work_of(options)
+
+
+def conclude(options: Options, work: Work, findings: Findings, *, is_bank_wide: bool = False) -> None:
     """`is_bank_wide`: what is adopted belongs to no one product."""
-    from services.policy.file import write_policy
-    from services.tables.writer import write_reports
 
     remark([*(f"Warning: {warning}" for warning in findings.warnings), *findings.notes])
     if getattr(options, "draft", None):

@@ -1,26 +1,22 @@
-"""Arguments that several subcommands share."""
+"""Arguments that several commands share."""
 
 import argparse
-from collections.abc import Callable, Sequence
-from dataclasses import fields
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from domain.errors import InputError, listed
 from services.language.numbers import PLAIN
-from services.tables.columns import Column, ReadOptions
-from ui.cli.options import Options as Options
-from ui.cli.output import terminal_progress
-
-if TYPE_CHECKING:
-    from services.policy.model import Policy
-    from services.tables.table import Table
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+
+
 _OTHER_WORDS = {"bimonthly": "two_monthly"}
+
+
 _Value = TypeVar("_Value")
 
 
@@ -32,9 +28,8 @@ def add_common(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def command(
-    commands: Commands, name: str, purpose: str, run: Callable[[Options], int | None]
-) -> argparse.ArgumentParser:
+def command(commands: Commands, name: str, purpose: str, run: str) -> argparse.ArgumentParser:
+    """`run` is "module:function" in `ui.cli.commands`. It takes the Options, and may return an exit status."""
     parser = commands.add_parser(name, help=purpose, description=purpose)
     add_common(parser)
     parser.set_defaults(run=run, parser=parser)
@@ -52,9 +47,17 @@ def typed(read: Callable[[str], _Value]) -> Callable[[str], _Value]:
 
 
 money: Callable[[str], Decimal] = typed(PLAIN.read_money)
+
+
 percent: Callable[[str], Decimal] = typed(PLAIN.read_percent)
+
+
 months: Callable[[str], int] = typed(PLAIN.read_months)
+
+
 real: Callable[[str], float] = typed(lambda text: float(PLAIN.read_number(text)))
+
+
 share: Callable[[str], float] = typed(lambda text: float(PLAIN.read_percent(text)))
 
 
@@ -102,32 +105,8 @@ def add_table(parser: argparse.ArgumentParser, name: str, columns: str) -> None:
     add("--skip-bad-rows", action="store_true", help="leave them out, where they would otherwise stop the work")
 
 
-def table_of(options: Options, columns: Sequence[Column] = (), **headings: str | None) -> "Table":
-    """`headings` are the columns that have options of their own."""
-    from services.tables.reader import read_table
-
-    known = {column.name.lower(): column.name for column in columns}
-    mapped, values = (
-        {known.get(name, name): value for name, value in pairs} for pairs in (options.column, options.set)
-    )
-    named = {name: heading for name, heading in headings.items() if heading is not None}
-    reading = options.settings(ReadOptions, columns=named | mapped, values=values)
-    return read_table(options.file, columns, reading, terminal_progress())
-
-
-def second_table(options: Options, path: Path | None, columns: Sequence[Column]) -> "Table | None":
-    """Of the reading options, only the decimal mark applies to a file besides the main one."""
-    from services.tables.reader import read_table
-
-    if path is None:
-        return None
-    others = {
-        field.name: getattr(ReadOptions(), field.name) for field in fields(ReadOptions) if field.name != "decimal"
-    }
-    return read_table(path, columns, options.settings(ReadOptions, **others), terminal_progress())
-
-
-def policy_of(options: Options) -> "Policy":
-    from services.policy.installed import current_policy
-
-    return current_policy(options.policy)
+def add_outputs(parser: argparse.ArgumentParser, *, adopts: bool = False) -> None:
+    parser.add_argument("--report", type=Path, metavar="FILE", help="write every table as .xlsx")
+    if adopts:
+        parser.add_argument("--out", dest="draft", type=Path, metavar="POLICY", help="write the result into this draft")
+        parser.add_argument("--product", help="the product that takes it; default: the first")

@@ -1,18 +1,13 @@
-"""The subcommand that shows whether an installed copy works."""
+"""`selfcheck`: shows whether an installed copy works."""
 
-from ui.cli.arguments import Commands, Options, command
+from services.system.about import licences
+from ui.app import open_window, start_application
+from ui.cli.options import Options
 from ui.cli.output import show
+from ui.window import PAGES
 
 
-def add_commands(commands: Commands) -> None:
-    command(commands, "selfcheck", "Open the window, visit every page, and close it.", _selfcheck)
-
-
-def _selfcheck(options: Options) -> None:
-    from services.system.about import licences
-    from ui.app import open_window, start_application
-    from ui.window import PAGES
-
+def run(options: Options) -> None:
     app = start_application()
     window = open_window(app, options.policy)
     pages = [name for name in PAGES if window.rail_buttons[name].isVisible()]

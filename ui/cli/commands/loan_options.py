@@ -1,0 +1,18 @@
+"""What `quote` and `schedule` read from their options alike."""
+
+from typing import Any
+
+from domain.loan.terms import Repayment, Terms
+from ui.cli.options import Options
+
+
+def given(options: Options, names: tuple[str, ...]) -> dict[str, Any]:
+    values = {name: getattr(options, name, None) for name in names}
+    return {
+        name: tuple(value) if isinstance(value, list) else value for name, value in values.items() if value is not None
+    }
+
+
+def pass_over_sizing(options: Options, terms: Terms) -> None:
+    if terms.repayment is not Repayment.ANNUITY:
+        options.pass_over("this loan has no level payment", "rounding", "textbook_payment")

@@ -1,0 +1,69 @@
+"""`quote`: prices one loan, and prints or saves it."""
+
+from dataclasses import fields
+from datetime import date
+
+from domain.errors import InputError
+from services.desk.quoting.make import make_quote
+from services.desk.quoting.quote import Decision, Quote
+from services.desk.quoting.request import Request
+from services.desk.saved.quotes import Status, save
+from services.desk.views.as_json import quote_json
+from services.desk.views.sheets import quote_sheet
+from services.desk.views.summary import Summary
+from services.language.numbers import PLAIN
+from services.policy.installed import current_policy
+from services.tables.report import facts
+from ui.cli.commands.loan_options import given, pass_over_sizing
+from ui.cli.commands.pdf import write_pdf
+from ui.cli.options import Options
+from ui.cli.output import remark, show
+
+
+def _pass_over_idle(options: Options, quote: Quote) -> None:
+    """A request carries every option, so here are those that it can carry to no purpose."""
+    request = quote.request
+    pass_over_sizing(options, quote.offer.terms)
+    if not (options.pdf or options.save):
+        kept = ("name", "officer", "approver", "exception_reason", "override_reason")
+        idle = kept[:-1] if request.factors and request.grade else kept
+        options.pass_over("it is only printed by --pdf and kept by --save", *idle)
+    if not request.factors:
+        options.pass_over("without --factor there is no rating to override", "override_reason")
+    if request.income is None:
+        options.pass_over("affordability is tested only with --income", "other_payments")
+    if request.repayment not in (None, quote.offer.terms.repayment):
+        options.pass_over("a credit line is repaid at its end", "repayment")
+
+
+def run(options: Options) -> None:
+    if options.internal and not options.pdf:
+        raise InputError("It chooses the sheet that --pdf writes, so give --pdf too.", "internal")
+    policy, asked = current_policy(options.policy), given(options, tuple(field.name for field in fields(Request)))
+    rate = asked.pop("rate", {})
+    if "spread" in rate and not asked.get("floating", policy.product(asked.get("product")).usual.floating):
+        rate = {"rate": rate["spread"]}  # a fixed rate has no index, so a script's sign is only a sign
+    quote = make_quote(Request(**asked | rate), policy, date.today())
+    if options.pdf and (quote.is_unlawful or (quote.decision is Decision.DECLINE and not options.internal)):
+        remark(["No PDF was written: a loan outside policy has no offer to print."])
+    elif options.pdf:
+        remark(write_pdf(quote_sheet(quote, internal=options.internal), options.pdf))
+    if options.pdf and not options.internal and quote.lacks_reason:
+        remark(["Warning: this is an exception. It cannot be saved as offered until --exception-reason is given."])
+    if options.save:
+        is_offered = (
+            options.pdf and not options.internal and quote.decision is not Decision.DECLINE and not quote.lacks_reason
+        )
+        remark([f"Saved {quote.reference} as {save(quote, Status.OFFERED if is_offered else Status.DRAFT).status}."])
+    summary, result = Summary(quote, PLAIN), quote_json(quote)
+    lines = [summary.verdict, *result["warnings"]]
+    said = {line.rstrip(".") for line in lines}
+    verdict = "\n".join([*dict.fromkeys(lines), *(line for line in summary.notices() if line.rstrip(".") not in said)])
+    _pass_over_idle(options, quote)
+    figures = [facts("Pricing", summary.pricing()), facts("Terms", summary.terms())]
+    show(
+        options.json,
+        result | ({"id": quote.reference} if options.save else {}),
+        verdict,
+        *(figures if quote.has_rate else []),
+    )

@@ -1,0 +1,68 @@
+"""Flags of the commands that fit and use models."""
+
+from pathlib import Path
+
+from ui.cli.flags.arguments import Commands, add_outputs, add_table, command, months, names, share
+
+
+def add_commands(commands: Commands) -> None:
+    fits = commands.add_parser("fit", help="Fit a model.").add_subparsers(
+        title="models", metavar="MODEL", required=True
+    )
+    _add_scorecard(fits)
+
+    parser = command(fits, "curves", "Default and prepayment curves from loans' lives.", "fit_curves:run")
+    add_table(parser, "HISTORY", "a row for each loan")
+    parser.add_argument("--months", metavar="COLUMN", help="months on book")
+    parser.add_argument("--outcome", metavar="COLUMN", help="default or prepaid; anything else is censored")
+    parser.add_argument("--by", default="", metavar="COLUMN", help="a grade or product")
+    add_outputs(parser, adopts=True)
+
+    parser = command(fits, "migration", "Import a rating migration matrix.", "fit_migration:run")
+    add_table(parser, "MATRIX", "from, a column for each rating, D, and optionally NR")
+    add_outputs(parser, adopts=True)
+
+    parser = command(fits, "takeup", "Take-up models from past offers.", "fit_takeup:run")
+    add_table(parser, "OFFERS", "a row for each offer")
+    parser.add_argument("--target", metavar="COLUMN", help="1 = accepted")
+    parser.add_argument("--price", metavar="COLUMN", help="the yearly rate offered")
+    parser.add_argument("--by", default="", metavar="COLUMN", help="the segment")
+    parser.add_argument("--features", type=names, metavar="A,B", help="include the risk grade")
+    parser.add_argument("--allow-protected", action="store_true", help="use sex, age and the like")
+    parser.add_argument(
+        "--model",
+        dest="adopt",
+        choices=("segments", "joint", "interactions", "network"),
+        help="for --out; default: the best",
+    )
+    add_outputs(parser, adopts=True)
+
+    parser = command(fits, "copula", "The copula of the grades' yearly losses.", "fit_copula:run")
+    add_table(parser, "LOSS_RATES", "a row a year and a column a grade")
+    add_outputs(parser, adopts=True)
+
+    parser = command(commands, "rate", "Rate borrowers with a policy's scorecard.", "rate:run")
+    add_table(parser, "BORROWERS", "a column for each factor")
+    parser.add_argument("--out", type=Path, required=True, metavar="RESULT", help=".csv or .xlsx")
+    parser.add_argument("--product", help="whose scorecard; default: the first")
+
+
+def _add_scorecard(fits: Commands) -> None:
+    parser = command(fits, "scorecard", "Fit a scorecard on past borrowers.", "fit_scorecard:run")
+    add_table(parser, "HISTORY", "the outcome and the factors")
+    add = parser.add_argument
+    add("--target", metavar="COLUMN", help="1 = defaulted")
+    add("--bad-value", metavar="VALUE", help="the target's value for a default, if not 1")
+    add("--factors", type=names, metavar="A,B", help="default: every other column")
+    add("--exclude", type=names, metavar="A,B")
+    add("--qualitative", type=names, metavar="A,B", help="besides the text factors")
+    add("--long-run-rate", type=share, help="default: the file's own")
+    add("--window", type=months, metavar="MONTHS", help="over which a default counted; default 12")
+    add("--coding", choices=("binned", "monotone", "linear"))
+    add("--capping", choices=("quantile", "three_sd"))
+    add("--folds", type=int)
+    add("--max-grade-share", type=share, help="default 25")
+    add("--drop-incomplete", action="store_true")
+    add("--published-curve", action="store_true", help="in place of calibration")
+    add("--allow-protected", action="store_true", help="use sex, age and the like, which the law may forbid")
+    add_outputs(parser, adopts=True)

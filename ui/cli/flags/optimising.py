@@ -1,0 +1,43 @@
+"""Flags of the commands that optimise."""
+
+from pathlib import Path
+
+from domain.portfolio.measures import Measure
+from ui.cli.flags.arguments import Commands, add_outputs, add_table, command, one_of, real, share
+
+
+def add_commands(commands: Commands) -> None:
+    parser = command(commands, "ratecard", "The most profitable rate for each segment.", "ratecard:run")
+    add_table(parser, "SEGMENTS", "a tape with applicants")
+    parser.add_argument("--loans", type=real, metavar="N", help="at least this many expected loans")
+    parser.add_argument("--amount-lent", type=real, metavar="X", help="or at least this much lent")
+    parser.add_argument("--tick", type=share, help="default: the policy's")
+    parser.add_argument("--rising", action="store_true", help="within a product, rates rise with risk")
+    add_outputs(parser)
+
+    parser = command(commands, "select", "Which applications to grant, and at what rates.", "select:run")
+    add_table(parser, "CANDIDATES", "a tape")
+    parser.add_argument("--scenarios", type=Path, metavar="FILE", help="default: the policy's, with its limits")
+    parser.add_argument("--book-amount", type=real)
+    parser.add_argument("--measure", **one_of(Measure))
+    for name in ("confidence", "marginal-limit", "portfolio-limit", "standalone-limit", "tick"):
+        parser.add_argument(f"--{name}", type=share)
+    parser.add_argument("--time-limit", type=real, metavar="SECONDS", help="default 60")
+    parser.add_argument("--thorough", action="store_true", help="use all that time to narrow the gap")
+    add_outputs(parser)
+
+    parser = command(commands, "allocate", "The mix of loan classes that keeps the capital ratio safe.", "allocate:run")
+    add_table(parser, "ASSETS", "id, rate, risk_weight, rating, years, recovery")
+    add = parser.add_argument
+    for name in ("investable", "other-assets", "liabilities"):
+        add(f"--{name}", type=real, required=True)
+    add("--ratio", type=share, help="default: the policy's minimum and buffers")
+    add("--confidence", type=share, help="default 95")
+    add("--factor", metavar="truncated|gaussian|any_distribution|NUMBER")
+    for name in ("correlations", "migration", "curves"):
+        add(f"--{name}", type=Path, metavar="FILE", help="default: the policy's")
+    add("--max-share", type=share)
+    add("--worst-path-ratio", type=share)
+    add("--objective", choices=("yield", "expected_return"))
+    add("--tighten", action="store_true", help="give the plan that also passes the simulation")
+    add_outputs(parser)
