@@ -12,16 +12,20 @@ _MOST_STEPS = 60
 
 @dataclass(frozen=True)
 class Logit:
+    """A fitted logistic regression. Coefficients are in log-odds of an outcome of 1."""
+
     coefficients: Array  # the intercept first
     covariance: Array
     log_likelihood: float
 
     @property
     def errors(self) -> Array:
+        """The standard error of each coefficient."""
         return np.sqrt(np.abs(np.diag(self.covariance)))
 
     @property
     def p_values(self) -> Array:
+        """Of a two-sided Wald test that each coefficient is 0."""
         return 2 * ndtr(-np.abs(self.coefficients) / np.maximum(self.errors, 1e-300))
 
 
@@ -30,6 +34,7 @@ def with_intercept(columns: Array) -> Array:
 
 
 def log_loss(log_odds: Array, outcome: Array) -> float:
+    """The mean negative log-likelihood of 0 or 1 outcomes, in nats. Lower is better."""
     return float(np.mean(np.logaddexp(0, log_odds) - outcome * log_odds))
 
 

@@ -10,6 +10,8 @@ class CancelledError(Exception):
 
 @dataclass(frozen=True)
 class Progress:
+    """Handed to slow work, whose `step` raises CancelledError once it is cancelled. By default it does nothing."""
+
     on_step: Callable[[float, str], None] = lambda _share, _stage: None
     is_cancelled: Callable[[], bool] = lambda: False
 

@@ -34,9 +34,11 @@ def ndtri(p: Array | float) -> Array:
 
 
 def expit(x: Array | float) -> Array:
+    """Log-odds to a probability, without overflow."""
     return np.exp(-np.logaddexp(0, -x))
 
 
 def logit(p: Array) -> Array:
+    """A probability to log-odds: -inf at 0 and inf at 1, without a warning."""
     with np.errstate(divide="ignore"):
         return np.log(p) - np.log1p(-p)

@@ -11,6 +11,7 @@ CURVES = ("linear", "exponential", "logit")
 
 
 def take_up(curve: str, a: float, b: float, rate: Array) -> Array:
+    """The chance, 0 to 1, at each rate. Linear: (a - b r) / a. Exponential: exp(-b r). Any other: expit(a - b r)."""
     if curve == "linear":
         return np.clip((a - b * rate) / a, 0, 1)
     return np.minimum(np.exp(-b * rate), 1) if curve == "exponential" else expit(a - b * rate)

@@ -18,12 +18,16 @@ _MOST_ROWS = 10_000  # for averages and their errors, which more rows would not 
 
 @dataclass(frozen=True)
 class Estimate:
+    """A fitted figure and its standard error, in the same unit."""
+
     value: float
     error: float  # one standard error
 
 
 @dataclass(frozen=True)
 class FittedDemand:
+    """A take-up model with its uncertainty. A `design` is (offers, columns), and `rate` is (offers,) in fractions."""
+
     demand: Demand
     covariance: Array  # of the parameters, in the order of Demand.sensitivities
 
@@ -31,6 +35,7 @@ class FittedDemand:
         return float(np.sqrt(max(gradient @ self.covariance @ gradient, 0)))
 
     def mean_slope(self, design: Array, rate: Array) -> Estimate:
+        """The mean fall in log-odds for each unit of rate: positive where dearer sells less."""
         rows, step = thinned(len(rate)), 1e-5
         below, above = (
             self.demand.sensitivities(design[rows], rate[rows] + side).mean(axis=0) for side in (-step, step)
@@ -53,6 +58,7 @@ class FittedDemand:
 
 
 def thinned(count: int, most: int = _MOST_ROWS) -> Array:
+    """Up to `most` distinct positions under `count`, shuffled the same way on every run."""
     return np.random.default_rng(0).permutation(count)[:most]
 
 

@@ -20,6 +20,8 @@ _TOLERANCE, _MOST_ROUNDS = 1e-7, 200
 
 
 class Shape(StrEnum):
+    """What is assumed of the distribution of year-end values, which sets the safety factor for a confidence."""
+
     TRUNCATED = "truncated"
     GAUSSIAN = "gaussian"
     ANY = "any_distribution"

@@ -48,6 +48,11 @@ class Application:
 
 @dataclass(frozen=True)
 class Outcome:
+    """One option for each application, checked on every scenario. Profit and risks are money; a loss is positive.
+
+    `marginals` and `over_marginal` have an entry for each application.
+    """
+
     choice: tuple[int, ...]
     profit: float
     risk: float
@@ -64,6 +69,12 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Pipeline:
+    """Applications beside the book, over shared scenarios.
+
+    `book_losses` (money) and `weights` (summing to 1) are (scenarios,). `portfolio_share` limits the risk of the whole,
+    as a fraction of the book plus what is granted; None is no limit.
+    """
+
     applications: Sequence[Application]
     book_losses: Array
     weights: Array

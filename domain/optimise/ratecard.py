@@ -23,6 +23,8 @@ _SECONDS = 60
 
 @dataclass(frozen=True)
 class Card:
+    """A rate for each segment, with the totals that it gives. `is_proved` is False if a better card may exist."""
+
     ticks: Array  # a column of the tables for each segment
     profit: float
     volume: float
@@ -39,6 +41,11 @@ def _best_from(values: Array) -> Array:
 
 
 class RateCards:
+    """Finds the best cards over tables of profit and volume, keeping each chain's rates in order.
+
+    Ask `at_price` first whether they can be put in order: the other methods assume so.
+    """
+
     def __init__(self, profit: Array, volume: Array, chains: Sequence[Chain] = ()) -> None:
         """Both tables are segments x ticks. Profit is -inf outside each segment's unbroken range of ticks."""
         self._profit, self._volume, self._chains = profit, volume, chains
@@ -103,6 +110,7 @@ class RateCards:
         return card, small.volume < card.volume < large.volume
 
     def frontier(self, points: int, progress: Progress = SILENT) -> list[Card]:
+        """Cards by rising volume, from the most profitable to the largest: those two, and more up to `points`."""
         cards = [self._at(0), self.largest()]
         if cards[1].volume <= cards[0].volume:
             return cards[:1]

@@ -24,11 +24,14 @@ _MOST_ROUNDS = 40
 
 @dataclass(frozen=True)
 class Selection:
+    """The best feasible choice found, or None, and a bound on the profit of any."""
+
     best: Outcome | None
     bound: float  # no feasible choice earns more; -inf if there is none
 
     @property
     def is_proved(self) -> bool:
+        """Whether nothing can earn more or, with no `best`, whether nothing is feasible."""
         return self.bound <= (-np.inf if self.best is None else self.best.profit + 1e-8 * abs(self.best.profit))
 
 

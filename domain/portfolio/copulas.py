@@ -14,6 +14,8 @@ RANGES = {"clayton": (1e-4, 40.0), "gumbel": (1.0, 25.0), "frank": (1e-4, 35.0),
 
 @dataclass(frozen=True)
 class Copula:
+    """A family named in RANGES with its parameter. A higher `theta` is stronger dependence."""
+
     family: str
     theta: float
     log_likelihood: float = 0.0
@@ -75,6 +77,7 @@ def fit_copulas(history: Array) -> list[Copula]:
 
 
 def sample(copula: Copula, count: int, size: int, seed: int) -> Array:
+    """Joint uniforms, (count, size), the same for the same seed."""
     draw, theta = np.random.default_rng(seed), copula.theta
     shocks = draw.exponential(size=(count, size))
     if copula.family == "gumbel":

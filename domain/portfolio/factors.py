@@ -13,12 +13,15 @@ MOST_CORRELATION = 0.95
 
 @dataclass(frozen=True)
 class Factors:
+    """Scenarios of the economy. `weights` is (scenarios,) and sums to 1; `variances` is (sectors,)."""
+
     values: Array  # scenarios x sectors: the shared part of a borrower's latent normal; low is bad
     variances: Array  # of each sector's
     weights: Array
 
 
 def check_correlations(matrix: Array, what: str = "correlation matrix") -> None:
+    """Raises InputError, calling the matrix `what`, unless it is symmetric, within ±1 and positive semi-definite."""
     if not np.allclose(matrix, matrix.T, atol=1e-9):
         raise InputError(f"The {what} is not valid: it must be the same on both sides of its diagonal.")
     if np.abs(matrix).max() > 1 + 1e-9 or np.linalg.eigvalsh(matrix).min() < -1e-9:
@@ -28,6 +31,7 @@ def check_correlations(matrix: Array, what: str = "correlation matrix") -> None:
 
 
 def check_sector_matrix(matrix: Array) -> None:
+    """As `check_correlations`. The diagonal, for two borrowers in one sector, must be 0 to MOST_CORRELATION."""
     if not np.all((np.diag(matrix) >= 0) & (np.diag(matrix) <= MOST_CORRELATION + 1e-9)):
         raise InputError(
             f"The correlation of two borrowers in one sector must be from 0 to {MOST_CORRELATION:.0%}.", "correlation"
@@ -36,6 +40,7 @@ def check_sector_matrix(matrix: Array) -> None:
 
 
 def square_root(matrix: Array) -> Array:
+    """R with R @ R.T equal to the symmetric matrix, largest component first. Negative eigenvalues count as 0."""
     values, vectors = np.linalg.eigh(matrix)
     return (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1]
 
@@ -66,4 +71,5 @@ def chance_given(threshold: Array | float, factor: Array, variance: float) -> Ar
 
 
 def threshold_of(pd: Array) -> Array:
+    """The standard normal under which a borrower with this PD, a fraction, defaults. It is kept within ±9."""
     return np.clip(ndtri(pd), -9, 9)

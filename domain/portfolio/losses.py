@@ -15,4 +15,5 @@ def loss_table(loans: Loans, rate: PerLoan) -> Curves:
 
 
 def cumulative_pd(loans: Loans) -> Curves:
+    """The chance of default by each period's end, (loans, periods), as a fraction and with no prepayment."""
     return 1 - np.cumprod(1 - loans.default * loans.plan.running, axis=1)

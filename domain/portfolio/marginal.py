@@ -65,6 +65,11 @@ class Caps:
 
 
 class MarginalRisk:
+    """The risks of one loan added to the book, in money, with a loss positive.
+
+    `chances` is (periods + 1, terms), as `SectorTail.chances` gives it.
+    """
+
     def __init__(self, book_tail: BookTail, chances: Array, gauge: Gauge) -> None:
         self._book, self._chances, self._gauge = book_tail, chances, gauge
 

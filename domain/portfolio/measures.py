@@ -11,6 +11,8 @@ MASS_SLACK = 1e-12  # 1 - 0.9 is just under a tenth
 
 
 class Measure(StrEnum):
+    """VaR is the loss at the edge of the tail, and CVaR the mean loss within it."""
+
     CVAR = "cvar"
     VAR = "var"
 

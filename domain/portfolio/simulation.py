@@ -20,6 +20,8 @@ _BAND = 1.25  # borrowers whose PDs are within this ratio are drawn together
 
 @dataclass(frozen=True)
 class Obligors:
+    """Who owes each loan. A borrower's loans share one latent normal. `sector` is a position, and `pd` a fraction."""
+
     borrower: PerLoan  # numbered from 0; a borrower's loans share a sector
     sector: PerLoan
     pd: PerLoan  # over the horizon
@@ -103,6 +105,10 @@ class Lives:
 
 
 def lifetime_losses(book: Obligors, lives: Lives, factors: Factors, seed: int, progress: Progress = SILENT) -> Array:
+    """The book's loss in each scenario, (scenarios,), net of the margin earned, so that a gain is negative.
+
+    `book.pd` is over each loan's whole life.
+    """
     ladder = 20.0 * lives.loan + threshold_of(lives.cumulative_pd)  # one rising line through all loans
 
     def loss(loan: Array, latent: Array) -> Array:

@@ -13,6 +13,8 @@ from domain.progress import SILENT, Progress
 
 @dataclass(frozen=True)
 class Market:
+    """One-year chances of migration and yearly compounded zero rates, both as fractions."""
+
     matrix: Array  # ratings, best first, x (ratings, then default)
     zero_rates: Array  # ratings x years 1, 2, ...
 
@@ -25,6 +27,8 @@ class Market:
 
 @dataclass(frozen=True)
 class RatedLoan:
+    """A bullet loan of 1 with a yearly coupon. `rating` is a row of the matrix; coupon and recovery are fractions."""
+
     rating: int
     years: int
     coupon: float
@@ -33,6 +37,8 @@ class RatedLoan:
 
 @dataclass(frozen=True)
 class YearEnd:
+    """A loan's value a year from now for each unit lent, with that year's coupon: its moments and its worst case."""
+
     mean: float
     variance: float
     worst: float

@@ -17,6 +17,8 @@ _TELLING_DEFAULTS = 5  # with fewer expected, a grade's observed rate is noise
 
 @dataclass(frozen=True)
 class Aims:
+    """What a calibration must meet, all as fractions. `long_run` is the mean one-year PD to reach."""
+
     long_run: float
     tops: Array  # of each grade's PD band
     lowest_pd: float

@@ -55,12 +55,15 @@ class Coding:
 
 @dataclass(frozen=True)
 class Term:
+    """One factor of a scorecard: how an answer is coded, and what each coded unit is worth."""
+
     name: str
     coding: Coding
     coefficient: float  # log-odds of default taken off for each coded unit
 
     @property
     def best_effect(self) -> float:
+        """The least log-odds of default that any answer adds."""
         coding = self.coding
         codes = np.array(coding.evidence) if coding.evidence else coding.coded(np.array([coding.low, coding.high]))
         return float((-self.coefficient * codes).min())

@@ -21,6 +21,8 @@ _ERRORS_TO_OFFSET = 2.576  # significant at 1%
 
 @dataclass(frozen=True)
 class Method:
+    """The choices in fitting a scorecard. The `qualitative` factors get a logit of their own."""
+
     qualitative: frozenset[str] = frozenset()
     linear: bool = False
     strictly_monotone: bool = False  # else, where the data insist, a factor may turn once or offset another
@@ -31,6 +33,8 @@ class Method:
 
 @dataclass(frozen=True)
 class Screened:
+    """One factor tested alone. `dropped` is empty while it is kept."""
+
     name: str
     coding: Coding
     accuracy: float  # the accuracy ratio, 2 AUC - 1
@@ -40,6 +44,8 @@ class Screened:
 
 @dataclass(frozen=True)
 class Fold:
+    """How a scorecard did on one held-out part. `accuracy` is the accuracy ratio, as a fraction."""
+
     rows: int
     defaults: int
     accuracy: float
@@ -47,6 +53,8 @@ class Fold:
 
 
 class NoSignalError(InputError):
+    """Every factor failed screening, so there is nothing to fit."""
+
     def __init__(self) -> None:
         super().__init__("No factor tells defaults from the rest (accuracy ratio over 60%, or p under 0.05).")
 
@@ -89,6 +97,11 @@ def _positive_logit(columns: Array, outcome: Array, unless: float = np.inf) -> t
 def fit_blocks(
     values: Mapping[str, Array], outcome: Array, method: Method, progress: Progress = SILENT
 ) -> tuple[tuple[Block, ...], list[Screened]]:
+    """The weighted blocks, quantitative first, and every factor's screening, strongest first.
+
+    `values` has a column for each factor, as long as `outcome`, which is 1 for a default. Raises NoSignalError if no
+    factor passes.
+    """
     screened: list[Screened] = []
     for name, column in values.items():
         progress.step(len(screened) / len(values), "Fitting")

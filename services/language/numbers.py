@@ -57,10 +57,12 @@ class Written(NamedTuple):
 
 
 def currencies_in(text: str) -> set[str]:
+    """The currencies that the text names, with a common code and its sign counted as one: USD is $."""
     return {_SAME_CURRENCY.get(sign, sign) for sign in map(str.upper, _CURRENCY.findall(text))}
 
 
 def take_apart(text: str) -> Written | None:
+    """None unless the text is one well-formed number. A currency is ignored; brackets or a minus make it negative."""
     if len(text) > _LONGEST:
         return None
     text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'").replace("\u200b", "")

@@ -61,6 +61,7 @@ _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 
 
 def label(choice: object) -> str:
+    """A choice's entry in LABELS, or else its own text with a capital, and spaces for underscores."""
     text = str(choice)
     return LABELS.get(text, text[:1].upper() + text[1:].replace("_", " "))
 
@@ -71,10 +72,12 @@ def day_words(day: date) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """As in "1 loan" and "1,200 loans". Only for a noun whose plural adds an s."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def term_words(months: int) -> str:
+    """As in "18 months" and, for whole years, "24 months (2 years)"."""
     return counted(months, "month") + (f" ({counted(months // 12, 'year')})" if months and months % 12 == 0 else "")
 
 

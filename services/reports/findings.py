@@ -16,11 +16,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Work:
+    """What a use case runs under: the policy, how to write numbers, and where to report progress."""
+
     policy: Policy
     style: NumberStyle = PLAIN
     progress: Progress = SILENT
 
     def part(self, begin: float, end: float) -> "Work":
+        """For a stage that takes this stretch, within 0 to 1, of the progress."""
         return replace(self, progress=self.progress.part(begin, end))
 
     def money(self, amount: float) -> str:
@@ -29,6 +32,8 @@ class Work:
 
 
 class Section(NamedTuple):
+    """Tables and charts that are shown together, in order, under one title."""
+
     title: str
     parts: Sequence[Report | Plot]
 
@@ -42,6 +47,11 @@ class FollowUp(NamedTuple):
 
 @dataclass(frozen=True)
 class Findings:
+    """A use case's whole answer. `figures` are already text, and `data` is for programs.
+
+    Nothing is written to a policy until one of the `adoptions` is called, and that returns a changed copy.
+    """
+
     title: str
     headline: str
     figures: Sequence[tuple[str, str]] = ()  # caption and figure
@@ -64,9 +74,9 @@ class Findings:
         """With an account of how the file was read, and its bad rows."""
         from services.tables.table import problem_report
 
-        told = replace(self, notes=[*self.notes, *table.account()])
+        noted = replace(self, notes=[*self.notes, *table.account()])
         if not table.problems:
-            return told
+            return noted
         warning = f"{len(table.problems):,} bad row(s) were left out; the first is {min(table.problems.values())}"
         rows = Section("Bad rows", [problem_report(table.problems.values())])
-        return replace(told, warnings=[warning.rstrip(".") + ".", *self.warnings], sections=[*self.sections, rows])
+        return replace(noted, warnings=[warning.rstrip(".") + ".", *self.warnings], sections=[*self.sections, rows])

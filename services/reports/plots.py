@@ -9,6 +9,8 @@ from domain.arrays import Array
 
 @dataclass(frozen=True)
 class Trace:
+    """One series of a chart, with `x` and `y` of one length. An empty name keeps it out of the legend."""
+
     name: str
     x: Sequence[float] | Array
     y: Sequence[float] | Array
@@ -18,6 +20,8 @@ class Trace:
 
 @dataclass(frozen=True)
 class Plot:
+    """Traces on one pair of axes, in the units that the axes' titles give. A mark is a name and an x."""
+
     title: str
     x_title: str
     y_title: str

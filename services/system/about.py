@@ -9,6 +9,7 @@ import resources
 
 
 def own_version() -> str:
+    """RateDesk's version, from the installed package's metadata."""
     return version("ratedesk")
 
 

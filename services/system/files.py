@@ -13,6 +13,7 @@ from domain.errors import InputError
 
 
 def data_folder() -> Path:
+    """RATEDESK_HOME, or else the system's place for this user's data. It may not exist yet."""
     return Path(os.environ.get("RATEDESK_HOME") or user_data_path("RateDesk", appauthor=False))
 
 
@@ -39,6 +40,7 @@ def _cause(error: OSError) -> str:
 
 
 def read_bytes(path: Path, most: int) -> bytes:
+    """The whole file. Raises InputError if it cannot be read, or holds more than `most` bytes."""
     try:
         with path.open("rb") as file:
             too_large = os.fstat(file.fileno()).st_size > most
@@ -68,5 +70,6 @@ def replacing(path: Path, *, private: bool = False) -> Iterator[Path]:
 
 
 def write_bytes(path: Path, content: bytes, *, private: bool = False) -> None:
+    """Replaces the file whole, or leaves it and raises InputError. `private` keeps it from other users."""
     with replacing(path, private=private) as draft:
         draft.write_bytes(content)

@@ -78,6 +78,7 @@ def rectangle(rows: Sequence[list[Any]]) -> Array:
 
 
 def text_of(cell: object) -> str:
+    """A cell as trimmed text: 36.0 is "36", dates are ISO, and the apostrophe that guards a formula is dropped."""
     if isinstance(cell, str):
         # An apostrophe before a formula's first sign is how a CSV file keeps text as text.
         return (cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell).strip().strip("\u200b\ufeff")

@@ -11,6 +11,8 @@ from domain.errors import InputError, listed
 
 
 class Kind(StrEnum):
+    """What a column holds, which decides the units that its cells may carry and the one that they are read in."""
+
     TEXT = "text"
     NUMBER = "number"
     MONEY = "money"
@@ -21,6 +23,8 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True)
 class Column:
+    """A column that a use case reads by `name`. `low` and `high` are inclusive, in the unit of its kind."""
+
     name: str
     kind: Kind
     synonyms: str = ""  # separated by spaces, the likeliest first
@@ -33,6 +37,7 @@ class Column:
 
     @property
     def spellings(self) -> list[str]:
+        """Its name and then its synonyms, in the form in which headings are compared."""
         return [plain(name) for name in (self.name, *self.synonyms.split())]
 
 
@@ -73,6 +78,7 @@ _UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words}
 
 
 def words_of(heading: str) -> list[str]:
+    """A heading's words in lower case, without accents or punctuation. "%" counts as a word."""
     letters = "".join(sign for sign in unicodedata.normalize("NFKD", heading) if not unicodedata.combining(sign))
     return re.findall(r"%|[^\W_]+", letters.casefold())
 

@@ -12,11 +12,14 @@ _TEMPLATE_ROWS = 25
 
 @dataclass(frozen=True)
 class Intake:
+    """What a file field needs to describe, check and demonstrate one kind of file."""
+
     name: str
     needs: str  # one sentence
     columns: Sequence[Column]
     sample: Callable[[Policy], Report]
 
     def template(self, policy: Policy) -> Report:
+        """The sample's first rows, with a note that they are to be replaced."""
         columns = [replace(column, values=column.values[:_TEMPLATE_ROWS]) for column in self.sample(policy).columns]
         return Report(self.name, columns, [f"Note: these rows are synthetic; replace them. {self.needs}"])

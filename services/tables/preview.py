@@ -36,6 +36,7 @@ def _as_read(table: Table, column: Column) -> Series:
 
 
 def preview(source: Source, columns: Sequence[Column], options: ReadOptions) -> Preview:
+    """Reads the first rows only. An InputError is returned as `fault`, with whatever was found before it."""
     head, shown = source.head(_ROWS_READ), Preview()
     try:
         # Headings come first and alone, so that two columns of one name can still be told apart by hand.

@@ -87,12 +87,17 @@ def source_of(content: bytes, name: str, encoding: str | None = None, progress: 
 
 
 def open_source(path: Path, encoding: str | None = None, progress: Progress = SILENT) -> Source:
+    """The file's cells, before a sheet or headings are chosen. With no `encoding` it is detected."""
     return source_of(read_bytes(path, MAX_FILE_BYTES), path.name, encoding, progress)
 
 
 def read_table(
     path: Path, columns: Sequence[Column] = (), options: ReadOptions = AS_FOUND, progress: Progress = SILENT
 ) -> Table:
+    """The file's table, matched to `columns`. Raises InputError if it is unreadable, or lacks a needed column.
+
+    Bad cells are found later, as each column is read.
+    """
     content = read_bytes(path, MAX_FILE_BYTES)
     encoding = None if _is_workbook(content) else options.encoding
     return source_of(content, path.name, encoding, progress).full_table(columns, options)

@@ -15,6 +15,8 @@ from services.tables.cells import text_of
 
 @dataclass(frozen=True)
 class Series:
+    """One column of a report. `total` is given, not summed here, and None is no total."""
+
     heading: str
     values: Sequence[Any] | Array
     decimals: int | None = None  # shown, not stored; None for text, or for numbers as they come
@@ -26,6 +28,7 @@ class Series:
         return self.decimals is not None
 
     def shown(self, value: Any, style: NumberStyle) -> str:
+        """One value as text. None, NaN and infinity are blank."""
         if value is None or (isinstance(value, float) and not np.isfinite(value)):
             return ""
         if self.decimals is not None and isinstance(value, int | float | Decimal | np.number):
@@ -35,6 +38,8 @@ class Series:
 
 @dataclass(frozen=True)
 class Report:
+    """Columns of one length, under a title. Its `len` is the rows without the totals, so an empty one is false."""
+
     title: str
     columns: Sequence[Series]
     notes: Sequence[str] = ()
@@ -61,6 +66,7 @@ def facts(title: str, pairs: Sequence[tuple[str, Any]], notes: Sequence[str] = (
 
 
 def of_columns(title: str, **columns: Sequence[Any] | Array) -> Report:
+    """A report with the keywords as its headings, and no set decimals or totals."""
     return Report(title, [Series(heading, values) for heading, values in columns.items()])
 
 

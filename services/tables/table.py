@@ -44,6 +44,13 @@ class Problem(NamedTuple):
 
 
 class Table:
+    """Rows under headings. Each reading method gives an array with an entry for every row, bad rows included.
+
+    A bad cell does not raise: it is noted in `problems`, so call `usable` or `refuse_problems` after reading. A column
+    that could be read two ways raises AmbiguityError. A `name` is a `Column`'s, and a heading is the file's. Positions
+    count from 0, and `row_numbers` from 1 as in the file.
+    """
+
     def __init__(
         self, source: str, grid: Grid, layout: Layout, columns: Sequence[Column], options: ReadOptions
     ) -> None:
@@ -76,18 +83,22 @@ class Table:
         return name
 
     def position(self, heading: str) -> int:
+        """Of the column with this heading. Raises InputError if it cannot be found."""
         try:
             return find_heading(self.headings, heading)
         except InputError as error:
             raise self.error(str(error)) from None
 
     def heading(self, name: str) -> str:
+        """The file's heading for a column, or the name itself if the file has none."""
         return self.headings[self.positions[name]] if name in self.positions else name
 
     def cells(self, position: int) -> Array:
+        """One column as it stands in the file, unread."""
         return self._grid.cells[self._layout.rows, self._layout.columns[position]]
 
     def error(self, cause: str) -> InputError:
+        """An error that names the file, for the caller to raise."""
         return InputError(f"{self.source}: {cause}")
 
     def flag(self, bad: Array, name: str, cause: str | Array) -> None:
@@ -116,6 +127,7 @@ class Table:
         return [heading for place, heading in enumerate(self.headings) if place not in self.positions.values()]
 
     def require_needed(self) -> None:
+        """Raises InputError if a required column is absent, and so is any that can stand in for it."""
         needed = (column for column in self.columns.values() if column.required or column.needed_without)
         self.require(
             column.name + f" (or {column.needed_without})" * bool(column.needed_without)
@@ -124,6 +136,7 @@ class Table:
         )
 
     def require(self, names: Iterable[str]) -> None:
+        """Raises InputError unless each name has a column, or one value given for every row."""
         if missing := [name for name in names if name not in self]:
             raise self.error(
                 f"there is no column for {listed(missing, 'and')}. "
@@ -261,6 +274,7 @@ class Table:
         )
 
     def note(self, text: str) -> None:
+        """Adds a line to the `account`, once."""
         if text not in self.notes:
             self.notes.append(text)
 
@@ -305,11 +319,14 @@ class Table:
 
 
 def problem_report(problems: Iterable[Problem]) -> Report:
+    """The problems in the order of their rows. There must be at least one."""
     rows, columns, causes = zip(*sorted(problems), strict=True)
     return Report("Bad rows", [Series("Row", rows), Series("Column", columns), Series("Cause", causes)])
 
 
 class BadRowsError(InputError):
+    """Bad rows stopped the work. The message gives the first, and `problems` has them all."""
+
     def __init__(self, source: str, problems: list[Problem]) -> None:
         more = f" {len(problems) - 1:,} more row(s) have problems." if len(problems) > 1 else ""
         super().__init__(f"{source}, {str(problems[0]).rstrip('.')}.{more}")

@@ -25,6 +25,7 @@ def typed_table(name: str, rows: list[list[str]], columns: Sequence[Column], sty
 
 
 def as_typed(table: Table, columns: Sequence[Column], style: NumberStyle) -> list[list[str]]:
+    """The good rows as the texts that the user would type in `style`. Raises InputError past MOST_TYPED_ROWS."""
     if len(table) > MOST_TYPED_ROWS:
         raise table.error(f"it has more than {MOST_TYPED_ROWS:,} rows.")
     texts = [

@@ -25,6 +25,7 @@ _SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 
 
 def check_destination(path: Path) -> None:
+    """Raises InputError unless the name ends in .xlsx, .csv or .tsv. It does not touch the disk."""
     if path.suffix.lower() not in (".xlsx", *_SEPARATORS):
         raise InputError(f"Cannot write {path.name}: the name must end in .xlsx, .csv or .tsv.")
 

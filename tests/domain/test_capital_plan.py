@@ -16,20 +16,20 @@ def market(seed):
 @pytest.mark.parametrize("years", range(1, 6))
 @pytest.mark.parametrize("recovery", [0.3, 0.99])
 def test_the_recursion_equals_listing_every_path(years, recovery):
-    scenario_set, loan, paths = market(years), RatedLoan(1, years, 0.06, recovery), {}
+    ratings_market, loan, paths = market(years), RatedLoan(1, years, 0.06, recovery), {}
     for path in product(range(4), repeat=years):
         value, chance, discount, rating = 0, 1, 1, loan.rating
         for year, after in enumerate(path, start=1):
             if year > 1:
-                zeros, n = [0, *scenario_set.zero_rates[rating]], min(year - 1, 3)
+                zeros, n = [0, *ratings_market.zero_rates[rating]], min(year - 1, 3)
                 discount /= (1 + zeros[n]) ** n / (1 + zeros[n - 1]) ** (n - 1)
-            chance, rating = chance * scenario_set.matrix[rating, after], after
+            chance, rating = chance * ratings_market.matrix[rating, after], after
             value += discount * (recovery if after == 3 else 0.06 + (year == years))
             if after == 3:
                 break
         paths[path[:year]] = value, chance
     values, chances = np.array(list(paths.values())).T
-    found = year_end(loan, scenario_set)
+    found = year_end(loan, ratings_market)
     assert (found.mean, found.variance, found.worst) == pytest.approx(
         (chances @ values, chances @ (values - chances @ values) ** 2, values.min())
     )

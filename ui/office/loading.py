@@ -11,6 +11,7 @@ def _import_services(_: object) -> None:
 
 
 def office_page(name: str, workspace: Workspace) -> QWidget:
+    """Builds the page named "Book", "Optimise" or "Models", once its libraries have loaded."""
     wait_for(QApplication.activeWindow(), "Opening", _import_services)
     from ui.office import book, models, optimise
 

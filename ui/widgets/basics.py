@@ -64,6 +64,7 @@ def notice(role: str) -> Label:
 def button(
     text: str, action: Callable[[], object], meaning: str = "", *, keys: str = "", role: str = ""
 ) -> QPushButton:
+    """Calls `action` with no arguments. `meaning` is the tooltip, `keys` a shortcut, and `role` a theme style."""
     pressed = QPushButton(text)
     pressed.setProperty("role", role)
     pressed.setAutoDefault(False)
@@ -89,14 +90,17 @@ def _filled(box: _Box, items: tuple[Item, ...], spacing: int, margin: int) -> _B
 
 
 def row(*items: Item, spacing: int = 8, margin: int = 0) -> QHBoxLayout:
+    """Left to right. None is a stretch, and (item, n) gives the item a stretch of n. Sizes are in pixels."""
     return _filled(QHBoxLayout(), items, spacing, margin)
 
 
 def column(*items: Item, spacing: int = 8, margin: int = 0) -> QVBoxLayout:
+    """Top to bottom, with items as for `row`."""
     return _filled(QVBoxLayout(), items, spacing, margin)
 
 
 def panel(layout: QLayout, name: str = "plain") -> QFrame:
+    """A layout as a widget. `name` selects its style in the theme."""
     frame = QFrame()
     frame.setObjectName(name)
     frame.setLayout(layout)
@@ -104,10 +108,12 @@ def panel(layout: QLayout, name: str = "plain") -> QFrame:
 
 
 def card(layout: QLayout) -> QFrame:
+    """A panel in the theme's card style, which sets it off from the page."""
     return panel(layout, "card")
 
 
 def scrolling(layout: QLayout) -> QScrollArea:
+    """An area that fits the layout to its size, and scrolls where it cannot. Tab does not stop on the area itself."""
     area = QScrollArea()
     area.setWidgetResizable(True)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -117,6 +123,7 @@ def scrolling(layout: QLayout) -> QScrollArea:
 
 
 def clear(layout: QLayout) -> None:
+    """Empties the layout and those inside it. The widgets are hidden now, and deleted by the event loop."""
     while item := layout.takeAt(0):
         if widget := item.widget():
             widget.hide()
@@ -126,6 +133,8 @@ def clear(layout: QLayout) -> None:
 
 
 def fold(title: str, body: QWidget) -> QPushButton:
+    """Hides `body`, and returns the link that shows and hides it. The caller lays out both."""
+
     def toggle() -> None:
         body.setHidden(not body.isHidden())
         switch.setText(f"{'+' if body.isHidden() else '−'}  {title}")
@@ -136,6 +145,8 @@ def fold(title: str, body: QWidget) -> QPushButton:
 
 
 class Tile(QWidget):
+    """A figure over its caption, with `meaning` as the tooltip of both."""
+
     def __init__(self, meaning: str, role: str = "figure") -> None:
         super().__init__()
         self.figure, self.caption = Label("", role, meaning, wrap=False), Label("", "muted", meaning, wrap=False)

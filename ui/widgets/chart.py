@@ -53,6 +53,8 @@ class _Axis(pg.AxisItem):
 
 
 class Chart(QWidget):
+    """A plot that cannot be panned or zoomed. `on_paper` takes the colours for print, whatever the window's theme."""
+
     picked = Signal(int, int)  # the trace and the point nearest to a click
 
     def __init__(self, style: NumberStyle, plot: Plot | None = None, *, on_paper: bool = False) -> None:
@@ -131,6 +133,7 @@ class Chart(QWidget):
         super().changeEvent(event)
 
     def nearest(self, position: QPointF) -> tuple[int, int] | None:
+        """The trace and the point nearest to a position in the scene; None outside the axes, or with no points."""
         view = self.area.vb
         if self.shown is None or not view.sceneBoundingRect().contains(position):
             return None

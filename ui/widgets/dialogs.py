@@ -31,10 +31,12 @@ def _box(parent: QWidget | None, text: str) -> QMessageBox:
 
 
 def tell(parent: QWidget | None, text: str) -> None:
+    """Shows a message, and waits until it is dismissed."""
     _box(parent, text).exec()
 
 
 def confirm(parent: QWidget | None, text: str, action: str) -> bool:
+    """Waits, and is True only if the button captioned `action` was pressed. Cancel is the default."""
     box = _box(parent, text)
     go_on = box.addButton(action, QMessageBox.ButtonRole.AcceptRole)
     box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
@@ -43,6 +45,7 @@ def confirm(parent: QWidget | None, text: str, action: str) -> bool:
 
 
 def ask(parent: QWidget, question: str) -> str | None:
+    """Waits for a line of text, which may be empty. None if cancelled."""
     answer, is_given = QInputDialog.getText(parent, "RateDesk", tip(question))
     return answer if is_given else None
 
@@ -59,6 +62,7 @@ def showing_errors(parent: QWidget) -> Iterator[None]:
 
 
 def choose_file(parent: QWidget, title: str, kinds: str) -> Path | None:
+    """An existing file, or None if cancelled. `kinds` is a Qt name filter, to which all files are added."""
     name, _ = QFileDialog.getOpenFileName(parent, title, "", f"{kinds};;All files (*)")
     return Path(name) if name else None
 
@@ -89,6 +93,7 @@ def save_as(parent: QWidget, suggestion: str, kinds: str, write: Callable[[Path]
 
 
 def save_reports(parent: QWidget, name: str, reports: Sequence[Report], kinds: str = SPREADSHEET) -> Path | None:
+    """Asks where, suggesting `name`.xlsx, and writes in a worker. Returns the path, or None if nothing was saved."""
     return save_as(
         parent, f"{name}.xlsx", kinds, lambda path: wait_for(parent, "Writing", partial(write_reports, path, reports))
     )

@@ -22,6 +22,8 @@ class MissingError(InputError):
 
 
 class Field(QWidget):
+    """A caption, an editor, and a line for its fault. `caption_width` is in pixels, and 0 hides the caption."""
+
     changed = Signal()
 
     def __init__(self, caption: str, editor: QWidget, meaning: str, caption_width: int) -> None:
@@ -39,6 +41,7 @@ class Field(QWidget):
         editor.setToolTip(tip(meaning))
 
     def value(self) -> Any:
+        """What the field means. Raises InputError if it cannot be read, or is needed and empty."""
         raise NotImplementedError
 
     def typed(self) -> Any:
@@ -46,9 +49,11 @@ class Field(QWidget):
         return self.value()
 
     def put(self, typed: Any) -> None:
+        """Sets what stands in the field, in the form that `typed` gives."""
         raise NotImplementedError
 
     def mark(self, message: str) -> None:
+        """Shows a fault under the field. An empty message clears it."""
         self.error.show_text(message)
         self._editor.setAccessibleDescription(message)
         restyle(self._editor, "invalid", bool(message))
@@ -88,6 +93,8 @@ class Entry(Field):
 
 
 class Paragraph(Field):
+    """Several lines of plain text, whose value is "" when empty. Tab leaves the field."""
+
     def __init__(self, caption: str, meaning: str = "", *, caption_width: int = CAPTION_WIDTH) -> None:
         self.editor = QPlainTextEdit()
         super().__init__(caption, self.editor, meaning, caption_width)
@@ -103,6 +110,8 @@ class Paragraph(Field):
 
 
 class Combo(QComboBox):
+    """A drop-down list that ignores the wheel, and does not widen to its longest item."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -116,10 +125,13 @@ class Combo(QComboBox):
 
 
 def labelled(choices: Iterable[Any]) -> dict[Any, str]:
+    """Each choice with its plain words, as `Choice` takes them."""
     return {choice: label(choice) for choice in choices}
 
 
 class Choice(Field):
+    """One of a list, given as texts or as values mapped to captions. Left blank, `value` raises MissingError."""
+
     def __init__(
         self,
         caption: str,
@@ -164,6 +176,8 @@ class Choice(Field):
 
 
 class Tick(Field):
+    """A check box that carries its own caption. Its value is a bool."""
+
     def __init__(self, caption: str, meaning: str = "", *, ticked: bool = False) -> None:
         self.editor = QCheckBox(caption)
         super().__init__(caption, self.editor, meaning, 0)
@@ -178,6 +192,8 @@ class Tick(Field):
 
 
 class Checklist(Field):
+    """Names to tick, with links for all and none. Its value is the ticked names, in the order offered."""
+
     def __init__(self, caption: str, meaning: str = "") -> None:
         self.editor = QListWidget()
         self.editor.setFixedHeight(150)
@@ -210,14 +226,17 @@ class Checklist(Field):
 
 
 def percent_entry(caption: str, style: NumberStyle, meaning: str = "", **looks: Any) -> Entry:
+    """Its value is a float in percent: 7.5 for "7.5%". `looks` are passed to `Entry`."""
     return Entry(caption, lambda text: float(style.read_percent(text)), meaning, **looks)
 
 
 def number_entry(caption: str, style: NumberStyle, meaning: str = "", **looks: Any) -> Entry:
+    """Its value is a float, read in `style`. `looks` are passed to `Entry`."""
     return Entry(caption, lambda text: float(style.read_number(text)), meaning, **looks)
 
 
 def count_entry(caption: str, style: NumberStyle, meaning: str = "", **looks: Any) -> Entry:
+    """Its value is an int, so "10k" is 10,000 and a fraction is a fault. `looks` are passed to `Entry`."""
     return Entry(caption, style.read_count, meaning, **looks)
 
 

@@ -32,5 +32,6 @@ def _stops(widget: QWidget | None) -> Iterator[QWidget]:
 
 
 def follow_layout(top: QWidget | None) -> None:
+    """Sets the tab order of what is now inside `top`. Call it again after adding widgets."""
     for earlier, later in pairwise(list(_stops(top))):
         QWidget.setTabOrder(earlier, later)

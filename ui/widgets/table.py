@@ -82,6 +82,8 @@ class ReportModel(QAbstractTableModel):
 
 
 class ReportView(QTableView):
+    """A read-only table whose columns are sized to their text, and share any width left over."""
+
     def __init__(self, style: NumberStyle, report: Report | None = None) -> None:
         super().__init__()
         self.rows = ReportModel(style)

@@ -14,6 +14,8 @@ _TALLEST_ROW = 32
 
 
 class Waterfall(QWidget):
+    """Each bar starts where the last ended, and a total's at 0. `rises_are_good` decides the colours."""
+
     def __init__(self, *, rises_are_good: bool) -> None:
         super().__init__()
         self._rises_are_good = rises_are_good
@@ -22,6 +24,7 @@ class Waterfall(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
     def show_steps(self, steps: Sequence[Step], shown: Callable[[float], str]) -> None:
+        """`shown` writes a step's value as its figure."""
         self.steps, self.figures = steps, [shown(step.value) for step in steps]
         self.setMinimumHeight(18 * len(steps))
         self.setAccessibleName(

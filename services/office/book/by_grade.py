@@ -85,6 +85,7 @@ def family_name(family: str) -> str:
 
 
 def copula_findings(table: Table, work: Work) -> Findings:
+    """Fits each copula family to a history of yearly losses by grade. Adopting stores the best in the policy."""
     history = read_history(table)
     copulas = fit_copulas(history.rates[:, history.varying])
     chosen = {"family": best_of(copulas).family, "theta": best_of(copulas).theta}

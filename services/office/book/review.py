@@ -35,6 +35,8 @@ NO_STRESS = Stress()
 
 @dataclass(frozen=True)
 class BookSettings:
+    """How the book is simulated. `confidence` is in percent; no `correlation` means the policy's sectors."""
+
     correlation: float | None = None  # percent; puts every borrower in one sector
     confidence: float = 99
     scenarios: int | None = None
@@ -52,10 +54,15 @@ class BookSettings:
 
     @property
     def count(self) -> int:
+        """The scenarios to draw: as asked, or else at least 50,000 and enough for 50 in the tail."""
         return self.scenarios or max(50_000, round(50 / (1 - self.confidence / 100)))
 
 
 def book_findings(table: Table, history: Table | None, settings: BookSettings, stress: Stress, work: Work) -> Findings:
+    """Reviews a tape of loans over one year. Adopting writes its loss scenarios and capital into the policy.
+
+    `history` is the yearly losses by grade; with None, the model by grade is fitted on simulated years.
+    """
     policy, money, confidence, seed = work.policy, work.money, settings.confidence / 100, settings.seed
     matrix = (
         policy.portfolio.matrix(len(policy.sectors))

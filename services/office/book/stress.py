@@ -18,6 +18,11 @@ _SCENARIOS = 10_000
 
 @dataclass(frozen=True)
 class Stress:
+    """How much worse things get; the defaults change nothing.
+
+    `capital_held` is money. With None it is the policy's capital ratio on these loans' risk-weighted assets.
+    """
+
     pd_multiple: float = 1
     lgd_rise: float = 0  # points
     correlation_rise: float = 0  # points, for every pair of borrowers

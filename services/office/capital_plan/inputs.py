@@ -44,6 +44,8 @@ MOST_CLASSES = 300
 
 @dataclass(frozen=True)
 class PlanFiles:
+    """The tables of a capital plan. For one that is None, the policy's figures are used."""
+
     assets: Table
     migration: Table | None = None
     curves: Table | None = None

@@ -19,6 +19,12 @@ _MOST_FACTOR = 1000
 
 @dataclass(frozen=True)
 class PlanSettings:
+    """The balance sheet, in money, and what the plan must keep to. A figure out of range raises InputError.
+
+    `factor` is a safety factor in standard deviations, or the shape that gives one at `confidence`. None for
+    `max_share` or `worst_path_ratio` is no limit.
+    """
+
     investable: float
     other_assets: float
     liabilities: float

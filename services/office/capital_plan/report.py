@@ -20,6 +20,10 @@ _POOLS = "Each class migrates as one borrower, which overstates the risk of a po
 
 
 def plan_findings(files: PlanFiles, settings: PlanSettings, work: Work, *, tighten: bool = False) -> Findings:
+    """The best mix of classes, tested by simulation, or why there is none.
+
+    If the mix fails that test, a safer one is offered as the follow-up or, with `tighten`, returned in its place.
+    """
     planner = Planner(read_classes(files, work.policy), settings, work)
     notes = [_POOLS, *(line for table in vars(files).values() if table for line in table.account())]
     shares = None if _bounds_fault(planner, work) else planner.allocator.best(planner.factor)
@@ -31,7 +35,7 @@ def plan_findings(files: PlanFiles, settings: PlanSettings, work: Work, *, tight
         "Yield, %",
         [Trace("", _CONFIDENCES, yields := planner.yields(_CONFIDENCES)), Trace("", _CONFIDENCES, yields, "points", 0)],
     )
-    plan = replace(_told(planner, shares, planner.factor, curve, work), notes=notes)
+    plan = replace(_mix_findings(planner, shares, planner.factor, curve, work), notes=notes)
     if planner.is_safe(shares):
         return plan
     percent = work.style.percent
@@ -43,7 +47,7 @@ def plan_findings(files: PlanFiles, settings: PlanSettings, work: Work, *, tight
         return replace(
             plan, warnings=[f"{warning} No safety factor cures that; it needs more capital.", *plan.warnings]
         )
-    safer = _told(planner, found[1], found[0], curve, work)
+    safer = _mix_findings(planner, found[1], found[0], curve, work)
     safer = replace(
         safer, headline=f"Tightened to a safety factor of {work.style.number(found[0])}. {safer.headline}", notes=notes
     )
@@ -140,7 +144,7 @@ def _infeasible(planner: Planner, work: Work) -> Findings:
     )
 
 
-def _told(planner: Planner, shares: Array, factor: float, curve: Plot, work: Work) -> Findings:
+def _mix_findings(planner: Planner, shares: Array, factor: float, curve: Plot, work: Work) -> Findings:
     classes, bank, percent, invested = planner.classes, planner.bank, work.style.percent, planner.settings.investable
     worst, coupon, expected = (
         100 * float(bank.capital_ratio(shares, bank.worst)),

@@ -13,6 +13,10 @@ from services.tapes.valuation import extended
 
 
 def rate_table(table: Table, product: str | None, work: Work, *, for_workbook: bool = True) -> Findings:
+    """Adds each row's score, PD in percent, grade and reasons, by the product's scorecard. None is the first product.
+
+    A bad row is kept, with its error. A factor with no column raises InputError.
+    """
     card, values = scorecard_of(work.policy.product(product)), {}
     if absent := [
         term.name

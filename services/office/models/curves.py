@@ -57,6 +57,7 @@ def _estimate(table: Table, policy: Policy) -> tuple[dict[str, Incidence], Incid
 
 
 def curve_findings(table: Table, work: Work) -> Findings:
+    """Cumulative default and prepayment by month on book, in percent, for each group. A product can adopt them."""
     groups, overall = _estimate(table, work.policy)
     if places := places_of(work.policy, list(groups)):
         groups = {name: groups[name] for _, name in sorted(zip(places, groups, strict=True))}

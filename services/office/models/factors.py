@@ -68,7 +68,8 @@ class Factors:
         self.values.pop(heading, None)
         self.set_aside[heading] = why
 
-    def told(self) -> list[str]:
+    def cautions(self) -> list[str]:
+        """Which columns were left out and why, then the warnings."""
         reasons = dict.fromkeys(self.set_aside.values())
         named = {why: [heading for heading, its in self.set_aside.items() if its == why] for why in reasons}
         return [f"Left out {listed(headings, 'and')}: {why}." for why, headings in named.items()] + self.warnings

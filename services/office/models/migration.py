@@ -24,6 +24,10 @@ def row_labels(table: Table, name: str) -> list[str]:
 
 
 def read_migration(table: Table) -> Migration:
+    """The one-year matrix in percent, with any not-rated column shared out and each row scaled to 100.
+
+    It may be written in fractions. Any bad row, or rows and columns that do not match, raises InputError.
+    """
     labels = row_labels(table, "from")
     one_year = table.numbers("years") == 1 if "years" in table else np.ones(len(table), dtype=bool)
     rows = [row for row in np.flatnonzero(one_year) if plain(labels[row]) not in (*_DEFAULT, *_NOT_RATED)]
@@ -70,11 +74,13 @@ def read_migration(table: Table) -> Migration:
 
 
 def matrix_report(migration: Migration, title: str = "One-year moves, %") -> Report:
+    """The matrix in percent: a row for each rating moved from, and default last, as the column "D"."""
     columns = zip((*migration.ratings, "D"), zip(*migration.rows, strict=True), strict=True)
     return Report(title, [Series("From", migration.ratings), *(Series(name, values, 2) for name, values in columns)])
 
 
 def migration_findings(table: Table, work: Work) -> Findings:
+    """Reads a matrix and charts its cumulative PDs. Adopting also makes the product time its defaults by it."""
     migration = read_migration(table)
     cumulative = 100 * cumulative_default(migration.matrix, _YEARS_SHOWN)
     traces = [

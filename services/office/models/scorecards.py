@@ -23,6 +23,8 @@ FEWEST_DEFAULTS = 20
 
 @dataclass(frozen=True)
 class ScorecardSettings:
+    """Which columns to fit on, by heading, and how. `max_grade_share` is the percent of borrowers in one grade."""
+
     factors: tuple[str, ...] | None = None  # None: every other column
     exclude: tuple[str, ...] = ()
     qualitative: tuple[str, ...] = ()  # besides the text factors
@@ -57,6 +59,10 @@ class ScorecardFit:
 
 
 def fit_scorecard(table: Table, settings: ScorecardSettings, work: Work) -> ScorecardFit:
+    """Screens, fits, cross-validates and calibrates to the policy's master scale.
+
+    Raises InputError if the outcome cannot be fitted on, or no factor is left that predicts it.
+    """
     work.progress.step(0, "Reading")
     outcome = yes_or_no(table, "outcome", ("bad", "default", "defaulted"), ("good", "paid"), settings.bad_value)
     excluded = {table.headings[table.position(heading)] for heading in settings.exclude}
@@ -73,7 +79,7 @@ def fit_scorecard(table: Table, settings: ScorecardSettings, work: Work) -> Scor
         if _separates(values, outcome):
             factors.drop(name, "perfect separation of defaults from the rest, so it must record the outcome")
     if not factors.values:
-        raise table.error(" ".join(["no factor is left to fit on.", *factors.told()]))
+        raise table.error(" ".join(["no factor is left to fit on.", *factors.cautions()]))
     named = {table.headings[table.position(heading)] for heading in settings.qualitative}
     method = Method(
         qualitative=frozenset(
@@ -89,7 +95,7 @@ def fit_scorecard(table: Table, settings: ScorecardSettings, work: Work) -> Scor
         blocks, screened = fit_blocks(factors.values, outcome, method, work.progress.part(0.1, 0.25))
     except NoSignalError as error:
         raise table.error(
-            " ".join([*factors.told(), f"Of the rest: {error}" if factors.set_aside else str(error)])
+            " ".join([*factors.cautions(), f"Of the rest: {error}" if factors.set_aside else str(error)])
         ) from None
     scores = score(blocks, factors.values).score
     folds = validate(factors.values, outcome, method, settings.folds, work.progress.part(0.25, 0.9))

@@ -32,6 +32,8 @@ _RISK_WORDS = {"grade", "risk", "rating", "pd", "score", "fico"}
 
 @dataclass(frozen=True)
 class TakeUpSettings:
+    """The headings of the columns to use as features, and whether a protected characteristic may be one."""
+
     features: tuple[str, ...] = ()
     allow_protected: bool = False
 
@@ -96,7 +98,7 @@ def fit_take_up(table: Table, settings: TakeUpSettings, work: Work) -> TakeUpFit
     design = design_of(features, values, len(taken))
     if design.shape[1] > _MOST_COLUMNS:
         raise table.error(f"the features make {design.shape[1]} columns; at most {_MOST_COLUMNS} can be fitted.")
-    warnings = factors.told()
+    warnings = factors.cautions()
     if not any(_RISK_WORDS & set(words_of(name)) or name.lower().endswith("score") for name in values):
         warnings.append(
             "No risk grade is in the model. Riskier borrowers are charged more and accept differently, so "

@@ -31,6 +31,10 @@ def _is_weak(slope: Estimate) -> bool:
 
 
 def take_up_findings(table: Table, settings: TakeUpSettings, work: Work) -> Findings:
+    """Fits the models on past offers, and offers those with a sound slope for adoption, best held-out first.
+
+    If there is none, the findings are a failure.
+    """
     fit, number = fit_take_up(table, settings, work), work.style.number
     sound = sorted((model for model in fit.candidates if not model.refusal), key=lambda model: round(model.log_loss, 6))
     best = sound[0] if sound else fit.candidates[1]

@@ -19,6 +19,7 @@ from services.tables.table import Table
 
 
 def scorecard_findings(table: Table, settings: ScorecardSettings, work: Work) -> Findings:
+    """Fits a scorecard, and reports its held-out power and its calibration. Adopting gives it to a product."""
     fit, style = fit_scorecard(table, settings, work), work.style
     held_out = float(np.mean([fold.accuracy for fold in fit.folds]))
     mean_pd = 100 * float(fit.card.calibration.pd(fit.score).mean())
@@ -46,7 +47,7 @@ def scorecard_findings(table: Table, settings: ScorecardSettings, work: Work) ->
             Section("Grade tests", [_grade_tests(fit, work)]),
             Section("Bins", [_bins(fit, style)]),
         ],
-        [*weak, *_giveaways(fit), *fit.factors.told(), *_unmet(fit, mean_pd, work)],
+        [*weak, *_giveaways(fit), *fit.factors.cautions(), *_unmet(fit, mean_pd, work)],
         [f"Weights: {listed(weights, 'and')}.", *dropped],
         {
             "rows": rows,

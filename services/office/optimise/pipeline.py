@@ -10,7 +10,7 @@ from domain.optimise.pipeline import Application, Pipeline
 from domain.optimise.selection import select
 from domain.portfolio.losses import loss_table
 from domain.portfolio.measures import MASS_SLACK, Gauge
-from services.office.optimise.pipeline_report import Candidate, told
+from services.office.optimise.pipeline_report import Candidate, selection_findings
 from services.office.optimise.pipeline_scenarios import (
     PipelineScenarios,
     PipelineSettings,
@@ -38,11 +38,11 @@ def _first_breach(applicant: Applicant) -> Limit | None:
     return next((check.limit for check in checks if not check.holds), None)
 
 
-def _pose(
-    ladders: list[RateLadder], scenario_set: PipelineScenarios, gauge: Gauge, settings: PipelineSettings
+def _formulate(
+    ladders: list[RateLadder], scenarios: PipelineScenarios, gauge: Gauge, settings: PipelineSettings
 ) -> tuple[Pipeline, list[Candidate]]:
     applications, candidates = [], []
-    for ladder, periods, usual in zip(ladders, scenario_set.periods, scenario_set.limits, strict=True):
+    for ladder, periods, usual in zip(ladders, scenarios.periods, scenarios.limits, strict=True):
         amount, table = (
             float(ladder.applicant.plan.amount[0]),
             loss_table(ladder.applicant.valuer.loans, ladder.rates / 100),
@@ -51,49 +51,51 @@ def _pose(
             either(settings.marginal_limit, usual.marginal),
             either(settings.standalone_limit, usual.standalone),
         )
-        chances = np.bincount(periods, scenario_set.weights, table.shape[1])
+        chances = np.bincount(periods, scenarios.weights, table.shape[1])
         standalone = np.array([0 if alone is None else 100 * gauge.risk(loss, chances) / amount for loss in table])
-        bar = (
-            _first_breach(ladder.applicant) if scenario_set.follows_policy and not ladder.applicant.own_curve else None
-        )
+        bar = _first_breach(ladder.applicant) if scenarios.follows_policy and not ladder.applicant.own_curve else None
         options = np.flatnonzero((standalone <= (alone or 0) + 1e-9) & (not bar))
         cap = np.inf if marginal is None else marginal / 100 * amount
         applications.append(Application.of(amount, ladder.profit[options], table[options], periods, cap))
         candidates.append(Candidate(ladder, options, standalone, marginal, alone, bar))
-    share = either(settings.portfolio_limit, scenario_set.portfolio_limit)
+    share = either(settings.portfolio_limit, scenarios.portfolio_limit)
     return Pipeline(
         applications,
-        scenario_set.book_losses,
-        scenario_set.weights,
-        scenario_set.book_amount,
+        scenarios.book_losses,
+        scenarios.weights,
+        scenarios.book_amount,
         gauge,
         None if share is None else share / 100,
     ), candidates
 
 
-def pipeline_findings(table: Table, scenarios: Table | None, settings: PipelineSettings, work: Work) -> Findings:
+def pipeline_findings(table: Table, scenario_file: Table | None, settings: PipelineSettings, work: Work) -> Findings:
+    """The most profitable grants and rates within the risk limits, or the best so far if cancelled or out of time.
+
+    With no `scenario_file`, the policy's stored scenarios and limits are used.
+    """
     policy, begun = work.policy, monotonic()
     ladders = read_ladders(
         read_tape(table, policy), policy.rules.tick if settings.tick is None else settings.tick, work.part(0, 0.2)
     )
-    scenario_set = (
-        scenarios_from_file(scenarios, ladders, settings)
-        if scenarios
+    scenarios = (
+        scenarios_from_file(scenario_file, ladders, settings)
+        if scenario_file
         else scenarios_from_policy(table, ladders, settings, work)
     )
     gauge = Gauge(
         settings.measure or policy.portfolio.measure, (settings.confidence or policy.portfolio.confidence) / 100
     )
     in_tail = np.count_nonzero(
-        np.cumsum(scenario_set.weights[np.argsort(-scenario_set.book_losses)]) <= gauge.tail + MASS_SLACK
+        np.cumsum(scenarios.weights[np.argsort(-scenarios.book_losses)]) <= gauge.tail + MASS_SLACK
     )
-    if not in_tail and np.ptp(scenario_set.weights) == 0:
+    if not in_tail and np.ptp(scenarios.weights) == 0:
         raise InputError(
-            f"Too few scenarios for this confidence: of the {len(scenario_set.weights):,}, "
+            f"Too few scenarios for this confidence: of the {len(scenarios.weights):,}, "
             "not one lies wholly in the tail.",
             "confidence",
         )
-    pipeline, candidates = _pose(ladders, scenario_set, gauge, settings)
+    pipeline, candidates = _formulate(ladders, scenarios, gauge, settings)
 
     def should_stop() -> bool:
         spent = monotonic() - begun
@@ -106,4 +108,4 @@ def pipeline_findings(table: Table, scenarios: Table | None, settings: PipelineS
     warnings = (
         [f"Only {in_tail} scenario(s) lie in the tail, so the risks are noisy."] if in_tail < _FEW_IN_TAIL else []
     )
-    return told(pipeline, candidates, selection, warnings, work).with_reading(table)
+    return selection_findings(pipeline, candidates, selection, warnings, work).with_reading(table)

@@ -51,7 +51,7 @@ def _why_refused(candidate: Candidate, item: Application, best: Outcome, pipelin
     return "It takes another loan over its marginal limit" if added.over_marginal.any() else "The search stopped first"
 
 
-def told(
+def selection_findings(
     pipeline: Pipeline, candidates: list[Candidate], selection: Selection, warnings: list[str], work: Work
 ) -> Findings:
     style, nothing = work.style, pipeline.check([item.refusal for item in pipeline.applications])

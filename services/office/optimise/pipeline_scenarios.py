@@ -88,19 +88,19 @@ def scenarios_from_file(table: Table, ladders: list[RateLadder], settings: Pipel
     )
 
 
-def _luck(name: str, worst_first: Array) -> Array:
+def _own_shocks(name: str, worst_first: Array) -> Array:
     """Normals, spread evenly within each run of like scenarios, which takes out much of the noise of one draw each."""
     draw, count = np.random.default_rng(list(sha256(name.encode()).digest())), len(worst_first)
     slots = draw.permuted(np.tile(np.arange(_RUN), (count // _RUN + 1, 1)), axis=1).ravel()[:count]
-    luck = np.empty(count)
-    luck[worst_first] = ndtri((slots + draw.random(count)) / _RUN)
-    return luck
+    shocks = np.empty(count)
+    shocks[worst_first] = ndtri((slots + draw.random(count)) / _RUN)
+    return shocks
 
 
 def scenarios_from_policy(
     table: Table, ladders: list[RateLadder], settings: PipelineSettings, work: Work
 ) -> PipelineScenarios:
-    """Each borrower's own luck is seeded by their name, so neither another run nor another order changes it."""
+    """Each borrower's own shocks are seeded by their name, so neither another run nor another order changes them."""
     policy, scenarios = work.policy, work.policy.portfolio.scenarios
     if scenarios is None:
         raise InputError("The policy has no loss scenarios. Write them from the book, or give a file of scenarios.")
@@ -110,11 +110,11 @@ def scenarios_from_policy(
     names, worst_first = table.texts("borrower"), np.argsort(-losses, kind="stable")
     for ladder in ladders:
         name = policy.sectors[sector[ladder.row]]
-        place, luck = (
+        place, shocks = (
             scenarios.sectors.index(name),
-            _luck(names[ladder.row].casefold() or f"loan {ladder.name}", worst_first),
+            _own_shocks(names[ladder.row].casefold() or f"loan {ladder.name}", worst_first),
         )
-        latent = factors.values[:, place] + np.sqrt(1 - factors.variances[place]) * luck
+        latent = factors.values[:, place] + np.sqrt(1 - factors.variances[place]) * shocks
         periods.append(np.searchsorted(threshold_of(cumulative_pd(ladder.applicant.valuer.loans)[0]), latent))
         limits.append(limit_for(ladder.applicant, name))
     return PipelineScenarios(

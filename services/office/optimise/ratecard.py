@@ -24,6 +24,8 @@ FRONTIER_POINTS = 25
 
 @dataclass(frozen=True)
 class CardSettings:
+    """A least volume, as expected loans or as money lent but not both. `tick` is in points; None is the policy's."""
+
     loans: float | None = None
     amount_lent: float | None = None
     tick: float | None = None
@@ -37,6 +39,7 @@ class CardSettings:
 
     @property
     def target(self) -> float:
+        """In loans or in money, whichever was given; 0 for neither."""
         return self.loans or self.amount_lent or 0
 
 
@@ -198,17 +201,18 @@ class _Study:
 
 
 def rate_card_findings(table: Table, settings: CardSettings, work: Work) -> Findings:
+    """The most profitable rate for each segment. A target out of reach gives the largest card, as "infeasible"."""
     study = _Study(table, settings, work)
     card = study.cards.best(settings.target, work.progress.part(0.7, 1))
     if card is None:
         most = study.cards.largest()
         unit = "loans" if settings.amount_lent is None else "lent"
-        told = study.findings(
+        largest = study.findings(
             most,
             f"The target cannot be reached. The most is {work.style.number(most.volume)} {unit}, with the card shown.",
             "infeasible",
         )
-        return replace(told, data={**told.data, "reason": told.headline}).with_reading(table)
+        return replace(largest, data={**largest.data, "reason": largest.headline}).with_reading(table)
     headline = "The most profitable card" + (" that reaches the target." if settings.target else ".")
     if not card.is_proved:
         headline = "The best card found in the time; a slightly better one may exist."

@@ -35,6 +35,8 @@ class Chosen:
 
 
 class FileField(Field):
+    """Holds a file and the user's choices on how to read it. Its value is None if an optional file is left out."""
+
     def __init__(self, workspace: Workspace, intake: Intake, *, instead: str = "") -> None:
         """`instead` says what is used when there is no file; without it one is needed."""
         self._workspace, self._intake, self._instead = workspace, intake, instead
@@ -93,6 +95,7 @@ class FileField(Field):
             raise InputError("Cancelled.") from None
 
     def open(self, path: Path) -> None:
+        """Reads the file and asks how its columns are meant. The field changes only once that is accepted."""
         try:
             source = self._read(path, None)
         except InputError as error:
@@ -102,12 +105,14 @@ class FileField(Field):
         self._ask(path, source, recall(self._workspace, self._intake.name, headings))
 
     def review(self, question: AmbiguityError | None = None) -> None:
+        """Opens the dialog of columns again for the file held, with any question that reading it raised."""
         assert self._source is not None
         dialog = self._ask(self._path, self._source, self._options)
         if question is not None:
             dialog.ask(question)
 
     def is_named_in(self, error: InputError) -> bool:
+        """Whether the error is about this field's file."""
         return self._source is not None and str(error).startswith(self._source.name)
 
     def _ask(self, path: Path | None, source: Source, options: ReadOptions) -> ImportDialog:

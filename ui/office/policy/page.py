@@ -41,6 +41,8 @@ class InstallDialog(QDialog):
 
 
 class PolicyPage(QWidget):
+    """Shows, installs and restores the policy in force. The editor, `draft`, is None until its tab is first opened."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
