@@ -45,8 +45,10 @@ analysis = Analysis(
         # Without these, scipy gives wrong Sobol points and raises nothing.
         *collect_data_files("scipy.stats", includes=["_sobol_direction_numbers.npz"]),
     ],
-    # Modules that are loaded by name, which the analysis cannot follow.
-    hiddenimports=[f"ui.cli.commands.{path.stem}" for path in Path(SPECPATH, "ui/cli/commands").glob("[!_]*.py")],
+    # Commands and pages are loaded by name, which the analysis cannot follow.
+    hiddenimports=[
+        ".".join(path.relative_to(SPECPATH).with_suffix("").parts) for path in Path(SPECPATH, "ui").rglob("[!_]*.py")
+    ],
     excludes=["hypothesis", "matplotlib", "mypy", "odf", "openpyxl", "pytest", "sklearn", "tkinter", "xlwt"],
 )
 # This file would name the folder that the program was built in.

@@ -16,7 +16,7 @@ _SMALL = 30_000  # values: a few milliseconds
 def ndtr(x: Array) -> Array:
     """The standard normal distribution function."""
     if np.size(x) > _SMALL:
-        from scipy import special
+        from scipy import special  # noqa: PLC0415 - loads scipy
 
         return special.ndtr(x)
     return np.fromiter(map(erfc, np.ravel(x / -sqrt(2)).tolist()), float).reshape(np.shape(x)) / 2
@@ -25,7 +25,7 @@ def ndtr(x: Array) -> Array:
 def ndtri(p: Array | float) -> Array:
     """Its inverse, for `p` from 0 to 1."""
     if np.size(p) > _SMALL / 10:
-        from scipy import special
+        from scipy import special  # noqa: PLC0415 - loads scipy
 
         return special.ndtri(p)
     inverse = NormalDist().inv_cdf

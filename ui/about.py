@@ -2,13 +2,13 @@
 
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
+from services.system.about import licences, own_version
 from services.system.files import data_folder
 from ui.widgets.basics import Label, button, column, row
 
 
 def show_about(parent: QWidget) -> None:
-    from services.system.about import licences, own_version
-
+    """Opens the version, data folder and licences over `parent`, and returns at once."""
     dialog, text = QDialog(parent), QPlainTextEdit(readOnly=True, tabChangesFocus=True)
     dialog.setWindowTitle("About RateDesk")
     text.setPlainText(licences())

@@ -17,7 +17,7 @@ from domain.progress import CancelledError
 from services.policy.file import sample_policy
 from services.policy.installed import current_policy
 from services.system.log import log_error, log_unexpected
-from ui.launch import fail, missing_library
+from ui.failure import missing_library, tell_failure
 from ui.theme import apply_palette, apply_style_sheet
 from ui.widgets.dialogs import tell
 from ui.window import Window
@@ -44,11 +44,13 @@ def _check_display() -> None:
 
 
 def report_error(_kind: type[BaseException], error: BaseException, _trace: TracebackType | None) -> None:
+    """The exception hook: shows a refusal as it is, logs anything else, and lets the window carry on."""
     if not isinstance(error, CancelledError):
         tell(QApplication.activeWindow(), str(error) if isinstance(error, InputError) else log_unexpected(error))
 
 
 def open_window(app: QApplication, policy: Path | None = None) -> Window:
+    """Shows the window on the policy in that file, else the installed one; if that is damaged, on the sample."""
     try:
         workspace, fault = Workspace(current_policy(policy)), ""
     except InputError as error:
@@ -73,11 +75,13 @@ def _hear_qt(kind: QtMsgType, _context: QMessageLogContext, words: str) -> None:
     """Qt aborts after a fatal message, such as a missing platform plugin, so there is no exception to catch."""
     if kind == QtMsgType.QtFatalMsg:
         log_error(RuntimeError(), words.strip())
-        os._exit(fail(f"The window could not be opened. {words.strip()}", 3, may_use_qt=False))
+        tell_failure(f"The window could not be opened. {words.strip()}")
+        os._exit(3)
     print(words, file=sys.stderr)
 
 
 def start_application() -> QApplication:
+    """The process's one QApplication, made if need be. Raises InputError if there is no usable display."""
     if isinstance(running := QApplication.instance(), QApplication):
         return running
     _check_display()
@@ -88,7 +92,14 @@ def start_application() -> QApplication:
     return app
 
 
+def tell_without_window(message: str) -> None:
+    """A message box for a failure that may have come before Qt was started."""
+    start_application()
+    tell(None, message)
+
+
 def run_window(policy: Path | None = None) -> int:
+    """Returns the exit status once the user has closed the window."""
     app = start_application()
     sys.excepthook = report_error
     window = open_window(app, policy)

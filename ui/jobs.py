@@ -51,6 +51,7 @@ def _forget_finished() -> None:
 
 
 def stop_all() -> None:
+    """Cancels every job and waits for each to end, as the window closes."""
     for job in _alive:
         job.cancelled.set()
     for job in _alive:

@@ -91,6 +91,7 @@ def _chosen_pages(device: QPagedPaintDevice, count: int) -> list[int]:
 
 
 def paint(sheet: Sheet, device: QPagedPaintDevice) -> None:
+    """Draws the device's chosen pages, with footers. Raises InputError if the device stops."""
     scratch = QBuffer()
     ruler, document = _writer(scratch, sheet), _Document(sheet.images)
     inset = _missing_margins(device.pageLayout())
@@ -146,6 +147,7 @@ def _paint_footer(painter: QPainter, strip: QRectF, words: str, number: str) -> 
 
 
 def font_warnings(sheet: Sheet) -> list[str]:
+    """At most one sentence, naming characters that no font on this computer can print."""
     metrics = QFontMetrics(_font())
     signs = sorted(
         sign for sign in set(sheet.html) if not sign.isascii() and unicodedata.category(sign) not in ("Cf", "Zs", "Cc")
@@ -157,6 +159,7 @@ def font_warnings(sheet: Sheet) -> list[str]:
 
 
 def write_pdf(sheet: Sheet, path: Path) -> None:
+    """Needs a running Qt application. The file is replaced whole or not at all."""
     buffer = QBuffer()
     paint(sheet, _writer(buffer, sheet))
     write_bytes(path, bytes(buffer.data().data()))
@@ -175,6 +178,7 @@ def _accepts_font(parent: QWidget, sheet: Sheet) -> bool:
 
 
 def save_pdf(parent: QWidget, sheet: Sheet, name: str) -> Path | None:
+    """Asks where to save, suggesting `name`.pdf. None if the user backed out."""
     return (
         save_as(parent, f"{name}.pdf", PDF, lambda path: write_pdf(sheet, path))
         if _accepts_font(parent, sheet)
@@ -202,7 +206,7 @@ class _PrintJob:
 
 def preview(parent: QWidget, sheet: Sheet) -> bool:
     """True only if it was printed. A failure is told here."""
-    from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog
+    from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog  # noqa: PLC0415 - loads Qt's printing library
 
     if not _accepts_font(parent, sheet):
         return False

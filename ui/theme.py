@@ -42,14 +42,17 @@ def product_font(points: float = 9.5) -> QFont:
 
 
 def is_dark() -> bool:
+    """Of the palette in use, whatever the system prefers."""
     return QGuiApplication.palette().window().color().lightness() < 128
 
 
 def colours(*, on_paper: bool = False) -> dict[str, str]:
+    """Colours by role, in the theme in use. Paper is always light."""
     return _theme()["dark" if is_dark() and not on_paper else "light"]
 
 
 def apply_palette(app: QApplication, *, dark: bool) -> None:
+    """Sets colours and font. Call it before widgets are built."""
     chosen = _theme()["dark" if dark else "light"]
     palette = QPalette(QColor(chosen["surface"]), QColor(chosen["window"]))
     for name, roles in _ROLES.items():
@@ -66,10 +69,12 @@ def apply_palette(app: QApplication, *, dark: bool) -> None:
 
 
 def apply_style_sheet(app: QApplication) -> None:
+    """Styles every widget in the palette's theme. Quickest once the widgets are built."""
     icons = (resources.FOLDER / "icons").as_posix()
     app.setStyleSheet(Template(_theme()["style_sheet"]).substitute(colours(), icons=icons))
 
 
 def apply_theme(app: QApplication, *, dark: bool) -> None:
+    """Switches a window that is already open between light and dark."""
     apply_palette(app, dark=dark)
     apply_style_sheet(app)

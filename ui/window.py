@@ -14,30 +14,11 @@ from services.pricing.product_limits import lapse
 from ui.about import show_about
 from ui.desk.quote_page import QuotePage
 from ui.jobs import stop_all
-from ui.office.loading import office_page
+from ui.pages import ANALYSTS_PAGES, PAGES, build_page
 from ui.theme import apply_theme, is_dark
 from ui.widgets.basics import Label, button, column, row, scrolling
 from ui.widgets.focus import follow_layout
 from ui.workspace import Workspace
-
-
-def _build(name: str, workspace: Workspace) -> QWidget:
-    """A page is imported when first opened, since most bring pandas and the solvers with them."""
-    if name == "Quote":
-        return QuotePage(workspace)
-    if name == "Saved quotes":
-        from ui.desk.saved_page import SavedPage
-
-        return SavedPage(workspace)
-    if name == "Policy":
-        from ui.office.policy.page import PolicyPage
-
-        return PolicyPage(workspace)
-    return office_page(name, workspace)
-
-
-ANALYSTS_PAGES = ("Book", "Optimise", "Models")
-PAGES = ("Quote", "Saved quotes", *ANALYSTS_PAGES, "Policy")
 
 
 class _Pages(QStackedWidget):
@@ -47,6 +28,8 @@ class _Pages(QStackedWidget):
 
 
 class Window(QMainWindow):
+    """Opens on the Quote page. Closing it keeps the unfinished quote and stops every job."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace = workspace
@@ -93,7 +76,7 @@ class Window(QMainWindow):
     def open_page(self, name: str) -> QWidget:
         """Pages are built when first opened, which keeps the start quick."""
         if name not in self._pages:
-            self._pages[name] = _build(name, self.workspace)
+            self._pages[name] = build_page(name, self.workspace)
             self._stack.addWidget(self._pages[name])
         self._stack.setCurrentWidget(self._pages[name])
         self.rail_buttons[name].setChecked(True)

@@ -13,6 +13,7 @@ from services.tables.dates import readings
 
 
 def locale_style() -> NumberStyle:
+    """The decimal mark and thousands separator of this computer's locale."""
     locale = QLocale()
     mark = locale.decimalPoint()
     return NumberStyle("," if mark == "," else ".", locale.groupSeparator() if mark in ".," else ",")
@@ -28,6 +29,8 @@ def read_day(text: str) -> date:
 
 
 class Workspace(QObject):
+    """One for each window. Pages talk to each other only through its signals."""
+
     policy_changed = Signal()
     draft_changed = Signal()
     customer_view = Signal(bool)
@@ -44,6 +47,7 @@ class Workspace(QObject):
         self.preferences = QSettings(str(data_folder() / "preferences.ini"), QSettings.Format.IniFormat)
 
     def use(self, policy: Policy) -> None:
+        """Puts a policy in force on every page. It does not install it."""
         self.policy = policy
         self.policy_changed.emit()
 
@@ -68,6 +72,7 @@ class Workspace(QObject):
         self.keep_draft(self.whole_draft.adopting(draft))
 
     def keep_draft(self, draft: Draft) -> None:
+        """Replaces the draft and saves it, first copying aside a saved one that could not be read."""
         self._draft = draft
         try:
             if self._draft_is_unread:
@@ -78,4 +83,5 @@ class Workspace(QObject):
             self.draft_changed.emit()
 
     def preference(self, name: str) -> str:
+        """Empty if it was never set."""
         return str(self.preferences.value(name, ""))

@@ -51,7 +51,7 @@ def draw_factors(matrix: Array, at_risk: Array, count: int, seed: int, shift: fl
     That axis has one point in each of `count` slices, each weighted by its exact probability.
     A `shift` of so many standard deviations puts more of the slices in bad years.
     """
-    from scipy.stats import qmc
+    from scipy.stats import qmc  # noqa: PLC0415 - loads scipy.stats
 
     check_sector_matrix(matrix)
     root = square_root(matrix)

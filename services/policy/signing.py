@@ -40,8 +40,9 @@ def _signed_bytes(document: dict[str, Any]) -> bytes:
 
 
 def _own_key() -> Any:
-    from cryptography.hazmat.primitives import serialization
-    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+    # Loaded here to keep cryptography out of a start that has no signature to make or check.
+    from cryptography.hazmat.primitives import serialization  # noqa: PLC0415
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey  # noqa: PLC0415
 
     if not key_path().exists():
         make_data_folder()
@@ -79,8 +80,9 @@ def publish(policy: Policy, publisher: str, path: Path, today: date) -> Publishe
 
 def read_published(path: Path) -> Published:
     """Raises InputError if the file is unsigned, altered or invalid. It does not ask whether the signer is trusted."""
-    from cryptography.exceptions import InvalidSignature
-    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+    # Loaded here to keep cryptography out of a start that has no signature to make or check.
+    from cryptography.exceptions import InvalidSignature  # noqa: PLC0415
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey  # noqa: PLC0415
 
     content = read_bytes(path, MAX_BYTES)
     document = decode(content, path.name)

@@ -72,7 +72,7 @@ class Findings:
 
     def with_reading(self, table: "Table") -> "Findings":
         """With an account of how the file was read, and its bad rows."""
-        from services.tables.table import problem_report
+        from services.tables.table import problem_report  # noqa: PLC0415 - loads pandas
 
         noted = replace(self, notes=[*self.notes, *table.account()])
         if not table.problems:

@@ -34,7 +34,7 @@ class Sheet:
 
 @cache
 def _templates() -> "Environment":
-    from jinja2 import Environment, FileSystemLoader, StrictUndefined
+    from jinja2 import Environment, FileSystemLoader, StrictUndefined  # noqa: PLC0415 - loads Jinja
 
     loader = FileSystemLoader(resources.FOLDER / "templates")
     templates = Environment(

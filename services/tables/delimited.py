@@ -10,6 +10,7 @@ from itertools import islice
 
 import numpy as np
 import pandas as pd
+from charset_normalizer import from_bytes
 
 from domain.arrays import Array
 from domain.errors import InputError
@@ -79,8 +80,6 @@ def _unicode_encoding(content: bytes) -> str | None:
 
 def _code_page(content: bytes) -> str:
     """Western European, unless the words say otherwise: a detector alone misjudges a few short names."""
-    from charset_normalizer import from_bytes
-
     words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]+", content[: 50 * _SAMPLE_BYTES]) if not word.isascii()]
     text = b" ".join(words[:5000])
     if sum(len(word) > 2 and min(word) > 127 for word in words) > len(words) / 2:

@@ -8,6 +8,8 @@ from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
+import xlrd
+from python_calamine import CalamineWorkbook
 
 from domain.arrays import Array
 from domain.errors import InputError
@@ -57,8 +59,6 @@ def _fill_merges(cells: Array, merges: Iterable[_Merge]) -> Array:
 
 
 def _xlsx(content: bytes, archive: zipfile.ZipFile) -> Iterator[Grid]:
-    from python_calamine import CalamineWorkbook
-
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     date_1904 = any(item.get("date1904") in ("1", "true") for item in book.iterfind("{*}workbookPr"))
     links = {
@@ -151,8 +151,6 @@ def _mark_cells(cells: Array, source: bytes, percent_styles: list[int]) -> None:
 
 
 def _xls(content: bytes) -> Iterator[Grid]:
-    import xlrd
-
     if "EncryptedPackage".encode("utf-16-le") in content:
         raise InputError(_PROTECTED)
     try:

@@ -81,8 +81,8 @@ def _write_text(path: Path, report: Report, separator: str, progress: Progress) 
 
 
 def _write_workbook(path: Path, reports: Sequence[Report], progress: Progress) -> None:
-    import xlsxwriter
-    from xlsxwriter.exceptions import FileCreateError
+    import xlsxwriter  # noqa: PLC0415 - loads XlsxWriter
+    from xlsxwriter.exceptions import FileCreateError  # noqa: PLC0415
 
     if any(len(report) + len(report.notes) + 3 > EXCEL_ROWS for report in reports):
         raise InputError(f"Excel holds at most {EXCEL_ROWS:,} rows. Write a .csv file instead.")

@@ -25,12 +25,12 @@ from ui.office.importing.file_field import FileField
 from ui.office.policy.editors import ListEditor
 from ui.office.policy.setting_fields import Fitted, Logo
 from ui.office.tool import Tool
+from ui.pages import ANALYSTS_PAGES, PAGES
 from ui.theme import is_dark
 from ui.widgets import dialogs
 from ui.widgets.basics import button, column, panel
 from ui.widgets.fields import Tick
 from ui.widgets.grid import Grid
-from ui.window import ANALYSTS_PAGES, PAGES
 
 ANY_TICK = "any tick"  # the policy's ticks are made from its definition, so they share an assertion
 NEVER_SHOWN = {

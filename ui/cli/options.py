@@ -31,6 +31,7 @@ class Options:
         return self._values[name]
 
     def replace(self, name: str, value: Any) -> None:
+        """Changes a value without counting it as used."""
         self._values[name] = value
 
     def settings(self, kind: type[_Settings], **fixed: Any) -> _Settings:
@@ -54,6 +55,7 @@ class Options:
         self._reasons |= dict.fromkeys(names, reason)
 
     def warnings(self) -> list[str]:
+        """A sentence for each flag that was given and had no effect. Ask once the command has run."""
         return [
             f"Warning: {flag} had no effect: {self._reasons.get(name, _NO_USE)}."
             for name, flag in self._given.items()

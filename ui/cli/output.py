@@ -45,6 +45,7 @@ def _table(report: Report) -> str:
 
 
 def show(as_json: bool, result: Mapping[str, Any], *readable: Report | str) -> None:
+    """Prints `result` as JSON, with null for what is not finite, or else the `readable` parts."""
     remark([])
     if as_json:
         print(json.dumps(_plain(result)))
@@ -53,6 +54,7 @@ def show(as_json: bool, result: Mapping[str, Any], *readable: Report | str) -> N
 
 
 def remark(lines: Iterable[str]) -> None:
+    """Prints to standard error, clearing any progress line first."""
     if sys.stderr.isatty():
         sys.stderr.write(_CLEAR_LINE)
     for line in lines:
@@ -60,6 +62,7 @@ def remark(lines: Iterable[str]) -> None:
 
 
 def terminal_progress() -> Progress:
+    """A line that rewrites itself on standard error; silent unless that is a terminal."""
     if not sys.stderr.isatty():
         return SILENT
     return Progress(

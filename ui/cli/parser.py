@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Callable, Sequence
-from importlib import import_module
 from importlib.metadata import version
 
 from domain.errors import InputError
@@ -10,12 +9,12 @@ from ui.cli.flags import loans, models, optimising, policy, samples, saved, self
 from ui.cli.flags.arguments import add_common
 from ui.cli.options import Options
 from ui.cli.output import remark
+from ui.door import load
 
 
 def load_command(name: str) -> Callable[[Options], int | None]:
     """Imports "module:function" from `ui.cli.commands`, and with it any of pandas, scipy, Pyomo and Qt."""
-    module, function = name.split(":")
-    return getattr(import_module(f"ui.cli.commands.{module}"), function)
+    return load(f"ui.cli.commands.{name}")
 
 
 def build_parser() -> argparse.ArgumentParser:

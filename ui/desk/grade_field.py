@@ -6,6 +6,7 @@ from domain.errors import InputError
 from services.policy.products import Product
 from services.pricing.grades import foreign_grades
 from services.pricing.scoring import Answers
+from ui.desk.rating_form import RatingForm
 from ui.widgets.basics import button
 from ui.widgets.fields import Choice
 from ui.workspace import Workspace
@@ -21,7 +22,7 @@ class GradeField(Choice):
         self._workspace = workspace
         self._product: Product | None = None
         self._answers: Answers | None = ()  # None while the rating form has a bad field
-        self.rating_form: Any = None
+        self.rating_form: RatingForm | None = None
         self.rate_button = button("Rate…", self._open_form, "Work the grade out with the scorecard.", keys="Ctrl+R")
         self.line.addWidget(self.rate_button)
 
@@ -72,8 +73,6 @@ class GradeField(Choice):
         self.editor.blockSignals(False)
 
     def _open_form(self) -> None:
-        from ui.desk.rating_form import RatingForm
-
         assert self._product is not None
         if self.rating_form is None:
             self.rating_form = RatingForm(self, self._workspace, self._product, self.answers)

@@ -7,6 +7,7 @@ from ui.cli.options import Options
 
 
 def given(options: Options, names: tuple[str, ...]) -> dict[str, Any]:
+    """Those of `names` that have a value, with lists as tuples."""
     values = {name: getattr(options, name, None) for name in names}
     return {
         name: tuple(value) if isinstance(value, list) else value for name, value in values.items() if value is not None
@@ -14,5 +15,6 @@ def given(options: Options, names: tuple[str, ...]) -> dict[str, Any]:
 
 
 def pass_over_sizing(options: Options, terms: Terms) -> None:
+    """Notes the flags that have no effect on a loan with no level payment."""
     if terms.repayment is not Repayment.ANNUITY:
         options.pass_over("this loan has no level payment", "rounding", "textbook_payment")

@@ -4,7 +4,7 @@ from services.system.about import licences
 from ui.app import open_window, start_application
 from ui.cli.options import Options
 from ui.cli.output import show
-from ui.window import PAGES
+from ui.pages import PAGES
 
 
 def run(options: Options) -> None:

@@ -39,6 +39,7 @@ def second_table(options: Options, path: Path | None, columns: Sequence[Column])
 
 
 def check_result_path(options: Options) -> None:
+    """Refuses, before any slow work, an --out that cannot be written or is the file being read."""
     check_destination(options.out)
     if options.out.resolve() == options.file.resolve():
         raise InputError("The result would overwrite the file that is read. Choose another name.", "out")

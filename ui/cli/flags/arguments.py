@@ -21,6 +21,7 @@ _Value = TypeVar("_Value")
 
 
 def add_common(parser: argparse.ArgumentParser) -> None:
+    """Adds --json and --policy."""
     absent: Any = argparse.SUPPRESS  # so that these can stand before the command or after it
     parser.add_argument("--json", action="store_true", default=absent, help="print one JSON object")
     parser.add_argument(
@@ -37,6 +38,8 @@ def command(commands: Commands, name: str, purpose: str, run: str) -> argparse.A
 
 
 def typed(read: Callable[[str], _Value]) -> Callable[[str], _Value]:
+    """An argparse type from a reader that raises InputError."""
+
     def convert(text: str) -> _Value:
         try:
             return read(text)
@@ -73,6 +76,8 @@ def names(text: str) -> tuple[str, ...]:
 
 
 def one_of(choices: type[StrEnum]) -> dict[str, Any]:
+    """Keywords for `add_argument` that accept a member of `choices`, in any case and with - for _."""
+
     def convert(text: str) -> StrEnum:
         word = text.lower().replace("-", "_")
         try:
@@ -91,6 +96,7 @@ def _pair(text: str) -> tuple[str, str]:
 
 
 def add_table(parser: argparse.ArgumentParser, name: str, columns: str) -> None:
+    """Adds the file argument and the flags that say how to read it. `columns` is for its help."""
     parser.add_argument("file", type=Path, metavar=name, help=f"CSV or a workbook: {columns}")
     add = parser.add_argument_group("reading the table").add_argument
     add("--column", type=_pair, action="append", default=[], metavar="NAME=HEADING", help="say which column is meant")
@@ -106,6 +112,7 @@ def add_table(parser: argparse.ArgumentParser, name: str, columns: str) -> None:
 
 
 def add_outputs(parser: argparse.ArgumentParser, *, adopts: bool = False) -> None:
+    """Adds --report, and if the result can be adopted into a draft policy, --out and --product."""
     parser.add_argument("--report", type=Path, metavar="FILE", help="write every table as .xlsx")
     if adopts:
         parser.add_argument("--out", dest="draft", type=Path, metavar="POLICY", help="write the result into this draft")
