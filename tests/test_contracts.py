@@ -45,10 +45,7 @@ def undocumented(sources):
 def test_what_crosses_a_package_boundary_has_a_docstring():
     paths = [ROOT / "main.py", *(path for top in ("domain", "services", "ui") for path in (ROOT / top).rglob("*.py"))]
     assert len(paths) > 100
-    found = undocumented({path.relative_to(ROOT): path.read_text(encoding="utf-8") for path in paths})
-    assert [
-        name for name in found if name.startswith(("domain.", "services.", "ui.desk.", "ui.office.", "ui.widgets."))
-    ] == []
+    assert undocumented({path.relative_to(ROOT): path.read_text(encoding="utf-8") for path in paths}) == []
 
 
 def test_each_way_of_importing_is_seen():
