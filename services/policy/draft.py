@@ -8,14 +8,10 @@ from pydantic_core import to_jsonable_python
 
 from domain.errors import InputError
 from services.language.numbers import NumberStyle
-from services.policy.file import MAX_BYTES, decode, document_of, encode, policy_of
+from services.policy.file import MAX_BYTES, UNFINISHED, decode, document_of, encode, policy_of
 from services.policy.model import Policy
 from services.policy.unfinished import Typed, carried_over, restored
 from services.system.files import data_folder, make_data_folder, read_bytes, write_bytes
-
-# Unfinished work is stored among the settings, under a name that no setting has. So every reader of policies, in
-# any release, refuses the file, and quotes this name as its reason.
-_UNFINISHED = "Unfinished work (open this draft under Policy > Edit and publish, and correct the marked fault)"
 
 
 @dataclass(frozen=True)
@@ -37,7 +33,7 @@ def draft_path() -> Path:
 def read_draft(path: Path, style: NumberStyle) -> Draft:
     """From any policy file. Unfinished work may repeat the fitted models, so the file may be twice the usual size."""
     document = decode(read_bytes(path, 2 * MAX_BYTES), path.name)
-    stored = document["policy"].pop(_UNFINISHED, None) if isinstance(document["policy"], dict) else None
+    stored = document["policy"].pop(UNFINISHED, None) if isinstance(document["policy"], dict) else None
     policy = policy_of(document, path.name)
     if stored is None:
         return Draft(policy)
@@ -54,7 +50,7 @@ def write_draft(draft: Draft, path: Path, style: NumberStyle) -> None:
     document = document_of(draft.policy)
     if draft.unfinished:
         typed = to_jsonable_python(draft.unfinished)
-        document["policy"][_UNFINISHED] = {"decimal": style.decimal, "group": style.group, "typed": typed}
+        document["policy"][UNFINISHED] = {"decimal": style.decimal, "group": style.group, "typed": typed}
     write_bytes(path, encode(document))
 
 

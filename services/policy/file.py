@@ -12,6 +12,9 @@ from services.system.files import read_bytes, write_bytes
 
 FORMAT = "ratedesk-policy"
 VERSION = 1
+# Unfinished work is stored among the settings, under a name that no setting has. So every reader of policies, in
+# any release, refuses the file, and quotes this name as its reason.
+UNFINISHED = "Unfinished work (open this draft under Policy > Edit and publish, and correct the marked fault)"
 MAX_BYTES = 50_000_000
 SAMPLE_PATH = resources.FOLDER / "sample_policy.json"
 
@@ -40,6 +43,8 @@ def decode(content: bytes, name: str) -> dict[str, Any]:
 
 
 def policy_of(document: dict[str, Any], name: str) -> Policy:
+    if isinstance(document["policy"], dict) and UNFINISHED in document["policy"]:
+        raise InputError(f"{name} is not a valid policy. {UNFINISHED}.")
     try:
         return checked_policy(document["policy"])
     except InputError as error:

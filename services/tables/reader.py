@@ -50,7 +50,9 @@ class Source:
     def _choose(self, columns: Sequence[Column], options: ReadOptions) -> tuple[Grid, Layout]:
         grids = [grid for grid in self.grids if not options.sheet or grid.sheet.casefold() == options.sheet.casefold()]
         if options.sheet and not grids:
-            raise InputError(f'there is no sheet "{options.sheet}". Use {listed(grid.sheet for grid in self.grids)}.')
+            names = [grid.sheet for grid in self.grids if grid.sheet]
+            advice = f"Use {listed(names)}" if names else "It is a text file, which has none"
+            raise InputError(f'there is no sheet "{options.sheet}". {advice}.')
         known = {spelling for column in columns for spelling in column.spellings}
         known |= {plain(heading) for heading in options.columns.values() if heading}
         found = [(grid, layout) for grid in grids if (layout := find_layout(grid, known)) and len(layout.rows)]

@@ -200,12 +200,14 @@ class QuoteForm(QWidget):
         """A product brings its conventions, except those that the officer has chosen."""
         usual, typed = self._usual_terms(), self.typed()
         chosen = self._touched | ({"collateral"} if typed["collateral_value"] and typed["collateral"] else set())
-        kept = [self.fields[name].caption.text() for name in usual if name in chosen and typed[name] != usual[name]]
+        kept = [
+            f"“{self.fields[name].caption.text()}”" for name in usual if name in chosen and typed[name] != usual[name]
+        ]
         with self._quietly():
             self.put({name: value for name, value in usual.items() if name not in chosen})
         if kept and not self._quiet:
             self._workspace.said.emit(
-                f"Kept as you chose, though this product's usual terms differ: {listed(kept, 'and')}."
+                f"Kept what you chose, though it is not this product's usual: {listed(kept, 'and')}."
             )
 
     @property
@@ -277,8 +279,11 @@ class QuoteForm(QWidget):
             self._reveal_faults()
 
     def _reveal_faults(self) -> None:
+        self._open_folds({name for name, field in self.fields.items() if field.error.text()})
+
+    def _open_folds(self, fields: set[str]) -> None:
         for title, names in _FOLDS.items():
-            if self._folds[title].isHidden() and any(self.fields[name].error.text() for name in names):
+            if self._folds[title].isHidden() and fields.intersection(names):
                 self._switches[title].click()
 
     def show_fields(self, *, for_customer: bool, needs_approval: bool) -> None:
@@ -325,6 +330,8 @@ class QuoteForm(QWidget):
             self.examples = [name for name in examples if name in _BLANK]
             unusual = {name for name, value in self._usual_terms().items() if self.fields[name].typed() != value}
             self._touched = unusual | set(chosen)
+            filled = {name for name, field in self.fields.items() if isinstance(field, Entry) and field.typed()}
+            self._open_folds((unusual | filled) - {"officer"})
             for field in self.fields.values():
                 field.mark("")
 

@@ -10,7 +10,9 @@ from services.desk.views.summary import Summary
 from ui.theme import colours
 
 _BANDS = (("Loses money", "bad"), ("Below the hurdle", "warn"), ("Earns the hurdle", "good"), ("Above the cap", "bad"))
-_EDGES = (0, 0.17, 0.39, 0.86, 1)  # shares of the width: true proportions would squeeze the part that matters
+_DEAR_BANDS = (*_BANDS[:3], ("Too dear", "warn"), _BANDS[3])  # where the policy limits the margin
+# Shares of the width, by the number of bands: true proportions would squeeze the part that matters.
+_EDGES = {4: (0, 0.17, 0.39, 0.86, 1), 5: (0, 0.15, 0.35, 0.71, 0.86, 1)}
 _CENTRED = Qt.AlignmentFlag.AlignCenter
 
 
@@ -36,7 +38,8 @@ class RateScale(QWidget):
         inner = [
             min(max(absent if rate is None else rate, 0), rates.highest) for rate in (rates.break_even, rates.floor)
         ]
-        return [0, *inner, rates.highest, 1.5 * rates.highest + 1]
+        dear = [] if rates.ceiling is None else [rates.ceiling]
+        return [0, *inner, *dear, rates.highest, 1.5 * rates.highest + 1]
 
     def _captions(self) -> list[str]:
         assert self._summary is not None
@@ -44,29 +47,33 @@ class RateScale(QWidget):
         return [
             f"break-even {percent(rates.break_even)}",
             f"floor {percent(rates.floor)}",
+            *([] if rates.ceiling is None else [f"limit {percent(rates.ceiling)}"]),
             f"cap {percent(rates.highest)}",
         ]
 
     def position(self, rate: float) -> float:
         """As a share of the width."""
         bounds = self._bounds()
-        band = 3 if rate > bounds[3] else max(place for place in range(3) if rate >= bounds[place])
+        edges = _EDGES[len(bounds) - 1]
+        band = max(place for place, bound in enumerate(bounds[:-1]) if rate > bound or (place < 3 and rate == bound))
         within = min(1, (rate - bounds[band]) / (bounds[band + 1] - bounds[band] or 1))
-        return _EDGES[band] + (_EDGES[band + 1] - _EDGES[band]) * (sqrt(within) if band == 2 else within)
+        return edges[band] + (edges[band + 1] - edges[band]) * (sqrt(within) if band == 2 else within)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._summary is None:
             return
         theme, width = colours(), self.width()
+        bands = _BANDS if self._summary.quote.rates.ceiling is None else _DEAR_BANDS
+        edges = _EDGES[len(bands)]
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for place, (name, tone) in enumerate(_BANDS):
-                band = QRectF(_EDGES[place] * width + 1, 11, (_EDGES[place + 1] - _EDGES[place]) * width - 2, 24)
+            for place, (name, tone) in enumerate(bands):
+                band = QRectF(edges[place] * width + 1, 11, (edges[place + 1] - edges[place]) * width - 2, 24)
                 painter.fillRect(band, QColor(theme[f"{tone}_fill"]))
                 painter.setPen(QColor(theme[tone]))
                 painter.drawText(band, _CENTRED, name)
             painter.setPen(QColor(theme["muted"]))
-            for edge, caption in zip(_EDGES[1:], self._captions(), strict=False):
+            for edge, caption in zip(edges[1:], self._captions(), strict=False):
                 painter.drawText(QRectF(edge * width - 90, 37, 180, 18), _CENTRED, caption)
             if self._summary.quote.has_rate:
                 x = min(max(self.position(float(self._summary.quote.offer.rate)) * width, 7), width - 7)

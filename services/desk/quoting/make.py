@@ -80,6 +80,7 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
             lowest=deal.product.limits.min_rate,
             highest=max(deal.top_rate, 0),
             basis=advice.basis,
+            ceiling=deal.margin_ceiling if deal.margin_ceiling < deal.top_rate else None,
         ),
         profit=profit,
         response=response(deal, rate, advice.rate, break_even),

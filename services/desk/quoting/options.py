@@ -137,7 +137,10 @@ def ways_to_work(quote: Quote, policy: Policy, today: date, progress: Progress =
 
     if not failed or deal.grade > policy.cut_off_place(deal.product):
         return []
-    found = ((lever, next(filter(None, map(cured_by, searches)), None)) for lever, searches in _searches(deal))
+    # A rate that is too high is cured by lowering it, not by making the loan dearer to the bank until its floor catches up.
+    is_too_dear = deal.asked_rate is not None and deal.asked_rate > deal.margin_ceiling + SLACK
+    tried = (item for item in _searches(deal) if item[0] is Lever.RATE or not is_too_dear)
+    found = ((lever, next(filter(None, map(cured_by, searches)), None)) for lever, searches in tried)
     return [Option(lever, after) for lever, after in found if after]
 
 

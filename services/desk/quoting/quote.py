@@ -137,6 +137,7 @@ class Range:
     lowest: float  # the product's
     highest: float  # the product's or the law's, whichever is lower
     basis: tuple[Reason, ...]  # how the recommended rate was chosen
+    ceiling: float | None = None  # above it the margin over the floor needs approval
 
 
 @dataclass(frozen=True)

@@ -166,5 +166,7 @@ def _collateral(request: Request, policy: Policy) -> Collateral | None:
         if request.collateral_value:
             raise InputError("Say what kind of collateral has this value.", "collateral")
         return None
+    if not request.collateral_value:
+        raise InputError("Say what the collateral is worth.", "collateral_value")
     check_money(request.collateral_value, policy.rules.decimals, "collateral_value")
     return find(policy.collateral, request.collateral, "collateral")

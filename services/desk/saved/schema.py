@@ -138,6 +138,7 @@ class Range(Stored):
     lowest: float
     highest: float
     basis: str
+    ceiling: float | None = None
 
 
 class Profit(Stored):

@@ -34,7 +34,9 @@ def payments_words(offer: Offer, money: _Money) -> str:
         if run.purpose is Purpose.LAST:
             return f"a last one {_size(run, money)}"
         if run.purpose is Purpose.BALLOON:
-            asked = f" ({money(offer.terms.balloon)} with the last instalment)" if offer.terms.balloon else ""
+            asked = (
+                f" (the last instalment and the {money(offer.terms.balloon)} left over)" if offer.terms.balloon else ""
+            )
             return f"a balloon payment {_size(run, money)}{asked}"
         noun = "interest-only payment" if run.purpose is Purpose.INTEREST else "payment"
         return f"{counted(len(run.numbers), noun)} {_size(run, money)}"

@@ -28,6 +28,7 @@ def profit_plot(quote: Quote) -> Plot:
         "Break-even": rates.break_even,
         "Floor": rates.floor,
         "Recommended": rates.recommended,
+        "Margin limit": rates.ceiling,
         "Cap": rates.highest,
     }
     marks = [

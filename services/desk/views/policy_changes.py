@@ -13,6 +13,7 @@ from services.desk.views.reason_words import sentence
 from services.language.numbers import PLAIN, NumberStyle
 from services.language.words import label
 from services.policy.base import Part, is_fitted
+from services.policy.file import sample_policy
 from services.policy.model import Policy
 from services.policy.signing import Published
 from services.pricing.product_limits import lapse
@@ -73,6 +74,7 @@ def changes(before: Policy, after: Policy, style: NumberStyle) -> Report:
 
 def description(policy: Policy, published: Published | None, today: date) -> list[tuple[str, str]]:
     """Captions and texts that identify a policy, and warn if it is not valid today. `published` is None if unsigned."""
+    is_built_in = policy.is_sample and policy.fingerprint == sample_policy().fingerprint
     signed = (
         [
             ("Published by", published.publisher),
@@ -80,7 +82,7 @@ def description(policy: Policy, published: Published | None, today: date) -> lis
             ("Signer's fingerprint", published.signer),
         ]
         if published
-        else [("Published by", "Nobody: it is " + ("the built-in sample" if policy.is_sample else "a draft"))]
+        else [("Published by", "Nobody: it is " + ("the built-in sample" if is_built_in else "a draft"))]
     )
     dates = [
         ("Valid from", str(policy.valid_from or "any date")),

@@ -105,7 +105,7 @@ def _of_verdict(reason: why.Reason, style: NumberStyle) -> str | None:
         case why.UnderLowestRate(rate, lowest):
             return f"{style.rate(rate)} is below this product's lowest rate, {style.percent(lowest)}."
         case why.OverMargin(rate, ceiling):
-            return f"{style.rate(rate)} is over {_apart(ceiling, rate, style)}, {_CEILINGS[why.Ceiling.MARGIN]}."
+            return f"{style.rate(rate)} is too far above the floor: the policy asks at most {_apart(ceiling, rate, style)}."
         case why.OverRisk(rate, breaches):
             return f"At {style.rate(rate)} {_risks(breaches, style)}."
         case why.BookOverLimit(reading):

@@ -40,7 +40,7 @@ def test_a_balloon_is_called_one(policy):
     assert "59 payments of USD\u00a01,550.60, then a balloon payment of USD\u00a0174,063.68" in (
         told(policy, amount=200_000, rate=7, amortised_over=240).payments
     )
-    assert "(USD\u00a0300.00 with the last instalment)" in told(policy, balloon=300).payments
+    assert "(the last instalment and the USD\u00a0300.00 left over)" in told(policy, balloon=300).payments
 
 
 def check_payments(summary):

@@ -5,7 +5,8 @@ from decimal import Decimal
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support import edited, quote_for
+from services.desk.quoting.options import ways_to_work
+from tests.support import TODAY, edited, quote_for
 
 
 def test_a_rate_that_a_risk_limit_pushes_past_the_margin_is_referred_typed_or_not(policy):
@@ -45,3 +46,9 @@ def test_typing_the_recommended_rate_changes_nothing(policy, data, thousands, te
     typed = quote_for(policy, **loan, rate=advised.offer.rate)
     assert (typed.decision, typed.approval_level) == (advised.decision, advised.approval_level)
     assert typed.reasons == advised.reasons or advised.decision == "decline"
+
+
+def test_a_rate_that_is_too_dear_is_only_lowered(policy):
+    quote = quote_for(policy, amount=200_000, rate=14)
+    (option,) = ways_to_work(quote, policy, TODAY)
+    assert quote.rates.ceiling - 0.05 < option.quote.offer.rate <= quote.rates.ceiling == quote.rates.floor + 4
