@@ -6,9 +6,10 @@ from collections.abc import Iterable
 class InputError(ValueError):
     """Bad input. The message names the cause and what is allowed; `field` names where it was entered."""
 
-    def __init__(self, message: str, field: str | None = None) -> None:
+    def __init__(self, message: str, field: str | None = None, place: int = 0) -> None:
+        """`place` is its index, where the field may be given more than once."""
         super().__init__(message)
-        self.field = field
+        self.field, self.place = field, place
 
 
 def listed(names: Iterable[object], last: str = "or") -> str:

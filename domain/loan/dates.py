@@ -47,9 +47,15 @@ class DayCount(StrEnum):
     """The convention that turns the days between two dates into a share of a year's interest."""
 
     THIRTY_360 = "30/360"  # the US variant
+    THIRTY_E_360 = "30e/360"  # the Eurobond basis
     ACTUAL_360 = "actual/360"
     ACTUAL_365 = "actual/365"
     ACTUAL_ACTUAL = "actual/actual"  # ISDA
+
+    @property
+    def passing(self) -> "DayCount":
+        """The count for the time that really passes, which funding, capital and risk follow."""
+        return self if self.startswith("30") else DayCount.ACTUAL_ACTUAL
 
 
 def periods_in(months: int, frequency: Frequency, field: str = "term") -> int:
@@ -124,6 +130,9 @@ def year_fraction(begin: date, end: date, count: DayCount) -> Fraction:
     match count:
         case DayCount.THIRTY_360:
             return Fraction(_days_30_360(begin, end), 360)
+        case DayCount.THIRTY_E_360:
+            months = 12 * (end.year - begin.year) + end.month - begin.month
+            return Fraction(30 * months + min(end.day, 30) - min(begin.day, 30), 360)
         case DayCount.ACTUAL_360:
             return Fraction((end - begin).days, 360)
         case DayCount.ACTUAL_365:

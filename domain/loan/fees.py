@@ -1,33 +1,150 @@
-"""What an upfront fee does to the sums borrowed and received."""
+"""Fees and other charges: what they do to the sums borrowed, received and paid, and to the APR's flows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
+from functools import cached_property
 
 from domain.errors import InputError
+from domain.loan.apr import AprRule, Flow, apr
+from domain.loan.dates import add_months
+from domain.loan.schedule import Schedule
+from domain.loan.terms import Terms
+
+_NOTHING = Decimal(0)
 
 
 class FeeTreatment(StrEnum):
-    """How the customer settles an upfront fee."""
+    """How an upfront fee or charge is settled."""
 
     PAID = "paid"  # by the customer, at signing
     DEDUCTED = "deducted"  # from the advance
     FINANCED = "financed"  # added to the loan
 
 
+class Due(StrEnum):
+    """When a charge falls due."""
+
+    UPFRONT = "upfront"
+    EACH = "each"  # on every due date, instalment or not
+    YEARLY = "yearly"  # on the due date that ends each full year
+
+
+@dataclass(frozen=True)
+class Charge:
+    """`amount` is money, each time that it falls due. A third party's is never the bank's income."""
+
+    name: str
+    amount: Decimal
+    due: Due = Due.UPFRONT
+    treatment: FeeTreatment = FeeTreatment.PAID
+    is_third_party: bool = False
+    in_apr: bool = True
+
+
 @dataclass(frozen=True)
 class Advance:
-    """The three sums that a loan's amount becomes once its upfront fee is settled."""
+    """The sums at the start, in money, later draws included."""
 
     principal: Decimal  # what interest is charged on
     cash_received: Decimal
-    amount_financed: Decimal  # the APR's base: the principal less the fee, however that is settled
+    amount_financed: Decimal  # the APR's base: the principal less its upfront charges, however they are settled
 
 
-def advance(amount: Decimal, fee: Decimal, treatment: FeeTreatment) -> Advance:
-    """Settles a fee, given in money, against the amount. Raises InputError unless it is less than the amount."""
-    if fee >= amount:
-        raise InputError("The upfront fee must be less than the amount.", "fee")
-    principal = amount + fee if treatment is FeeTreatment.FINANCED else amount
-    cash_received = amount - fee if treatment is FeeTreatment.DEDUCTED else amount
-    return Advance(principal, cash_received, principal - fee)
+def with_fees(upfront: Decimal, treatment: FeeTreatment, each: Decimal, others: Sequence[Charge]) -> tuple[Charge, ...]:
+    """The lender's own upfront and running fees are charges like any other, with no name."""
+    return Charge("", upfront, treatment=treatment), Charge("", each, Due.EACH), *others
+
+
+def total(charges: Sequence[Charge], due: Due, treatment: FeeTreatment | None = None) -> Decimal:
+    """Of the charges that fall due so, and are settled so if that is given."""
+    return sum((c.amount for c in charges if c.due is due and treatment in (None, c.treatment)), _NOTHING)
+
+
+def advance(amount: Decimal, charges: Sequence[Charge], drawn_later: Decimal = _NOTHING) -> Advance:
+    """`amount` is what the customer asked for."""
+    if total(charges, Due.UPFRONT) >= amount:
+        field = "charge" if any(charge.name for charge in charges if charge.due is Due.UPFRONT) else "fee"
+        raise InputError("The upfront fee and charges must come to less than the amount.", field)
+    if drawn_later > amount:
+        raise InputError(f"The draws come to {drawn_later:,}, which is more than the amount.", "draw", -1)
+    deducted = total(charges, Due.UPFRONT, FeeTreatment.DEDUCTED)
+    if deducted and deducted > amount - drawn_later:
+        raise InputError(
+            "The draws leave too little at the start for the charges that are taken from the loan.", "draw"
+        )
+    principal = amount + total(charges, Due.UPFRONT, FeeTreatment.FINANCED)
+    return Advance(principal, amount - deducted, principal - total([c for c in charges if c.in_apr], Due.UPFRONT))
+
+
+def running(charges: Sequence[Charge], terms: Terms) -> list[Decimal]:
+    """What the charges add to each of the terms' payments."""
+    each, yearly, per_year = total(charges, Due.EACH), total(charges, Due.YEARLY), terms.frequency.per_year
+    if not yearly:
+        return [each] * terms.payments
+    if terms.payments == 1:
+        return [each + yearly * sum(add_months(terms.start, 12 * n) <= terms.maturity for n in range(1, 51))]
+    return [each if number % per_year else each + yearly for number in range(1, terms.payments + 1)]
+
+
+@dataclass(frozen=True)
+class Costs:
+    """A schedule with its charges: everything that the customer pays, in money."""
+
+    terms: Terms
+    schedule: Schedule
+    charges: tuple[Charge, ...]
+    advance: Advance
+
+    @property
+    def with_each(self) -> Decimal:
+        return total(self.charges, Due.EACH)
+
+    @property
+    def payment(self) -> Decimal:
+        return self.schedule.payment + self.with_each
+
+    @cached_property
+    def added(self) -> list[Decimal]:
+        """The charges at each row."""
+        return running(self.charges, self.terms)[: len(self.schedule.rows)]
+
+    @cached_property
+    def amounts_due(self) -> list[Decimal]:
+        """All that is paid at each row."""
+        return [row.payment + added for row, added in zip(self.schedule.rows, self.added, strict=True)]
+
+    @property
+    def total_repayable(self) -> Decimal:
+        """All the payments, and what is paid at signing."""
+        return sum(self.amounts_due, total(self.charges, Due.UPFRONT, FeeTreatment.PAID))
+
+    @property
+    def total_cost(self) -> Decimal:
+        return self.total_repayable - self.advance.cash_received
+
+    @cached_property
+    def _counted(self) -> list[Decimal]:
+        added = running([charge for charge in self.charges if charge.in_apr], self.terms)
+        return [row.payment + charge for row, charge in zip(self.schedule.rows, added, strict=False)]
+
+    @property
+    def total_of_payments(self) -> Decimal:
+        """As Regulation Z has it: the amount financed and the finance charge."""
+        return sum(self._counted, _NOTHING)
+
+    @property
+    def finance_charge(self) -> Decimal:
+        return self.total_of_payments - self.advance.amount_financed
+
+    def apr(self, rule: AprRule) -> float:
+        """A fraction, from the dated flows."""
+        terms = self.terms
+        at_start = self.advance.amount_financed - terms.structure.drawn_later
+        flows = [
+            Flow(terms.start, max(at_start, _NOTHING), max(-at_start, _NOTHING)),
+            *(Flow(day, amount, _NOTHING) for day, amount in terms.structure.draws),
+            *(Flow(row.date, _NOTHING, paid) for row, paid in zip(self.schedule.rows, self._counted, strict=True)),
+        ]
+        return apr(flows, rule, terms.frequency)

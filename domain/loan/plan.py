@@ -1,13 +1,18 @@
 """The pricing schedule: contractual balances of a batch of loans, as floats."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
-from domain.arrays import Array, Curves, PerLoan, following, per_loan, previous, remaining_sum
-from domain.loan.dates import DayCount
+from domain.arrays import Array, Curves, PerLoan, following, per_loan, previous, ratio, remaining_sum
+from domain.loan.profile import Profile
+from domain.loan.structure import Keeps, RateChange
 from domain.loan.terms import MAX_RATE, Repayment, Terms
+from domain.loan.timeline import Role
 from domain.roots import rising_root
 
 # At this growth a period, the annuity formula gives exact straight-line balances without dividing by zero.
@@ -35,6 +40,8 @@ class Plan:
     sized_periods: PerLoan
     balloon: PerLoan
     calendar: Calendar | None = None
+    profile: Profile | None = None  # None: one advance, one rate and even instalments
+    periods_a_payment: PerLoan | float = 1.0  # more where a single payment ends a loan of many periods
 
     @classmethod
     def regular(
@@ -62,22 +69,53 @@ class Plan:
         return cls(amounts, counts, frequency, level, waiting, sized, balloons, calendar)
 
     @classmethod
-    def of(cls, terms: Terms) -> "Plan":
-        accrual = np.array([terms.periods()[1]], dtype=float)
-        length = accrual
-        if terms.day_count is not DayCount.THIRTY_360:
-            length = np.array([terms.periods(DayCount.ACTUAL_ACTUAL)[1]], dtype=float)
-        is_regular = np.all(accrual == 1 / terms.frequency.per_year) and length is accrual
-        return cls.regular(
+    def of(cls, terms: Terms, solving: int | None = None) -> "Plan":
+        """A plan of one loan. The rate that it is then given is the opening one, or that from payment `solving`."""
+        accrual = length = _as_curve(terms.periods()[1])
+        if terms.day_count.passing is not terms.day_count:
+            length = _as_curve(terms.periods(terms.day_count.passing)[1])
+        per_year = terms.frequency.per_year
+        is_regular = np.all(accrual == 1 / per_year) and length is accrual
+        plan = cls.regular(
             float(terms.amount),
             terms.payments,
-            terms.frequency.per_year,
+            per_year,
             terms.repayment,
             terms.interest_only,
             terms.sized_payments,
             float(terms.balloon),
             None if is_regular else Calendar(accrual, length, terms.textbook_payment),
         )
+        return replace(
+            plan,
+            profile=_profile_of(terms, solving) if terms.structure else None,
+            periods_a_payment=length[:, 0] * per_year if terms.repayment is Repayment.SINGLE else 1.0,
+        )
+
+    def changing_rate(self, after: PerLoan, rate: PerLoan, floats: PerLoan) -> "Plan":
+        """This plain plan, with each loan bearing `rate` once it has made `after` payments; 0 for no change."""
+        period = np.arange(int(self.sized_periods.max()))
+        is_later = (period >= after[:, None]) & (after[:, None] > 0)
+        repaying = (period >= self.interest_only[:, None]) & (period < self.sized_periods[:, None])
+        profile = Profile(
+            follows=1.0 - is_later,
+            offset=np.where(is_later, rate[:, None], 0),
+            floats=np.where(is_later, floats[:, None], np.nan),
+            instalments=1.0 * repaying,
+            accrues=repaying & self.level[:, None],
+            changes=(period == 0) | (period == after[:, None]),
+            refits=np.zeros((1, 1), dtype=bool),
+            extras=np.zeros((1, 1)),
+        )
+        return replace(self, profile=profile)
+
+    @cached_property
+    def at_one_rate(self) -> "Plan":
+        """With the rate that it is given in force on the balance throughout."""
+        if self.profile is None:
+            return self
+        follows = np.ones(self.profile.follows.shape)
+        return replace(self, profile=replace(self.profile, follows=follows, offset=0 * follows, flat=False))
 
     @cached_property
     def width(self) -> int:
@@ -110,6 +148,63 @@ class Plan:
         return np.exp(-per_year * np.log1p(rate / per_year) * self.years)
 
     @cached_property
+    def _sized_accrual(self) -> Curves:
+        even = np.ones(int(self.sized_periods.max())) / self.per_year[:, None]
+        return even if self.calendar is None else self.calendar.accrual
+
+    def nominal_rates(self, rate: PerLoan) -> Curves:
+        """The rate on the balance in each period, as the contract states it."""
+        if self.profile is None:
+            return rate[:, None]
+        return self.profile.nominal_rates(rate, self._sized_accrual)[:, : self.width]
+
+    def rates(self, rate: PerLoan) -> Curves:
+        """The simple yearly rate that each period earns on its `accrual`."""
+        nominal = self.nominal_rates(rate)
+        if self.profile is None or not self.profile.compounding:
+            return nominal
+        return ratio(self.profile.growth(nominal, self.accrual), self.accrual, 0.0)
+
+    def floats(self, at_first: PerLoan) -> Curves:
+        """Where the rate is tied to an index, given whether the opening rate is."""
+        if self.profile is None:
+            return at_first[:, None]
+        later = self.profile.floats[:, : self.width]
+        return np.where(np.isnan(later), at_first[:, None], later == 1)
+
+    @cached_property
+    def _draws(self) -> tuple[Curves, Curves] | None:
+        """What is drawn in each period, and that times the share of the period for which it is out."""
+        if self.profile is None or not self.profile.draws:
+            return None
+        drawn, out = np.zeros((2, 1, self.width))
+        for place, amount, left in self.profile.draws:
+            drawn[0, place] += amount
+            out[0, place] += amount * left / self._sized_accrual[0, place] if left else 0
+        return drawn, out
+
+    @property
+    def opening(self) -> PerLoan:
+        """What is lent at the start."""
+        return self.amount if self._draws is None else self.amount - self._draws[0].sum()
+
+    @property
+    def extras(self) -> Curves | None:
+        """Extra payments, where there are any. They may end the loan before its last period."""
+        return self.profile.extras[:, : self.width] if self.profile and self.profile.extras.any() else None
+
+    def in_use(self, balances: Curves) -> Curves:
+        """The average out over each period: its opening balance, and each draw from its day."""
+        return balances if self._draws is None else balances + self._draws[1]
+
+    def exposure(self, balances: Curves, conversion: float) -> Curves:
+        """What is in use, and the share `conversion` of what is committed and not yet drawn."""
+        if self._draws is None:
+            return balances
+        drawn, out = self._draws
+        return balances + (out + conversion * (remaining_sum(drawn) - out))
+
+    @cached_property
     def _instalments_left(self) -> Curves:
         left = np.maximum(np.arange(self.width, dtype=float), self.interest_only[:, None])
         np.subtract(self.sized_periods[:, None], left, out=left)
@@ -118,6 +213,11 @@ class Plan:
 
     def balances(self, rate: PerLoan) -> Curves:
         """The contractual balance at the start of each period, and 0 after a loan's last."""
+        if (profile := self.profile) is not None:
+            accrual, is_textbook = self._sized_accrual, self.calendar is not None and self.calendar.textbook_payment
+            rates = profile.nominal_rates(np.broadcast_to(rate, np.broadcast(rate, self.amount).shape), accrual)
+            sizing = 1 / self.per_year[:, None] if is_textbook and not profile.flat and self.level.any() else None
+            return profile.balances(rates, accrual, self.opening, self.balloon, sizing)[:, : self.width] * self.running
         if self.calendar is not None and self.level.any():
             return np.where(self.level[:, None], self._dated_annuity(rate, self.calendar), self._even(0 * rate))
         return self._even(rate)
@@ -156,8 +256,49 @@ class Plan:
         return (self.amount - self.balloon) * share + self.amount * rate / self.per_year
 
     def payments(self, rate: PerLoan) -> Curves:
+        """Unrounded, for each period."""
         balances = self.balances(rate)
-        return balances * (1 + rate[:, None] * self.accrual) - following(balances)
+        drawn = 0 if self._draws is None else self._draws[0]
+        return balances + drawn + self.in_use(balances) * self.rates(rate) * self.accrual - following(balances)
+
+
+def _as_curve(fractions: Sequence[Fraction]) -> Curves:
+    return np.array([[fraction.numerator / fraction.denominator for fraction in fractions]])
+
+
+def _profile_of(terms: Terms, solving: int | None) -> Profile:
+    structure, periods = terms.structure, terms.timeline
+    follows, offset, extras = np.zeros((3, 1, len(periods)))
+    changes, refits = np.zeros((2, 1, len(periods)), dtype=bool)
+    floats = np.full((1, len(periods)), np.nan)
+    opening = RateChange(1, Decimal(0), is_relative=True)
+    for number, rate, is_relative, is_indexed in sorted([opening, *structure.rate_changes]):
+        onward = np.s_[0, number - 1 :]
+        moves = is_relative if solving is None else number == solving
+        agreed = 0 if number == solving else rate + terms.rate * (is_relative and not moves)
+        follows[onward], offset[onward], floats[onward] = moves, float(agreed), np.nan if is_relative else is_indexed
+        changes[0, number - 1] = True
+    for number, amount, keeps in structure.extras:
+        extras[0, number - 1] += float(amount)
+        refits[0, number] |= keeps is Keeps.TERM
+    is_instalment = np.array([[period.role is Role.INSTALMENT for period in periods]])
+    pays_nothing = np.array([[period.role is Role.NOTHING for period in periods]])
+    return Profile(
+        follows,
+        offset,
+        floats,
+        instalments=is_instalment
+        * float(1 + structure.step_up) ** (np.arange(len(periods)) // terms.frequency.per_year),
+        accrues=pays_nothing | (is_instalment & (terms.repayment is Repayment.ANNUITY)),
+        changes=changes,
+        refits=refits,
+        extras=extras,
+        draws=tuple(
+            (place, float(amount), float(left)) for place, period in enumerate(periods) for amount, left in period.draws
+        ),
+        compounding=structure.compounding,
+        flat=structure.flat,
+    )
 
 
 def rate_worth(plan: Plan, discount: Array, value: float, guess: float) -> float:

@@ -8,8 +8,8 @@ from math import floor
 
 from domain.errors import InputError
 from domain.loan.money import from_minor, rounded
-from domain.loan.schedule import regular_payment, unrounded_payment
-from domain.loan.terms import MAX_AMOUNT, MAX_RATE, MAX_YEARS, Repayment, Terms, check_money
+from domain.loan.schedule import build_schedule, regular_payment, unrounded_payment
+from domain.loan.terms import MAX_AMOUNT, MAX_YEARS, Repayment, Terms, check_money
 
 _FINEST_RATE = 14  # decimals of a fraction
 
@@ -18,14 +18,14 @@ def solve_amount(terms: Terms, payment: Decimal) -> Decimal:
     """The largest amount that `payment` repays."""
     check_money(payment, terms.decimals, "payment")
     # The payment is a straight line in the amount, so two points fix it.
-    low = terms.balloon + 1
+    low = Decimal(MAX_AMOUNT - 1)
     at_low = unrounded_payment(replace(terms, amount=low))
     slope = unrounded_payment(replace(terms, amount=low + 1)) - at_low
     if slope == 0:
         raise InputError("A bullet loan at 0% has no regular payment to work back from.", "payment")
     solved = Fraction(low) + (Fraction(payment) - at_low) / slope + Fraction(1, 10**20)
     amount = from_minor(floor(solved * 10**terms.decimals), terms.decimals)
-    if not terms.balloon < amount <= MAX_AMOUNT:
+    if not terms.balloon < amount <= MAX_AMOUNT or amount < terms.structure.drawn_later:
         raise InputError("No amount gives this payment on these terms.", "payment")
     # Principal and interest are rounded apart in a loan that is no annuity, which can add a cent.
     while regular_payment(replace(terms, amount=amount)) > payment:
@@ -36,10 +36,17 @@ def solve_amount(terms: Terms, payment: Decimal) -> Decimal:
 def solve_payments(terms: Terms, payment: Decimal) -> int:
     """The fewest payments of at most `payment` that repay the loan."""
     check_money(payment, terms.decimals, "payment")
-    if terms.repayment is Repayment.BULLET or terms.amortised_over is not None:
+    if terms.repayment in (Repayment.BULLET, Repayment.SINGLE) or terms.amortised_over is not None:
         raise InputError("On these terms the payment does not depend on the term.", "payment")
     counts = range(terms.interest_only + 1, terms.most_payments + 1)
-    position = bisect_left(counts, True, key=lambda n: regular_payment(replace(terms, payments=n)) <= payment)
+
+    def fits(count: int) -> bool:
+        try:
+            return regular_payment(replace(terms, payments=count)) <= payment
+        except InputError:  # too short to hold its own draws, holidays and the like
+            return False
+
+    position = bisect_left(counts, True, key=fits)
     if position == len(counts):
         least = regular_payment(replace(terms, payments=counts[-1]))
         raise InputError(f"The payment must be at least {least} to repay the loan in {MAX_YEARS} years.", "payment")
@@ -53,12 +60,26 @@ def solve_rate(terms: Terms, payment: Decimal) -> Decimal:
     def payment_at(rate: Decimal) -> Decimal:
         return regular_payment(replace(terms, rate=rate))
 
-    least, most = payment_at(Decimal(0)), payment_at(Decimal(MAX_RATE))
+    lowest, highest = terms.rate_range
+    least, most = payment_at(lowest), payment_at(highest)
     if not least <= payment <= most:
-        raise InputError(f"The payment must be from {least} (at 0%) to {most} (at {MAX_RATE:,.0%}).", "payment")
-    steps = range(MAX_RATE * 10**_FINEST_RATE + 1)
-    first = bisect_left(steps, True, key=lambda n: payment_at(from_minor(n, _FINEST_RATE)) >= payment)
+        raise InputError(
+            f"The payment must be from {least} (at {lowest:.0%}) to {most} (at {highest:,.0%}).", "payment"
+        )
+    steps = range(int(highest * 10**_FINEST_RATE) + 1)
+    start = int(lowest * 10**_FINEST_RATE)
+    first = bisect_left(steps, True, start, key=lambda n: payment_at(from_minor(n, _FINEST_RATE)) >= payment)
     beyond = bisect_left(steps, True, first, key=lambda n: payment_at(from_minor(n, _FINEST_RATE)) > payment)
-    middle = from_minor(max(0, first + beyond - 1) // 2, _FINEST_RATE)
+    middle = from_minor(max(2 * start, first + beyond - 1) // 2, _FINEST_RATE)
     candidates = (rounded(middle, decimals) for decimals in range(2, _FINEST_RATE))
-    return next((rate for rate in candidates if payment_at(rate) == payment), middle)
+    return next((rate for rate in candidates if lowest <= rate <= highest and payment_at(rate) == payment), middle)
+
+
+def keeping(terms: Terms, payment: Decimal) -> Terms:
+    """The terms on which `payment` itself is paid until the loan is repaid, with a last payment that is no larger."""
+    kept = replace(terms, structure=replace(terms.structure, kept_payment=payment))
+    count = solve_payments(terms, payment)
+    # An instalment that only rounds down to `payment` leaves a little over, which is one more payment.
+    exceeds = count < terms.most_payments and unrounded_payment(replace(terms, payments=count)) > payment
+    kept = replace(kept, payments=count + exceeds)
+    return kept if terms.structure.extras else replace(kept, payments=len(build_schedule(kept).rows))

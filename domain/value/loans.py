@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from domain.arrays import Curves, PerLoan
 from domain.loan.plan import Plan
+from domain.value.collar import Collar
 
 
 class PrepayModel(StrEnum):
@@ -19,6 +20,16 @@ class FundingModel(StrEnum):
 
     MATCHED = "matched"  # funding follows the paying balance
     PHILLIPS = "phillips"  # funding has its own plan, and what a default loses stays funded
+
+
+@dataclass(frozen=True)
+class Guarantee:
+    """A share of each loan that is lost only if its guarantor fails too."""
+
+    share: PerLoan  # 0 where the guarantor is no better than the borrower
+    default: Curves  # the guarantor's chance in each period, never above the borrower's
+    lgd: Curves  # as it would be with no guarantee
+    fee: PerLoan  # what it costs the bank a year, for each unit of the whole balance
 
 
 @dataclass(frozen=True)
@@ -49,3 +60,22 @@ class Loans:
     origination_cost: PerLoan  # money, once
     commission: PerLoan  # money, once
     ancillary: PerLoan  # money, once
+    later_funding: Curves | None = None  # the funding rate of each period, where it is not the opening one throughout
+    charges: Curves | None = None  # the bank's, in money, on top of the periodic fee
+    prepayment_fee: Curves | None = None  # a share of what is repaid early
+    conversion: float = 0.0  # the share of later draws that a default is taken to find drawn
+    collar: Collar | None = None
+    guarantee: Guarantee | None = None  # `lgd` and `capital` already allow for it
+
+    @property
+    def funding_rates(self) -> Curves:
+        return self.funding_rate[:, None] if self.later_funding is None else self.later_funding
+
+    @property
+    def lgd_unguaranteed(self) -> Curves:
+        return self.lgd if self.guarantee is None else self.guarantee.lgd
+
+    def rates(self, rate: PerLoan) -> Curves:
+        """The simple yearly rate that each period is expected to earn."""
+        rates = self.plan.rates(rate)
+        return rates if self.collar is None else rates + self.collar.value(self.plan.nominal_rates(rate))

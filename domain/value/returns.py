@@ -31,8 +31,10 @@ def expected_yield(valuer: Valuer, rate: PerLoan) -> PerLoan:
     loans, expected = valuer.loans, valuer.runoff.schedule(rate)
     recovered = expected.defaulted - expected.loss
     receipts = expected.interest + expected.fees + expected.repaid + expected.prepaid + recovered
-    lent = loans.plan.amount - loans.upfront_fee
-    root = rising_root(lambda trial: lent - np.vecdot(receipts, loans.plan.discount(trial)), rate, -0.99, 100)
+    lent = loans.plan.opening - loans.upfront_fee
+    # With money still to be drawn, a very high rate is a second root.
+    highest = 100 if np.all(loans.plan.opening == loans.plan.amount) else 2 * rate + 0.5
+    root = rising_root(lambda trial: lent - np.vecdot(receipts, loans.plan.discount(trial)), rate, -0.99, highest)
     return np.where(np.isfinite(root), root, np.nan)
 
 
@@ -42,10 +44,12 @@ def one_year_raroc(loans: Loans, rate: PerLoan) -> PerLoan:
     first_year = (previous(plan.years, 0) < 1 - 1e-3) & plan.running
     years = np.maximum((plan.length * first_year).sum(axis=1), 1e-9)
     pd = 1 - np.prod(1 - loans.default * first_year, axis=1) ** (1 / years)
-    interest = plan.amount * rate * (plan.accrual * first_year).sum(axis=1) / years
+    interest = plan.amount * (loans.rates(rate) * plan.accrual * first_year).sum(axis=1) / years
     payments = first_year.sum(axis=1)
-    revenue = (interest + loans.upfront_fee + loans.periodic_fee * payments) * (1 - loans.revenue_tax)
+    charges = 0 if loans.charges is None else (loans.charges * first_year).sum(axis=1)
+    revenue = (interest + loans.upfront_fee + loans.periodic_fee * payments + charges) * (1 - loans.revenue_tax)
     operating = loans.origination_cost + loans.commission + loans.servicing_cost * payments
+    operating = operating + (loans.guarantee.fee * plan.amount if loans.guarantee else 0)
     losses = pd * (loans.lgd[:, 0] * plan.amount + loans.collection_cost)
     profit = revenue - losses - plan.amount * loans.funding_rate - operating
     return ratio(profit, loans.capital[:, 0] * plan.amount)
@@ -53,7 +57,7 @@ def one_year_raroc(loans: Loans, rate: PerLoan) -> PerLoan:
 
 @dataclass(frozen=True)
 class RateParts:
-    """Annual rates on the expected balance. They sum to the loan's rate."""
+    """Annual rates on the expected balance. They sum to the loan's average rate."""
 
     funding: Array
     loss: Array

@@ -57,21 +57,38 @@ class Runoff:
         if not self.has_lumps:
             return contractual
         next_balance = np.maximum(self.survival * following(contractual), 1e-250)
-        return contractual * np.maximum(0, 1 - previous(np.cumsum(self._lump / next_balance, axis=1), 0))
+        lumps = self._lump * (contractual > 0)  # nothing is prepaid before the first draw
+        return contractual * np.maximum(0, 1 - previous(np.cumsum(lumps / next_balance, axis=1), 0))
 
     def schedule(self, rate: PerLoan) -> ExpectedSchedule:
-        loans = self.loans
-        contractual = loans.plan.balances(rate)
-        balance = self.alive * self.after_lumps(contractual)
-        paying, defaulted = balance * self.paying_share, balance * loans.default
-        repaid = paying * (1 - ratio(following(contractual), contractual, 0.0))
+        loans, plan = self.loans, self.loans.plan
+        contractual = plan.balances(rate)
+        left = self.after_lumps(contractual)
+        balance, paying = self.alive * left, self.alive * self.paying_share
+        repaid, prepaid = self.leaving(contractual, left)
+        is_open = plan.exposure(left, 1) > 0
+        fees = loans.periodic_fee[:, None] + (0 if loans.charges is None else loans.charges)
         return ExpectedSchedule(
             contractual_balance=contractual,
             balance=balance,
-            interest=paying * rate[:, None] * loans.plan.accrual,
-            fees=loans.periodic_fee[:, None] * self.accounts_paying * (balance > 0),
+            interest=paying * plan.in_use(left) * loans.rates(rate) * plan.accrual,
+            fees=fees * self.accounts_paying * is_open + self.prepayment_fees(contractual, left),
             repaid=repaid,
-            prepaid=np.maximum(balance - following(balance) - defaulted - repaid, 0),
-            defaulted=defaulted,
-            loss=defaulted * loans.lgd,
+            prepaid=prepaid,
+            defaulted=balance * loans.default,
+            loss=self.alive * plan.exposure(left, loans.conversion) * loans.default * loans.lgd,
         )
+
+    def leaving(self, contractual: Curves, left: Curves) -> tuple[Curves, Curves]:
+        """The money expected to be repaid, net of draws, and to be prepaid. `left` is after any lumps."""
+        balance = self.alive * left
+        repaid = self.alive * self.paying_share * ratio(left, contractual, 1.0) * (contractual - following(contractual))
+        return repaid, np.maximum(balance * (1 - self.loans.default) - following(balance) - repaid, 0)
+
+    def prepayment_fees(self, contractual: Curves, left: Curves) -> Curves:
+        """On the expected prepayments, and on any extra payment that is planned."""
+        loans, extras = self.loans, self.loans.plan.extras
+        if loans.prepayment_fee is None:
+            return np.zeros((1, 1))
+        planned = 0 if extras is None else self.alive * self.paying_share * np.minimum(extras, left)
+        return loans.prepayment_fee * (self.leaving(contractual, left)[1] + planned)

@@ -11,6 +11,7 @@ LABELS: dict[str, str] = {
     "annuity": "Level payments",
     "equal_principal": "Equal principal",
     "bullet": "All at the end",
+    "single": "One payment, with interest",
     "biweekly": "Every two weeks",
     "four_weekly": "Every four weeks",
     "two_monthly": "Every two months",
@@ -18,6 +19,7 @@ LABELS: dict[str, str] = {
     "semiannual": "Twice a year",
     "annual": "Yearly",
     "30/360": "30/360 (US)",
+    "30e/360": "30E/360",
     "actual/actual": "Actual/actual (ISDA)",
     "half_up": "To the nearest",
     "up": "Always up",
@@ -57,7 +59,7 @@ EACH_PERIOD: dict[str, str] = {
     "annual": "a year",
 }
 SAMPLE_NOTICE = "Sample policy: figures are for illustration only"
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def label(choice: object) -> str:
@@ -68,7 +70,7 @@ def label(choice: object) -> str:
 
 def day_words(day: date) -> str:
     """A date that cannot be misread in any country."""
-    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
+    return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
 
 
 def counted(count: int, noun: str) -> str:

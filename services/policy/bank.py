@@ -22,6 +22,7 @@ from services.policy.base import (
     Text,
     is_rising,
     require,
+    require_unique,
     setting,
 )
 
@@ -80,14 +81,36 @@ class CurvePoint(Part):
     liquidity_premium: Share = setting("Liquidity premium", 0, "For a loan with this average life.")
 
 
+class Index(Part):
+    """A published rate that a loan can float on."""
+
+    name: Name = setting("Name")
+    rate: MarketRate = setting("Today")
+    reset: Months = setting("It resets every", 3)
+
+
 class Funding(Part):
     curve: tuple[CurvePoint, ...] = setting("Funding curve", min_length=1)
     index: Name | None = setting("Index for floating rates", None, "Empty: no floating loans.")
     index_rate: MarketRate = setting("The index today", 0)
     reset: Months = setting("It resets every", 3)
+    other_indices: tuple[Index, ...] = setting("Other indices", ())
+    volatility: float = setting(
+        "Volatility of an index, points a year",
+        0,
+        "For valuing a floating rate's floor and cap. 0 gives them no value.",
+        ge=0,
+        le=20,
+    )
+
+    @property
+    def indices(self) -> list[Index]:
+        first = [] if self.index is None else [Index(name=self.index, rate=self.index_rate, reset=self.reset)]
+        return [*first, *self.other_indices]
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
+        require_unique((index.name for index in self.indices), "indices")
         require(is_rising(point.years for point in self.curve), "the curve's years must rise")
         return self
 

@@ -9,11 +9,11 @@ from typing import Any, Self
 from pydantic import ValidationError, model_validator
 
 from domain.errors import InputError
-from services.policy.bank import ApprovalLevel, Capital, Funding, Letterhead, Returns, Rules
+from services.policy.bank import ApprovalLevel, Capital, Funding, Index, Letterhead, Returns, Rules
 from services.policy.base import Name, Part, find, fitted, is_rising, require, require_unique, setting
 from services.policy.planning import Planning
 from services.policy.portfolio import Portfolio
-from services.policy.products import Collateral, Product
+from services.policy.products import Collateral, Guarantor, Product
 from services.policy.scale import Grade, GradeMap, Migration
 
 
@@ -38,6 +38,7 @@ class Policy(Part):
     capital: Capital = setting("Capital")
     products: tuple[Product, ...] = setting("Products", min_length=1)
     collateral: tuple[Collateral, ...] = setting("Collateral", ())
+    guarantors: tuple[Guarantor, ...] = setting("Guarantors", ())
     approvals: tuple[ApprovalLevel, ...] = setting(
         "Approval levels", (), "Lowest first. Other exceptions go to the last."
     )
@@ -56,7 +57,10 @@ class Policy(Part):
         require_unique((product.name for product in self.products), "products")
         require_unique((kind.name for kind in self.collateral), "kinds of collateral")
         require_unique((grade_map.name for grade_map in self.grade_maps), "grade maps")
+        require_unique((kind.name for kind in self.guarantors), "guarantors")
         self._check_scale()
+        for guarantor in self.guarantors:
+            self._require_grade(guarantor.grade or self.grade_names[0], f"the guarantor {guarantor.name}")
         reaches = [inf if level.up_to is None else level.up_to for level in self.approvals]
         require(is_rising(reaches), "each approval level must reach further under the floor than the one before")
         self.portfolio.check(self.sectors)
@@ -88,9 +92,11 @@ class Policy(Part):
         has_curves = product.risk.pd_timing != "history" or bool(product.curves)
         require(has_curves, f"{product.name} takes its timing of defaults from history, but has no fitted curves")
         require(
-            not product.usual.floating or self.funding.index is not None,
+            not product.usual.floating or bool(self.funding.indices),
             f"{product.name} floats, but no index is named",
         )
+        known = product.usual.index in (None, *(index.name for index in self.funding.indices))
+        require(known, f'{product.name} names the index "{product.usual.index}", which is not listed')
         for limit in product.risk_limits:
             self._require_grade(limit.down_to or self.grade_names[0], f"a risk limit of {product.name}")
             require(
@@ -113,6 +119,16 @@ class Policy(Part):
     def product(self, name: str | None) -> Product:
         """By its name in any case, or a beginning that only it has; None is the first. Else InputError."""
         return self.products[0] if name is None else find(self.products, name, "product")
+
+    def index(self, name: str | None, product: Product, field: str = "index") -> Index:
+        """By name, else the product's usual one, else the first. An error is laid to `field`."""
+        indices, name = self.funding.indices, name or product.usual.index
+        if not indices:
+            raise InputError("This policy has no index, so it offers fixed rates only.", field)
+        try:
+            return find(indices, name, "index") if name else indices[0]
+        except InputError as error:
+            raise InputError(str(error), field) from None
 
     def cut_off_place(self, product: Product) -> int:
         """The position on the master scale of the worst grade that the product accepts."""

@@ -1,19 +1,36 @@
 """Products and the collateral that can secure them."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import StringConstraints, model_validator
 
 from domain.loan.dates import DayCount, Frequency
-from domain.loan.fees import FeeTreatment
-from domain.loan.money import Rounding
+from domain.loan.fees import Due, FeeTreatment
+from domain.loan.money import Rounding, exact
 from domain.loan.terms import Repayment
 from domain.value.capital import AssetClass
 from domain.value.loans import FundingModel, PrepayModel
-from services.policy.base import BelowAll, Money, Months, Name, Part, Rate, Share, Text, fitted, require, setting
+from services.policy.base import (
+    BelowAll,
+    Money,
+    Months,
+    Name,
+    Part,
+    Rate,
+    Share,
+    Text,
+    fitted,
+    require,
+    require_unique,
+    setting,
+)
 from services.policy.demand import Feature, FittedTakeUp, Pricing
+from services.policy.part_text import read_part
+from services.policy.parts import NOT_ON_A_LINE, REPEATABLE, Charge, Kind, LoanPart
 from services.policy.portfolio import RiskLimit
 from services.policy.rating import Curve, Scorecard
+
+_OF_ONE_CUSTOMER = (Kind.SECURITY, Kind.DRAW, Kind.EXTRA, Kind.SETTLE, Kind.RIVAL)
 
 
 class Collateral(Part):
@@ -23,6 +40,17 @@ class Collateral(Part):
     haircut: Share = setting("Haircut", meaning="The share of the value not counted on in a forced sale.")
     secured_lgd: Share = setting("Loss on the covered part", meaning="Secured loss given default (LGD).")
     depreciation: BelowAll = setting("Loss of value a year", 0)
+
+
+class Guarantor(Part):
+    """A kind of guarantee that officers can choose, such as a state scheme's."""
+
+    name: Name = setting("Name")
+    grade: Name | None = setting("Its grade", None, "Empty: it is recorded and printed, but lowers no price.")
+    max_share: Share = setting("Covers at most", 100, gt=0)
+    upfront_fee: BelowAll = setting("Upfront fee", 0, "As a share of what is guaranteed.")
+    fee_payer: Literal["customer", "bank"] = setting("Who pays that", "customer")
+    yearly_fee: BelowAll = setting("Yearly fee", 0, "The bank pays it, on the guaranteed balance.")
 
 
 class Limits(Part):
@@ -56,6 +84,7 @@ class UsualTerms(Part):
     term: Months = setting("Example term")
     repayment: Repayment = setting("Repayment", Repayment.ANNUITY)
     floating: bool = setting("Floating rate", False)
+    index: Name | None = setting("Its index", None, "Empty: the policy's first.")
     frequency: Frequency = setting("Payments", Frequency.MONTHLY)
     day_count: DayCount = setting("Day count", DayCount.THIRTY_360)
     rounding: Rounding = setting("Rounding of the payment", Rounding.HALF_UP)
@@ -93,6 +122,9 @@ class Risk(Part):
     partial_prepay: BelowAll = setting("Repaid in part early, a year", 0)
     prepay_model: PrepayModel = setting("Partial prepayment model", PrepayModel.STANDARD)
     funding_model: FundingModel = setting("Funding model", FundingModel.MATCHED)
+    draw_conversion: Share = setting(
+        "Conversion factor of later draws", 75, "The share that bears capital and loss before it is drawn."
+    )
 
     @model_validator(mode="after")
     def _models_agree(self) -> Self:
@@ -109,6 +141,62 @@ class CreditLine(Part):
     )
 
 
+class UsualPart(Part):
+    kind: Kind = setting("Part")
+    text: Annotated[str, StringConstraints(max_length=400)] = setting("Its terms", "", "As on the command line.")
+
+    @model_validator(mode="after")
+    def _can_be_read(self) -> Self:
+        read_part(self.kind, self.text)
+        require(self.kind not in _OF_ONE_CUSTOMER, "that part is a fact about one customer, so it cannot be usual")
+        return self
+
+
+class StandardCharge(Part):
+    name: Name = setting("Name")
+    amount: Money = setting("Sum", 0)
+    share: BelowAll = setting("Or, of the amount", 0)
+    due: Due = setting("Due", Due.UPFRONT)
+    treatment: FeeTreatment = setting("Settled", FeeTreatment.PAID)
+    third_party: bool = setting("A third party's", False, "It is then never the bank's income.")
+    in_apr: bool = setting("In the APR", True)
+
+    @model_validator(mode="after")
+    def _is_one_charge(self) -> Self:
+        require(bool(self.amount) != bool(self.share), "give a sum or a share of the amount, and not both")
+        require(
+            self.due is Due.UPFRONT or self.treatment is FeeTreatment.PAID,
+            f"only an upfront charge can be {self.treatment}",
+        )
+        return self
+
+    @property
+    def part(self) -> Charge:
+        size = exact(self.amount or self.share)
+        return Charge(self.name, size, bool(self.share), self.due, self.treatment, self.third_party, self.in_apr)
+
+
+class Parts(Part):
+    """What a loan may have beyond one advance and one rate."""
+
+    allowed: tuple[Kind, ...] = setting("Officers may add", tuple(Kind))
+    usual: tuple[UsualPart, ...] = setting("Usual parts", (), "A new quote starts with these.", max_length=20)
+    charges: tuple[StandardCharge, ...] = setting("Standard charges", (), "And with these.", max_length=20)
+
+    @model_validator(mode="after")
+    def _usual_are_allowed(self) -> Self:
+        require_unique((charge.name for charge in self.charges), "charges")
+        require_unique((item.kind for item in self.usual if item.kind not in REPEATABLE), "usual parts")
+        for part in self.starting:
+            require(part.kind in self.allowed, f"{part.kind.replace('_', ' ')} is usual, but is not allowed")
+        return self
+
+    @property
+    def starting(self) -> tuple[LoanPart, ...]:
+        """The usual parts, then the standard charges."""
+        return (*(read_part(item.kind, item.text) for item in self.usual), *(charge.part for charge in self.charges))
+
+
 class Product(Part):
     """One kind of loan: its limits, usual terms, costs and risk, how its rate is chosen, and its fitted models."""
 
@@ -117,6 +205,7 @@ class Product(Part):
     usual: UsualTerms = setting("Usual terms")
     costs: Costs = setting("Costs")
     risk: Risk = setting("Risk")
+    parts: Parts = setting("Parts and charges", Parts())
     line: CreditLine | None = setting("It is a credit line", None)
     pricing: Pricing = setting("Choice of rate", Pricing())
     risk_limits: tuple[RiskLimit, ...] = setting("Risk limits", (), "The first row that fits a loan applies.")
@@ -127,7 +216,13 @@ class Product(Part):
     @model_validator(mode="after")
     def _has_its_model(self) -> Self:
         require(self.pricing.takeup != "fitted" or self.takeup_model is not None, "no take-up model has been fitted")
+        for part in self.parts.starting:
+            require(part.kind in self.offered_parts, f"a credit line cannot have {part.kind.replace('_', ' ')}")
         return self
+
+    @property
+    def offered_parts(self) -> list[Kind]:
+        return [kind for kind in Kind if kind in self.parts.allowed and not (self.line and kind in NOT_ON_A_LINE)]
 
     @property
     def asked_features(self) -> list[Feature]:

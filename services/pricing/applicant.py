@@ -1,8 +1,9 @@
 """One loan at many rates: what each is worth if accepted, and how likely that is."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from services.pricing.reasons import Ceiling
 from services.pricing.take_up import design_of, value_for
 
 _HIGHEST_SELECTED_PD = 0.9
+_LEAST_WEIGHT = 1e-3
 
 
 @dataclass(frozen=True)
@@ -33,13 +35,14 @@ class Applicant:
     facts: Mapping[str, float | str | None]  # for the take-up model
     own_curve: tuple[str, float, float] | None = None
     other_income: float = 0.0  # a year, from the relationship
+    clauses: Mapping[str, Any] = field(default_factory=dict)  # fields of `Loans` that the contract itself sets
 
     @cached_property
     def valuer(self) -> Valuer:
         return self._valuer_of(self.borrowers)
 
     def _valuer_of(self, borrowers: Borrowers) -> Valuer:
-        loans = assume(self.policy, self.product, self.plan, borrowers)
+        loans = replace(assume(self.policy, self.product, self.plan, borrowers), **self.clauses)
         if self.other_income:  # it lasts while the account is open and paying
             years = np.vecdot(Runoff(loans).accounts_paying * self.plan.length, self.plan.discount(loans.discount_rate))
             loans = replace(loans, ancillary=loans.ancillary + self.other_income * years)
@@ -50,12 +53,35 @@ class Applicant:
         """Infinite where there is none, as in the engine."""
         return 100 * float(self.valuer.floor_rate()[0])
 
+    @cached_property
+    def _averaging(self) -> tuple[float, float]:
+        profile = self.plan.profile
+        if profile is None or not (profile.flat or profile.changes[:, 1:].any()):
+            return 1, 0
+        trials = np.array([4.0, 8.0])
+        lines = self.valuer.lines(trials / 100)
+        low, high = 100 * lines.interest / lines.earning_years
+        weight = max((high - low) / np.ptp(trials), _LEAST_WEIGHT)
+        return weight, low - weight * trials[0]
+
+    @property
+    def weight(self) -> float:
+        """The points by which the loan's average rate moves with one point of the rate that is priced.
+
+        It is under 1 where later rates are agreed, and over 1 for a flat rate. Margins are on the average rate.
+        """
+        return self._averaging[0]
+
+    def average(self, rates: Array) -> Array:
+        """The rate on the balance over the expected life, which is what a customer responds to."""
+        return self.weight * rates + self._averaging[1]
+
     def pd_at(self, rates: Array) -> Array:
         """Under adverse selection the grade's PD holds at the floor, and the odds rise above it."""
         pd, slope = self.borrowers.pd / 100, self.product.pricing.adverse_selection
         if not slope or self.own_curve:
             return self.borrowers.pd
-        shifted = expit(logit(pd) + slope * np.maximum(rates - max(self.floor_rate, 0), 0))
+        shifted = expit(logit(pd) + slope * self.weight * np.maximum(rates - max(self.floor_rate, 0), 0))
         return 100 * np.minimum(shifted, np.maximum(pd, _HIGHEST_SELECTED_PD))
 
     def valuer_at(self, rates: Array) -> Valuer:
@@ -74,13 +100,13 @@ class Applicant:
         pricing, model = self.product.pricing, self.product.takeup_model
         if self.own_curve or pricing.takeup not in ("none", "fitted"):
             curve, a, b = self.own_curve or (pricing.takeup, pricing.a, pricing.b)
-            return lambda rates: take_up(curve, a, b, rates / 100)
+            return lambda rates: take_up(curve, a, b, self.average(rates) / 100)
         if pricing.takeup == "none" or model is None:
             return None
         facts = {**self.facts, "pd": float(self.borrowers.pd[0]), "product": self.product.name}
         values = {item.name: np.array([value_for(item, self.policy, facts)], dtype=object) for item in model.features}
         design = design_of(model.features, values, 1)
-        return lambda rates: expit(model.demand.log_odds(design, rates / 100))
+        return lambda rates: expit(model.demand.log_odds(design, self.average(rates) / 100))
 
     @cached_property
     def alone(self) -> "Applicant":
@@ -97,7 +123,8 @@ class Applicant:
             return float("inf")
         floor_rate = max(self.alone.floor_rate, 0)
         return max(
-            floor_rate + most, tick * ticks_between(max(floor_rate, self.product.limits.min_rate), 0, tick).start
+            floor_rate + most / self.weight,
+            tick * ticks_between(max(floor_rate, self.product.limits.min_rate), 0, tick).start,
         )
 
     @property
@@ -105,9 +132,9 @@ class Applicant:
         """The rates past which the policy's take-up curve may not ask."""
         pricing, model, found = self.product.pricing, self.product.takeup_model, {}
         if pricing.max_margin is not None and not self.own_curve:
-            found[Ceiling.MARGIN] = max(self.floor_rate, 0) + pricing.max_margin
+            found[Ceiling.MARGIN] = max(self.floor_rate, 0) + pricing.max_margin / self.weight
         if pricing.takeup == "fitted" and model is not None and not self.own_curve:
-            found[Ceiling.RATES_SEEN] = model.highest_rate
+            found[Ceiling.RATES_SEEN] = (model.highest_rate - self._averaging[1]) / self.weight
         return found
 
     def within_ceilings(self, ticks: range, tick: float) -> range:

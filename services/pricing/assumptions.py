@@ -1,24 +1,33 @@
 """Gives loans the policy's assumptions. Quotes, tapes and optimisers all come through here to the engine."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from domain.arrays import Array, Curves, PerLoan
+from domain.arrays import Array, Curves, PerLoan, ratio
 from domain.loan.plan import Plan
 from domain.rating.incidence import scaled_chances
 from domain.rating.migration import migration_hazards
 from domain.value.capital import irb_risk_weight, remaining_life
-from domain.value.collateral import secured_lgd
-from domain.value.loans import FundingModel, Loans, PrepayModel
+from domain.value.collateral import Piece, secured_lgd
+from domain.value.loans import FundingModel, Guarantee, Loans, PrepayModel
 from domain.value.runoff import per_period
 from services.policy.model import Policy
 from services.policy.products import Product
 
-UNSECURED = -1
+UNSECURED = UNRATED = -1
+
+
+@dataclass(frozen=True)
+class Guaranteed:
+    """For each loan; a share of 0 is no guarantee."""
+
+    share: PerLoan  # a fraction
+    grade: PerLoan  # the guarantor's position on the master scale, or UNRATED
+    yearly_fee: PerLoan  # the bank's cost, as a fraction of the guaranteed balance
 
 
 @dataclass(frozen=True)
@@ -31,7 +40,9 @@ class Borrowers:
     collateral_value: PerLoan
     # Figures that replace the policy's, by their tape column's name and in its unit; NaN where there is none.
     own: Mapping[str, PerLoan] = field(default_factory=dict)
-    exposure: float = 1.0  # at default, for each unit of balance: over 1 for a credit line
+    exposure: PerLoan | float = 1.0  # at default, for each unit of balance: over 1 for a credit line
+    further: tuple[tuple[int, float], ...] = ()  # one loan's other collateral: position in the list, and value
+    guaranteed: Guaranteed | None = None
 
     def given(self, name: str, usual: Any) -> PerLoan:
         own = self.own.get(name)
@@ -53,11 +64,17 @@ def assume(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers) -
     given, risk, costs, returns = borrowers.given, product.risk, product.costs, policy.returns
     curve = policy.funding.as_curve()
     reference = cache(lambda: curve.reference_balances(plan))  # a tape that has its own figures never needs it
+    conversion, exposure = risk.draw_conversion / 100, np.atleast_1d(borrowers.exposure)[:, None]
+
+    def exposed() -> Curves:
+        return plan.exposure(reference(), conversion)
 
     def funding() -> Curves:
-        floats = given("floating", product.usual.floating).astype(bool)
-        base = np.where(floats, curve.zero_rate(np.array(policy.funding.reset / 12)), curve.par_rate(plan, reference()))
-        return (base + curve.liquidity_premium(plan, reference()))[:, None]
+        floats, used = plan.floats(given("floating", product.usual.floating).astype(bool)), plan.in_use(reference())
+        reset = given("reset", policy.index(None, product).reset if policy.funding.indices else 3)
+        fixed = curve.par_rate(plan, used, None if floats.shape[1] == 1 else ~floats)
+        base = np.where(floats, curve.zero_rate(reset / 12)[:, None], fixed[:, None])
+        return base + curve.liquidity_premium(plan, used)[:, None]
 
     hurdle = given("hurdle", returns.hurdle)
 
@@ -67,18 +84,34 @@ def assume(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers) -
     def flat(share: PerLoan) -> Curves:
         return share[:, None]
 
-    lgd = borrowers.given_curve("lgd", lambda: _lgd(policy, product, plan, borrowers, reference()), flat)
+    lgd = borrowers.given_curve("lgd", lambda: _lgd(policy, product, plan, borrowers, exposed()), flat)
     partial_prepay = given("partial_prepay", risk.partial_prepay) / 100
     initial_balance = given("initial_balance", risk.prepay_model is PrepayModel.INITIAL_BALANCE).astype(bool)
+
+    def default_of(who: Borrowers, usual: Curves | None = None) -> Curves:
+        return who.given_curve("pd", lambda: _defaults(policy, product, plan, who) if usual is None else usual, hazard)
+
+    def capital_of(who: Borrowers) -> Curves:
+        return who.given_curve("capital", lambda: _capital(policy, product, plan, who, exposed(), lgd), flat)
+
     if risk.pd_timing == "history":
         usual_default, prepay = _from_history(policy, product, plan, borrowers)
-        default = borrowers.given_curve("pd", lambda: usual_default, hazard)
+        default = default_of(borrowers, usual_default)
         # A high PD leaves less room for prepayment than the history had.
         room = np.maximum(1 - default - hazard(partial_prepay) * ~initial_balance[:, None], 0)
         usual_prepay = np.minimum(prepay, room) / np.where(initial_balance[:, None], np.maximum(room, 1e-12), 1)
     else:
-        default = borrowers.given_curve("pd", lambda: _defaults(policy, product, plan, borrowers), hazard)
-        usual_prepay = hazard(np.array([risk.prepay / 100]))
+        default, usual_prepay = default_of(borrowers), hazard(np.array([risk.prepay / 100]))
+    capital, net_lgd, guarantee = capital_of(borrowers), lgd, None
+    if borrowers.guaranteed is not None:
+        share, guarantor = substitute(policy, borrowers)
+        failing = np.minimum(default_of(guarantor), default)
+        net_lgd = lgd * (1 - share[:, None] * (1 - ratio(failing, default, 1.0)))
+        capital = capital + share[:, None] * (capital_of(guarantor) - capital)
+        guarantee = Guarantee(
+            share, failing, lgd * exposure, borrowers.guaranteed.share * borrowers.guaranteed.yearly_fee
+        )
+    funding_rates = borrowers.given_curve("funding_rate", funding, flat)
     return Loans(
         plan=plan,
         default=default,
@@ -86,12 +119,12 @@ def assume(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers) -
         partial_prepay=partial_prepay,
         initial_balance=initial_balance,
         phillips=given("phillips", risk.funding_model is FundingModel.PHILLIPS).astype(bool),
-        lgd=lgd * borrowers.exposure,
-        capital=borrowers.given_curve(
-            "capital", lambda: _capital(policy, product, plan, borrowers, reference(), lgd), flat
-        )
-        * borrowers.exposure,
-        funding_rate=borrowers.given_curve("funding_rate", funding, flat)[:, 0],
+        lgd=net_lgd * exposure,
+        capital=capital * exposure,
+        funding_rate=funding_rates[:, 0],
+        later_funding=funding_rates if funding_rates.shape[1] > 1 else None,
+        conversion=conversion,
+        guarantee=guarantee,
         discount_rate=given("discount_rate", hurdle if returns.discount_rate is None else returns.discount_rate) / 100,
         hurdle=hurdle / 100,
         tax=given("tax", returns.tax) / 100,
@@ -99,7 +132,8 @@ def assume(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers) -
         upfront_fee=given("upfront_fee", plan.amount * product.usual.fee / 100),
         periodic_fee=given("periodic_fee", 0.0),
         servicing_cost=given(
-            "servicing_cost", (costs.servicing + plan.amount * costs.servicing_share / 100) / plan.per_year
+            "servicing_cost",
+            (costs.servicing + plan.amount * costs.servicing_share / 100) / plan.per_year * plan.periods_a_payment,
         ),
         collection_cost=given("collection_cost", costs.collection),
         origination_cost=given("origination_cost", costs.origination + plan.amount * costs.origination_share / 100),
@@ -108,8 +142,23 @@ def assume(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers) -
     )
 
 
+def substitute(policy: Policy, borrowers: Borrowers) -> tuple[PerLoan, Borrowers]:
+    """The share for which a guarantor takes the borrower's place, and the loans as if made to the guarantors.
+
+    The share is 0 where the guarantor has no grade, or is no better than the borrower.
+    """
+    if (cover := borrowers.guaranteed) is None:
+        return np.zeros(1), borrowers
+    pd, own = np.array([grade.pd for grade in policy.scale])[cover.grade], borrowers.own
+    is_better = (cover.grade != UNRATED) & (pd < borrowers.pd)
+    own = {**own, "pd": np.where(np.isnan(own["pd"]), np.nan, pd)} if "pd" in own else own
+    return cover.share * is_better, replace(borrowers, pd=pd, grade=cover.grade, own=own)
+
+
 def _defaults(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers) -> Curves:
     pd = borrowers.pd / 100
+    if product.risk.pd_timing == "history":
+        return _from_history(policy, product, plan, borrowers)[0]
     if product.risk.pd_timing == "migration" and policy.migration is not None:
         return migration_hazards(policy.migration.matrix, pd, plan.years)
     return per_period(pd, plan.length)
@@ -135,9 +184,12 @@ def _lgd(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers, bal
         return unsecured[:, None]
     kinds = [(kind.haircut, kind.secured_lgd, kind.depreciation) for kind in policy.collateral]
     worthless = (100, 100, 0)  # last in the list, where UNSECURED points
-    haircut, secured, depreciation = (np.array([*kinds, worthless]) / 100)[borrowers.collateral].T
-    cover = borrowers.collateral_value * (1 - haircut) / borrowers.exposure
-    return secured_lgd(balances, plan.years, cover, depreciation, secured, unsecured)
+    table, pieces = np.array([*kinds, worthless]) / 100, []
+    further = [(np.array([kind]), np.array([value])) for kind, value in borrowers.further]
+    for kind, value in [(borrowers.collateral, borrowers.collateral_value), *further]:
+        haircut, secured, depreciation = table[kind].T
+        pieces.append(Piece(value * (1 - haircut) / borrowers.exposure, depreciation, secured))
+    return secured_lgd(balances, plan.years, pieces, unsecured)
 
 
 def _capital(

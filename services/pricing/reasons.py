@@ -1,19 +1,15 @@
 """Why pricing answered as it did, as figures. The views put each into words. Rates are percent."""
 
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import Enum, auto
-from typing import NamedTuple, dataclass_transform
+from typing import NamedTuple
+
+from domain.record import Record
 
 
-@dataclass_transform(frozen_default=True)
-@dataclass(frozen=True)
-class Reason:
-    """Each subclass is a frozen dataclass, and needs a sentence in `desk/views/reason_words.py`."""
-
-    def __init_subclass__(cls) -> None:
-        dataclass(frozen=True)(cls)
+class Reason(Record):
+    """Each subclass needs a sentence in `desk/views/reason_words.py`."""
 
 
 class Recorded(Reason):
@@ -35,6 +31,7 @@ class Limit(Enum):
     RUNNING_FEE = auto()  # money a year
     FLOATING_CAP = auto()  # percent
     LOAN_TO_VALUE = auto()  # percent; None where there is no collateral
+    GUARANTEE = auto()  # percent covered
     DEBT_COVER = auto()  # times
     DEBT_TO_INCOME = auto()  # percent
 
@@ -280,3 +277,26 @@ class PolicyLapsed(Reason):
 
     day: date
     has_expired: bool
+
+
+class OpeningTooShort(Reason):
+    """No allowed opening rate gives a floor, so the rate from payment `number` is priced in its place."""
+
+    number: int
+    floor: float | None
+    index: str  # empty where that rate is fixed
+    index_rate: Decimal
+    opening: Decimal | None  # where none was typed, the one taken
+
+
+class ExtraCut(Reason):
+    """An extra payment was more than is owed by then, so only `paid` of it is."""
+
+    number: int
+    paid: Decimal
+
+
+class GuaranteeNotPriced(Reason):
+    """The guarantor has no grade, or none better than the borrower's."""
+
+    is_unrated: bool

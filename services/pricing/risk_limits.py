@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from domain.arrays import Array
-from domain.portfolio.losses import cumulative_pd, loss_table
+from domain.portfolio.losses import outcomes
 from domain.portfolio.marginal import Caps, MarginalRisk, SectorTail
 from domain.portfolio.measures import Gauge
 from services.policy.portfolio import RiskLimit, Scenarios
@@ -60,7 +60,7 @@ class RiskLimits:
 
     def _losses(self, rates: Array) -> tuple[Array, Array]:
         loans = self._applicant.valuer_at(rates).loans
-        return loss_table(loans, rates / 100), cumulative_pd(loans)[0]
+        return outcomes(loans, rates / 100)
 
     def _alone(self, loss: Array, by_then: Array) -> RiskReading:
         risk = self._gauge.risk(loss, np.diff(by_then, prepend=0, append=1))

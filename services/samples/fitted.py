@@ -30,7 +30,7 @@ def _with_rating(policy: Policy) -> Policy:
         (
             business_history(60_000),
             ScorecardSettings(qualitative=QUALITATIVE, coding="monotone", long_run_rate=3.09),
-            policy.products[::4],
+            (policy.products[0], *policy.products[4:]),
         ),
         (consumer_history(40_000), ScorecardSettings(coding="monotone", long_run_rate=3), policy.products[1:4]),
     ):

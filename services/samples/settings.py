@@ -5,6 +5,7 @@ from math import sqrt
 from typing import Any
 
 from services.policy.model import Policy, checked_policy
+from services.policy.parts import Kind
 from services.samples.plan import rating_curves
 
 # From A3 down these follow Moody's idealised one-year default rates. Above that the idealised rates
@@ -69,6 +70,17 @@ def _limits(
     return dict(zip(names, (*amounts, *terms, *rates), strict=True)) | {"max_periodic_fee": 600} | rest
 
 
+def _all_but(*barred: Kind) -> list[Kind]:
+    return [kind for kind in Kind if kind not in barred]
+
+
+_BUSINESS = {
+    "asset_class": "corporate",
+    "risk_weight": 85,
+    "turnover": 10,
+    "unsecured_lgd": 45,
+    "pd_timing": "migration",
+}
 _PRODUCTS: list[dict[str, Any]] = [
     {
         "name": "SME term loan",
@@ -160,6 +172,89 @@ _PRODUCTS: list[dict[str, Any]] = [
             "pd_timing": "migration",
         },
     },
+    {
+        "name": "Commercial mortgage",
+        "limits": _limits(
+            (100_000, 10_000_000),
+            (36, 360),
+            (4, 18),
+            cut_off="B1",
+            max_fee=3,
+            max_ltv=75,
+            max_periodic_fee=6000,
+            min_debt_cover=1.25,
+        ),
+        "usual": {
+            "amount": 1_200_000,
+            "term": 120,
+            "fee": 1,
+            "day_count": "actual/360",
+            "collateral": "Commercial property",
+            "collateral_value": 1_800_000,
+        },
+        "parts": {
+            "allowed": _all_but(Kind.FLAT, Kind.PAY_IN),
+            "charges": [{"name": "Valuation", "amount": 2500, "third_party": True}],
+        },
+        "pricing": {"target_margin": 0.6, "max_margin": 3},
+        "costs": {
+            "origination": 3000,
+            "origination_share": 0.6,
+            "servicing": 300,
+            "servicing_share": 0.2,
+            "collection": 12_000,
+        },
+        "risk": _BUSINESS | {"risk_weight": 90, "prepay": 5},
+    },
+    {
+        "name": "Building loan",
+        "limits": _limits(
+            (100_000, 5_000_000),
+            (6, 300),
+            (4, 20),
+            cut_off="B1",
+            max_fee=3,
+            max_ltv=75,
+            max_periodic_fee=6000,
+            min_debt_cover=1.25,
+        ),
+        "usual": {
+            "amount": 800_000,
+            "term": 132,
+            "fee": 1,
+            "day_count": "actual/360",
+            "collateral": "Commercial property",
+            "collateral_value": 1_200_000,
+        },
+        "parts": {
+            "allowed": _all_but(Kind.FLAT, Kind.PAY_IN),
+            "usual": [{"kind": "condition", "text": "Each draw needs a surveyor's certificate for the work done."}],
+        },
+        "pricing": {"target_margin": 0.9, "max_margin": 4},
+        "costs": {
+            "origination": 4000,
+            "origination_share": 0.8,
+            "servicing": 600,
+            "servicing_share": 0.25,
+            "collection": 15_000,
+        },
+        "risk": _BUSINESS | {"risk_weight": 150, "prepay": 3},
+    },
+    {
+        "name": "Farm loan",
+        "limits": _limits((5000, 2_000_000), (3, 240), (4, 24), cut_off="B2", max_fee=3, min_debt_cover=1.25),
+        "usual": {"amount": 90_000, "term": 60, "fee": 0.75},
+        "parts": {"allowed": _all_but(Kind.FLAT)},
+        "pricing": {"target_margin": 1, "max_margin": 4},
+        "costs": {
+            "origination": 250,
+            "origination_share": 1,
+            "servicing": 60,
+            "servicing_share": 0.35,
+            "collection": 1200,
+        },
+        "risk": _BUSINESS | {"prepay": 4},
+    },
 ]
 
 
@@ -186,6 +281,8 @@ def sample_settings() -> Policy:
                 "curve": [dict(zip(("years", "rate", "liquidity_premium"), point, strict=True)) for point in _FUNDING],
                 "index": "Sample base rate",
                 "index_rate": 3.85,
+                "other_indices": [{"name": "Prime", "rate": 6.75, "reset": 1}],
+                "volatility": 0.8,
             },
             "returns": {"hurdle": 12, "tax": 25, "deposit_margin": 1.5},
             "approvals": [
@@ -203,6 +300,10 @@ def sample_settings() -> Policy:
             "products": _PRODUCTS,
             "collateral": [
                 dict(zip(("name", "haircut", "secured_lgd", "depreciation"), kind, strict=True)) for kind in _COLLATERAL
+            ],
+            "guarantors": [
+                {"name": "State scheme", "grade": "Aaa", "max_share": 85, "upfront_fee": 2, "yearly_fee": 0.55},
+                {"name": "The owner"},
             ],
             "sectors": ["Services", "Manufacturing", "Retail", "Construction", "Agriculture", "Households"],
             "scale": [

@@ -10,6 +10,7 @@ import numpy as np
 
 from domain.arrays import Array
 from services.language.numbers import NumberStyle
+from services.language.words import day_words
 from services.tables.cells import text_of
 
 
@@ -22,6 +23,7 @@ class Series:
     decimals: int | None = None  # shown, not stored; None for text, or for numbers as they come
     total: Any = None
     meaning: str = ""
+    dates_in_words: bool = False  # as a sheet writes them, and not in ISO form
 
     @property
     def is_numeric(self) -> bool:
@@ -33,7 +35,9 @@ class Series:
             return ""
         if self.decimals is not None and isinstance(value, int | float | Decimal | np.number):
             return style.number(value if isinstance(value, Decimal) else float(value), self.decimals)
-        return value.isoformat() if type(value) is date else text_of(value)
+        if type(value) is date:
+            return day_words(value) if self.dates_in_words else value.isoformat()
+        return text_of(value)
 
 
 @dataclass(frozen=True)

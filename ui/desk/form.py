@@ -9,31 +9,43 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from domain.errors import InputError, listed
+from domain.loan.dates import DayCount, Frequency
 from services.desk.quoting.quote import Quote
 from services.desk.quoting.request import Request
+from services.desk.quoting.work_back import Unknown, stand_in
 from services.policy.products import Product
 from ui.desk.feature_fields import FeatureFields
-from ui.desk.form_fields import request_fields, typed_of
+from ui.desk.form_fields import rate_kind, rate_kinds, request_fields, typed_of
 from ui.desk.grade_field import AS_RATED, GradeField
-from ui.widgets.basics import Label, button, column, fold, panel, row
+from ui.desk.part_list import PartList
+from ui.widgets.basics import Label, button, column, fold, notice, panel, row
 from ui.widgets.fields import UNCHOSEN, Choice, Entry, MissingError
 from ui.workspace import Workspace
 
 _BORROWER = ("name", "sector", "grade", "override_reason")
 _LOAN = (
     *("product", "amount", "term", "repayment", "drawn", "commitment_fee", "collateral", "collateral_value", "fee"),
-    *("floating", "rate_floor", "rate_cap", "rate", "exception_reason", "approver"),
+    *("floating", "rate_floor", "rate_cap", "rate"),
 )
 _FOLDS = {
     "More terms": (
         *("frequency", "start", "first_payment", "interest_only", "balloon", "amortised_over"),
-        *("fee_treatment", "periodic_fee", "day_count", "rounding", "officer"),
+        *("fee_treatment", "periodic_fee", "day_count", "textbook_payment", "rounding", "officer"),
     ),
     "Income and deposits": ("income", "other_payments", "deposits", "other_income"),
 }
 _NO_PART_OF_THE_TERMS = ("approver", "exception_reason", "officer")
 _INTERNAL = ("grade", "override_reason", "exception_reason", "approver", "other_income")
-_CONVENTIONS = ("repayment", "frequency", "day_count", "rounding", "fee_treatment", "floating", "collateral")
+_CONVENTIONS = (
+    "repayment",
+    "frequency",
+    "day_count",
+    "rounding",
+    "fee_treatment",
+    "floating",
+    "collateral",
+    "textbook_payment",
+)
 _BLANK = {"name": "", "sector": UNCHOSEN, "grade": UNCHOSEN, "amount": "", "term": "", "collateral_value": ""}
 
 
@@ -49,6 +61,8 @@ class QuoteForm(QWidget):
         self._touched: set[str] = set()  # fields that the officer has set
         self.fields = fields = request_fields(workspace)
         self.features = FeatureFields(workspace.style)
+        self.parts = PartList(workspace, lambda: self._product, self._per_year)
+        self.held = notice("muted")
         self.payment = Entry(
             "Payment", workspace.style.read_money, "What the customer can pay each period.", required=True
         )
@@ -62,7 +76,12 @@ class QuoteForm(QWidget):
             title: panel(column(*(fields[name] for name in names), spacing=5)) for title, names in _FOLDS.items()
         }
         self._work_back = panel(
-            column(self.payment, row(Label("Find the", "muted"), *self.solve_buttons.values(), spacing=4), spacing=5)
+            column(
+                self.payment,
+                row(Label("Find the", "muted"), *self.solve_buttons.values(), spacing=4),
+                self.held,
+                spacing=5,
+            )
         )
         self._folds["Work back from a payment"] = self._work_back
         self._switches = {title: fold(title, body) for title, body in self._folds.items()}
@@ -71,8 +90,11 @@ class QuoteForm(QWidget):
                 Label("Borrower", "section"),
                 *(fields[name] for name in _BORROWER),
                 self.features,
-                Label("Loan", "section"),
+                row((Label("Loan", "section"), 1), self.parts.add_button),
                 *(fields[name] for name in _LOAN),
+                self.parts,
+                fields["exception_reason"],
+                fields["approver"],
                 *(widget for title in self._folds for widget in (self._switches[title], self._folds[title])),
                 None,
                 spacing=5,
@@ -89,8 +111,9 @@ class QuoteForm(QWidget):
             if name not in _NO_PART_OF_THE_TERMS:
                 field.changed.connect(self._withdraw_approval)
             field.changed.connect(self._announce)
-        self.features.changed.connect(self._withdraw_approval)
-        self.features.changed.connect(self._announce)
+        for group in (self.features, self.parts):
+            group.changed.connect(self._withdraw_approval)
+            group.changed.connect(self._announce)
         self.offer_policy()
         self.start_afresh()
 
@@ -111,6 +134,7 @@ class QuoteForm(QWidget):
 
     def _announce(self) -> None:
         if not self._quiet:
+            self.held.show_text("")
             self.changed.emit()
 
     def _withdraw_approval(self) -> None:
@@ -148,8 +172,11 @@ class QuoteForm(QWidget):
         self._choice("sector").offer({name: name for name in policy.sectors} | {None: "Not given"})
         self._choice("product").offer(product.name for product in policy.products)
         self._choice("collateral").offer({None: "None"} | {kind.name: kind.name for kind in policy.collateral})
+        self._choice("floating").offer(rate_kinds(policy))
         with self._as_one_change():
+            parts = self.parts.state()
             self.put(typed | {"approver": ""})
+            self.parts.put_state(parts)
             self._follow_product()
 
     def _follow_product(self) -> None:
@@ -171,6 +198,7 @@ class QuoteForm(QWidget):
             self.payment.put("")
             self.grade.put_answers(())
             self.features.put({})
+            self.parts.put_state(())
             self.put(
                 blank
                 | {"officer": self._workspace.preference("officer"), "product": self._workspace.policy.products[0].name}
@@ -194,7 +222,14 @@ class QuoteForm(QWidget):
             self.examples = list(example)
 
     def _usual_terms(self) -> dict[str, Any]:
-        return {name: getattr(self._product.usual, name) for name in _CONVENTIONS} if self._product else {}
+        if self._product is None:
+            return {}
+        usual = self._product.usual
+        kind = rate_kind(usual.floating, usual.index, self._workspace.policy)
+        return {name: getattr(usual, name) for name in _CONVENTIONS} | {"floating": kind}
+
+    def _per_year(self) -> int:
+        return (self.fields["frequency"].typed() or Frequency.MONTHLY).per_year
 
     def _take_usual_terms(self) -> None:
         """A product brings its conventions, except those that the officer has chosen."""
@@ -205,6 +240,7 @@ class QuoteForm(QWidget):
         ]
         with self._quietly():
             self.put({name: value for name, value in usual.items() if name not in chosen})
+            self.parts.take_usual()
         if kept and not self._quiet:
             self._workspace.said.emit(
                 f"Kept what you chose, though it is not this product's usual: {listed(kept, 'and')}."
@@ -224,7 +260,10 @@ class QuoteForm(QWidget):
             else {"drawn", "commitment_fee"}
         )
         unused |= set() if typed["collateral"] not in (None, UNCHOSEN) else {"collateral_value"}
-        unused |= set() if typed["floating"] else {"rate_floor", "rate_cap"}
+        unused |= set() if typed["floating"] or self.parts.has_index else {"rate_floor", "rate_cap"}
+        unused |= (
+            {"textbook_payment"} if typed["day_count"] == DayCount.THIRTY_360 and not typed["first_payment"] else set()
+        )
         return unused | (set() if self.grade.answers and typed["grade"] != AS_RATED else {"override_reason"})
 
     def typed(self) -> dict[str, Any]:
@@ -246,8 +285,11 @@ class QuoteForm(QWidget):
             }
         )
 
-    def request(self) -> Request | None:
-        """None if a field is still needed or cannot be read. One that the officer has not reached is not marked."""
+    def request(self, unknown: Unknown | None = None) -> Request | None:
+        """None if a field is still needed or cannot be read. One that the officer has not reached is not marked.
+
+        An `unknown` that is about to be worked out may be empty.
+        """
         unused, values, self.needed = self._unused(), {}, []
         in_use = [name for name in self.fields if name not in unused]
         for name in in_use:
@@ -255,25 +297,35 @@ class QuoteForm(QWidget):
             try:
                 values[name] = field.value()
             except MissingError as error:
+                if unknown and name == unknown and self._product:
+                    values[name] = stand_in(self._product, unknown)
+                    continue
                 self.needed.append("collateral’s value" if name == "collateral_value" else field.caption.text().lower())
                 fault = str(error) if name in self._touched else ""
             except InputError as error:
                 fault = str(error)
             field.mark(fault)
-        features = self.features.answers()
-        if len(values) < len(in_use) or features is None:
-            if len(values) + len(self.needed) < len(in_use) or features is None:
-                self.needed = []  # a fault comes first
+        features, parts = self.features.answers(), self.parts.read()
+        if len(values) < len(in_use) or features is None or parts is None:
+            is_faulty = len(values) + len(self.needed) < len(in_use) or features is None or self.parts.needed is None
+            self.needed = [] if is_faulty else [*self.needed, *dict.fromkeys(self.parts.needed or ())]
             self._reveal_faults()
             return None
         values |= values.pop("rate") or {}
+        if (kind := values["floating"]) and (indices := self._workspace.policy.funding.indices):
+            is_usual = kind == self._usual_terms()["floating"] or len(indices) == 1
+            values |= {"floating": True, "index": None if is_usual else indices[0].name if kind is True else kind}
         return Request(
+            parts=parts,
+            takes_usual_parts=False,
             factors=self.grade.answers,
             features=features,
             **{name: value for name, value in values.items() if value is not None},
         )
 
     def mark(self, error: InputError) -> None:
+        if self.parts.mark(error):
+            return
         if field := (self.fields | {"payment": self.payment}).get(error.field or ""):
             field.mark(str(error))
             self._reveal_faults()
@@ -290,7 +342,7 @@ class QuoteForm(QWidget):
         hidden = self._unused() | set(
             _INTERNAL if for_customer else () if needs_approval else ("exception_reason", "approver")
         )
-        if self._workspace.policy.funding.index is None and not self.fields["floating"].typed():
+        if not self._workspace.policy.funding.indices and not self.fields["floating"].typed():
             hidden.add("floating")
         for name, field in self.fields.items():
             if field.isHidden() != (name in hidden):
@@ -305,6 +357,7 @@ class QuoteForm(QWidget):
             "typed": self.typed(),
             "answers": self.grade.answers,
             "features": self.features.typed(),
+            "parts": self.parts.state(),
             "examples": self.examples,
             "chosen": sorted(self._touched.intersection(_CONVENTIONS)),
         }
@@ -312,7 +365,7 @@ class QuoteForm(QWidget):
     def terms(self) -> tuple[object, ...]:
         """All that is typed which bears on the price."""
         typed = {name: value for name, value in self.typed().items() if name not in _NO_PART_OF_THE_TERMS}
-        return typed, self.grade.answers, self.features.typed()
+        return typed, self.grade.answers, self.features.typed(), self.parts.state()
 
     def put_state(
         self,
@@ -321,12 +374,14 @@ class QuoteForm(QWidget):
         features: dict[str, Any],
         examples: Iterable[str] = (),
         chosen: Iterable[str] = (),
+        parts: Iterable[Mapping[str, Any]] = (),
     ) -> None:
         with self._as_one_change():
             self.put({"product": typed.get("product")})
             self.grade.put_answers(tuple((name, value) for name, value in answers))
             self.features.put(features)
             self.put({name: value for name, value in typed.items() if name in self.fields})
+            self.parts.put_state(parts)
             self.examples = [name for name in examples if name in _BLANK]
             unusual = {name for name, value in self._usual_terms().items() if self.fields[name].typed() != value}
             self._touched = unusual | set(chosen)
@@ -340,7 +395,9 @@ class QuoteForm(QWidget):
         features = {
             name: value if isinstance(value, str) else style.short(value, 12) for name, value in request.features
         }
-        typed = typed_of(quote, style)
+        typed = typed_of(quote, self._workspace.policy, style)
         if typed["grade"] and not self.grade.offers(typed["grade"]):  # as the command line may spell it
             typed["grade"] = quote.exposure.grade
-        self.put_state(typed, request.factors, features)
+        floating = filter(None, (quote.offer.floating, *(later.floating for later in quote.offer.later_rates)))
+        parts = self.parts.state_of(request.parts, next((each.index for each in floating), None))
+        self.put_state(typed, request.factors, features, parts=parts)

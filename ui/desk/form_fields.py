@@ -1,6 +1,7 @@
 """The form's fields, each named as in the request."""
 
 import re
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -12,22 +13,39 @@ from domain.loan.money import Rounding
 from domain.loan.terms import Repayment
 from services.desk.quoting.quote import Quote
 from services.desk.quoting.request import Fee
-from services.desk.views.typed import read_fee, read_rate
+from services.desk.views.typed import read_fee, read_rate, typed_fee
 from services.language.numbers import NumberStyle, currencies_in
 from services.language.words import counted
+from services.policy.model import Policy
 from ui.desk.grade_field import GradeField
 from ui.widgets.fields import Choice, Entry, Field, labelled
 from ui.workspace import Workspace, read_day
 
 
-def _typed_fee(text: str, workspace: Workspace) -> Fee:
+def fee_reader(workspace: Workspace) -> Callable[[str], Fee]:
     """Beside a hint of "1%", a bare 1.25 is more likely a share than a sum, so it is not guessed at."""
-    currency = workspace.policy.rules.currency
-    figure = re.sub(re.escape(currency), "", text, flags=re.IGNORECASE)
-    fee = read_fee(figure, workspace.style)
-    if fee.could_be_share and figure == text and not currencies_in(text):
-        raise InputError(f"Type {text}% for a share, or {currency} {text} for a sum.")
-    return fee
+
+    def read(text: str) -> Fee:
+        currency = workspace.policy.rules.currency
+        figure = re.sub(re.escape(currency), "", text, flags=re.IGNORECASE)
+        fee = read_fee(figure, workspace.style)
+        if fee.could_be_share and figure == text and not currencies_in(text):
+            raise InputError(f"Type {text}% for a share, or {currency} {text} for a sum.")
+        return fee
+
+    return read
+
+
+def rate_kinds(policy: Policy) -> dict[bool | str, str]:
+    """Fixed, or each index. The first index is True, so that it needs no name in a policy with one."""
+    names = [index.name for index in policy.funding.indices]
+    floating: dict[bool | str, str] = {name: f"Floating: {name}" for name in names[1:]}
+    return {False: "Fixed", True: f"Floating: {names[0]}" if floating else "Floating"} | floating
+
+
+def rate_kind(floats: bool, index: str | None, policy: Policy) -> bool | str:
+    """The choice among `rate_kinds`."""
+    return floats and (index is None or [index] == [first.name for first in policy.funding.indices[:1]] or index)
 
 
 def _whole_rate(text: str, style: NumberStyle) -> Decimal:
@@ -54,17 +72,13 @@ def request_fields(workspace: Workspace) -> dict[str, Field]:
         ),
         "collateral": Choice("Collateral", meaning="What secures the loan."),
         "collateral_value": Entry("Its value", money, "The collateral's market value.", hint="Needed", required=True),
-        "fee": Entry(
-            "Upfront fee", lambda text: _typed_fee(text, workspace), "A sum such as 500, or a share such as 1%."
-        ),
+        "fee": Entry("Upfront fee", fee_reader(workspace), "A sum such as 500, or a share such as 1%."),
         "rate": Entry(
             "Rate, %",
             lambda text: read_rate(text, style),
             "The nominal yearly rate, or a spread such as +0.75. Leave it empty for the bank’s own.",
         ),
-        "floating": Choice(
-            "The rate is", {False: "Fixed", True: "Floating"}, "A floating rate is the index plus a spread."
-        ),
+        "floating": Choice("The rate is", rate_kinds(workspace.policy), "A floating rate is the index plus a spread."),
         "rate_floor": Entry(
             "Never under, %",
             lambda text: _whole_rate(text, style),
@@ -111,6 +125,11 @@ def request_fields(workspace: Workspace) -> dict[str, Field]:
         "fee_treatment": Choice("The fee is", labelled(FeeTreatment)),
         "periodic_fee": Entry("Running fee", money, "A sum added to each payment.", hint="None"),
         "day_count": Choice("Day count", labelled(DayCount), "How days are turned into interest."),
+        "textbook_payment": Choice(
+            "Payment fits",
+            {False: "The actual days", True: "Equal periods (textbook)"},
+            "A textbook payment is sized as if every period were alike, while interest follows the day count.",
+        ),
         "rounding": Choice("Round payment", labelled(Rounding)),
         "officer": Entry(
             "Your name", meaning="Printed on the sheet, and remembered.", text=workspace.preference("officer")
@@ -118,22 +137,25 @@ def request_fields(workspace: Workspace) -> dict[str, Field]:
     }
 
 
-def typed_of(quote: Quote, style: NumberStyle) -> dict[str, Any]:
+def typed_of(quote: Quote, policy: Policy, style: NumberStyle) -> dict[str, Any]:
     """What would be typed to ask for this quote. What the request left to the product is taken from the offer."""
     offer, typed = quote.offer, {}
     for name, value in vars(quote.request).items():
         if isinstance(value, Fee):
-            unit = f"{quote.policy.rules.currency} " if value.could_be_share else ""
-            value = f"{style.short(value.size, 12)}%" if value.is_percent else unit + style.short(value.size, 12, 2)
+            value = typed_fee(value, style, quote.policy.rules.currency)
         elif isinstance(value, Decimal | int):
             value = (
                 style.short(value, 12) if value or name in ("rate", "rate_floor", "rate_cap", "commitment_fee") else ""
             )
         typed[name] = "" if value is None else value.isoformat() if isinstance(value, date) else value
-    del typed["factors"], typed["features"], typed["spread"]
+    for name in ("factors", "features", "spread", "index", "parts", "takes_usual_parts"):
+        del typed[name]
     if (spread := quote.request.spread) is not None:
         typed["rate"] = ("-" if spread < 0 else "+") + style.short(abs(spread), 12)
-    conventions = {name: getattr(offer.terms, name) for name in ("repayment", "frequency", "day_count", "rounding")}
+    conventions = {
+        name: getattr(offer.terms, name)
+        for name in ("repayment", "frequency", "day_count", "rounding", "textbook_payment")
+    }
     chosen = {
         "product": offer.product,
         "sector": quote.exposure.sector,
@@ -144,5 +166,8 @@ def typed_of(quote: Quote, style: NumberStyle) -> dict[str, Any]:
         typed
         | conventions
         | chosen
-        | {"floating": offer.floating is not None, "term": counted(quote.request.term, "month")}
+        | {
+            "floating": rate_kind(offer.floating is not None, offer.floating.index if offer.floating else None, policy),
+            "term": counted(quote.request.term, "month"),
+        }
     )

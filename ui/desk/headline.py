@@ -16,7 +16,7 @@ class Headline(QFrame):
         super().__init__()
         self.setObjectName("card")
         self.rate = Tile("The nominal yearly interest rate.", "hero")
-        self.payment = Tile("The regular payment, with any running fee.")
+        self.payment = Tile("The regular payment, with the fees and charges that come with each.")
         self.apr = Tile("Annual percentage rate: the yearly cost with all fees.")
         self.raroc = Tile("RAROC: lifetime profit after tax, as a yearly return on the capital held.")
         self.floor = Tile("The floor: the lowest rate that earns the hurdle. Below it you need approval.")
@@ -57,7 +57,7 @@ class Headline(QFrame):
             for tile in self._tiles:
                 tile.put(_BLANK, "")
             self.rate.put("No offer", "")
-        self.floor.put(percent(quote.rates.floor), "floor rate")
+        self.floor.put(percent(quote.rates.floor), f"floor{summary.priced_from or ' rate'}")
         self._turn(for_customer)
         if for_customer:
             words = (

@@ -15,6 +15,7 @@ from services.desk.quoting.work_back import Unknown, work_back
 from services.desk.saved import unfinished
 from services.desk.saved.quotes import Saved, Status
 from services.desk.saved.record import Record
+from services.desk.views.option_words import held_words
 from services.desk.views.sheets import quote_sheet
 from services.desk.views.summary import Summary
 from services.reports.sheet import Sheet
@@ -50,7 +51,8 @@ class QuotePage(QWidget):
         self._offered_terms: object = None  # the form, when it last showed an offered quote
         self.form, self.headline, self.bar, self.history = QuoteForm(workspace), Headline(), ActionBar(), notice("info")
         self.tabs = TabSet(workspace, [ScheduleTab, ProfitTab, RateTab, RatingTab, OptionsTab, CompareTab])
-        form = card(column(scrolling(column(self.form, margin=10)), margin=1))
+        self._scroller = scrolling(column(self.form, margin=10))
+        form = card(column(self._scroller, margin=1))
         form.setFixedWidth(336)
         answer = column(self.history, self.headline, (card(column(self.tabs, margin=2)), 1), self.bar)
         self.setLayout(row(form, (answer, 1), margin=10, spacing=10))
@@ -66,6 +68,10 @@ class QuotePage(QWidget):
         self._keeper.timeout.connect(self.keep_unfinished)
         self.form.changed.connect(self._edited)
         self.form.solve_asked.connect(self._work_back)
+        # Once the new line has been laid out.
+        self.form.parts.added.connect(
+            lambda line: QTimer.singleShot(0, line, lambda: self._scroller.ensureWidgetVisible(line))
+        )
         self.tabs.built.connect(self._connect_tab)
         workspace.policy_changed.connect(self._follow_policy)
         workspace.quotes_changed.connect(self._catch_up)
@@ -148,6 +154,7 @@ class QuotePage(QWidget):
         self.form.hint("rate", "" if recommended is None else f"{style.rate(recommended)} (recommended)")
         is_exception = quote.decision is Decision.REFER if quote else bool(self.form.fields["approver"].typed())
         self.form.show_fields(for_customer=for_customer, needs_approval=is_exception)
+        self.form.parts.show_answers(summary, for_customer=for_customer)
         self.tabs.show_quote(summary, for_customer=for_customer)
         self.bar.allow(quote, is_fixed=self.record.fixed is not None)
 
@@ -241,12 +248,15 @@ class QuotePage(QWidget):
                 self._save(Status.OFFERED)
 
     def _work_back(self, unknown: Unknown) -> None:
-        target, request = read_fields({"payment": self.form.payment}), self.form.request()
+        target, request = read_fields({"payment": self.form.payment}), self.form.request(unknown)
         if target is None or request is None:
+            if target and self.form.needed:
+                self.form.payment.mark(f"First give: {listed(self.form.needed, 'and')}.")
             return
         try:
             answer = work_back(request, self._workspace.policy, date.today(), target["payment"], unknown)
         except InputError as error:
             self.form.payment.mark(str(error))
         else:
-            self.form.put_answer(answer, unknown)
+            self.form.put_answer(answer.request, unknown)
+            self.form.held.show_text(held_words(answer, self._workspace.style))

@@ -76,7 +76,7 @@ class RateScale(QWidget):
             for edge, caption in zip(edges[1:], self._captions(), strict=False):
                 painter.drawText(QRectF(edge * width - 90, 37, 180, 18), _CENTRED, caption)
             if self._summary.quote.has_rate:
-                x = min(max(self.position(float(self._summary.quote.offer.rate)) * width, 7), width - 7)
+                x = min(max(self.position(float(self._summary.quote.priced_rate)) * width, 7), width - 7)
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(QColor(theme["accent"]))
                 painter.drawPolygon(QPolygonF([QPointF(x - 7, 1), QPointF(x + 7, 1), QPointF(x, 15)]))

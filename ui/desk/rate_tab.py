@@ -46,6 +46,9 @@ class RateTab(QuoteTab):
         self.marker.label.fill = pg.mkBrush(theme["surface"])
         self.marker.setBounds((quote.response.rates[0], quote.response.rates[-1]))
         if not self.marker.moving:
-            self.marker.setValue(float(quote.offer.rate))
+            self.marker.setValue(float(quote.priced_rate))
+        is_opening = quote.rates.from_payment == 1  # a later rate is changed in its own line of the form
+        self.marker.setMovable(is_opening)
+        self.marker.label.setFormat("Offer: drag" if is_opening else f"Offer{summary.priced_from}")
         self.words.setText(summary.rate_words())
         self.basis.setText(f"Recommended: {summary.basis}")

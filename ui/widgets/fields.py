@@ -157,6 +157,15 @@ class Choice(Field):
             self.put(before[0])
         self.editor.blockSignals(False)
 
+    def nearest(self, typed: Any) -> Any:
+        """The choice that `typed` names as a command line may: in any case, or by how it begins."""
+        if typed in self._values or not isinstance(typed, str) or not typed:
+            return typed
+        names = [value for value in self._values if isinstance(value, str)]
+        found = [name for name in names if name.casefold() == typed.casefold()]
+        found = found or [name for name in names if name.casefold().startswith(typed.casefold())]
+        return found[0] if len(found) == 1 else typed
+
     def offers(self, choice: Any) -> bool:
         return choice in self._values
 

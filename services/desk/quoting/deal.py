@@ -3,26 +3,30 @@
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from domain.errors import InputError
-from domain.loan.apr import Flow, apr, timing
-from domain.loan.fees import Advance, FeeTreatment
-from domain.loan.plan import Plan
-from domain.loan.schedule import Schedule, regular_payment
+from domain.loan.apr import timing
+from domain.loan.fees import Advance, Charge, Costs, Due, FeeTreatment, running, total, with_fees
+from domain.loan.plan import Plan, rate_worth
+from domain.loan.schedule import build_schedule, regular_payment
+from domain.loan.settlement import fee_share
 from domain.loan.terms import Terms
+from domain.value.collar import Collar
 from domain.value.runoff import impossible
 from services.desk.quoting.contract import span_to
 from services.desk.quoting.quote import Line
 from services.desk.quoting.request import Request
+from services.policy.bank import Index
 from services.policy.model import Policy
-from services.policy.products import Collateral, Product
+from services.policy.products import Collateral, Guarantor, Product
 from services.pricing.applicant import Applicant
-from services.pricing.assumptions import UNSECURED, Borrowers
+from services.pricing.assumptions import UNSECURED, Borrowers, Guaranteed
 from services.pricing.product_limits import Proposal, affordability_checks, product_checks
 from services.pricing.rate_limits import RateLimits
-from services.pricing.reasons import Check
+from services.pricing.reasons import Check, Limit
 from services.pricing.risk_limits import RiskLimits
 from services.pricing.scoring import Rating
 
@@ -30,54 +34,108 @@ _ODD_PERIOD_MONTHS = 1.5  # an ordinary odd first period does not count against 
 
 
 @dataclass(frozen=True)
+class Backing:
+    """A guarantee as the policy takes it."""
+
+    share: Decimal  # percent
+    grade: int  # position on the master scale, or UNRATED
+    kind: Guarantor | None
+    cost: Decimal  # the upfront fee, where the bank pays it
+
+
+@dataclass(frozen=True)
 class Deal:
-    """A request checked against a policy, with everything about it that holds at any rate. Rates are percent."""
+    """A request checked against a policy, with everything about it that holds at any rate.
+
+    Rates are percent. The rate that it is priced at is the one in force from payment `solving`.
+    """
 
     request: Request
     policy: Policy
     product: Product
-    terms: Terms  # at a rate of 0, until one is chosen
+    terms: Terms  # with that rate still to be chosen
     fee: Decimal
     fee_treatment: FeeTreatment
+    charges: tuple[Charge, ...]  # besides the fees
     advance: Advance
     grade: int  # position on the master scale
     pd: float
     rating: Rating | None
     sector: str | None
-    collateral: Collateral | None
+    security: tuple[tuple[Collateral, Decimal], ...]
+    backing: Backing | None
+    prepayment_fees: tuple[Decimal, ...]  # fractions
     line: Line | None
-    is_floating: bool
-    asked_rate: Decimal | None  # percent, whether typed whole or as a spread
+    is_floating: bool  # at the opening
+    index: Index | None  # of whichever periods float
+    asked_rate: Decimal | None  # whether typed whole or as a spread
+    solving: int = 1
 
     @property
     def periodic_fee(self) -> Decimal:
         return self.request.periodic_fee + (self.line.fee if self.line else 0)
 
+    @cached_property
+    def all_charges(self) -> tuple[Charge, ...]:
+        return with_fees(self.fee, self.fee_treatment, self.periodic_fee, self.charges)
+
+    @property
+    def _own_charges(self) -> list[Charge]:
+        return [charge for charge in self.charges if not charge.is_third_party]
+
     @property
     def committed(self) -> Decimal:
-        """The most that the customer can owe at the start."""
+        """The most that the customer can draw."""
         return self.terms.amount + (self.line.undrawn if self.line else 0)
 
     @cached_property
     def plan(self) -> Plan:
-        return Plan.of(self.terms)
+        return Plan.of(self.terms, None if self.solving == 1 else self.solving)
 
     @cached_property
     def borrowers(self) -> Borrowers:
-        request = self.request
-        kind = UNSECURED if self.collateral is None else self.policy.collateral.index(self.collateral)
-        own = {"upfront_fee": self.fee, "periodic_fee": self.periodic_fee, "floating": Decimal(self.is_floating)}
-        may_draw = (
-            float(self.line.undrawn) * self.product.line.conversion / 100 if self.line and self.product.line else 0
-        )
+        pieces = [(self.policy.collateral.index(kind), float(value)) for kind, value in self.security]
+        (kind, value), backing, line = (pieces or [(UNSECURED, 0.0)])[0], self.backing, self.product.line
+        own = {
+            "upfront_fee": self.fee + total(self._own_charges, Due.UPFRONT),
+            "periodic_fee": self.periodic_fee,
+            "floating": Decimal(self.is_floating),
+            **({"reset": Decimal(self.index.reset)} if self.index else {}),
+        }
+        if backing and backing.cost:
+            own["commission"] = backing.cost + self.terms.amount * Decimal(self.product.costs.commission) / 100
+        may_draw = float(self.line.undrawn) * line.conversion / 100 if self.line and line else 0
+        yearly_fee = backing.kind.yearly_fee / 100 if backing and backing.kind else 0
         return Borrowers(
             np.array([self.pd]),
             np.array([self.grade]),
             np.array([kind]),
-            np.array([float(request.collateral_value)]),
-            {name: np.array([float(value)]) for name, value in own.items()},
+            np.array([value]),
+            {name: np.array([float(figure)]) for name, figure in own.items()},
             1 + may_draw / float(self.terms.amount),
+            tuple(pieces[1:]),
+            None
+            if backing is None
+            else Guaranteed(np.array([float(backing.share) / 100]), np.array([backing.grade]), np.array([yearly_fee])),
         )
+
+    def _clauses(self) -> dict[str, Any]:
+        terms, request, plan = self.terms, self.request, self.plan
+        clauses: dict[str, Any] = {}
+        if any(charge.due is not Due.UPFRONT for charge in self._own_charges):
+            clauses["charges"] = np.array([running(self._own_charges, terms)], dtype=float)
+        if self.prepayment_fees:
+            dues = terms.periods()[0][: terms.payments]
+            clauses["prepayment_fee"] = np.array(
+                [[fee_share(self.prepayment_fees, terms.start, due) for due in dues]], dtype=float
+            )
+        bounds = [None if bound is None else float(bound) / 100 for bound in (request.rate_floor, request.rate_cap)]
+        if self.index and self.policy.funding.volatility and bounds != [None, None]:
+            floats = plan.floats(np.array([self.is_floating]))
+            clauses["collar"] = Collar.of(
+                bounds[0], bounds[1], plan, floats, self.index.reset, self.policy.funding.volatility / 100
+            )
+        return clauses
 
     @cached_property
     def applicant(self) -> Applicant:
@@ -89,7 +147,9 @@ class Deal:
         }
         facts |= {f"asked {name}": value for name, value in request.features}
         brought = float(request.deposits) * self.policy.returns.deposit_margin / 100 + float(request.other_income)
-        applicant = Applicant(self.policy, self.product, self.plan, self.borrowers, facts, other_income=brought)
+        applicant = Applicant(
+            self.policy, self.product, self.plan, self.borrowers, facts, None, brought, self._clauses()
+        )
         if impossible(applicant.valuer.loans).any():
             raise InputError("For this grade the chances of default and prepayment in a period sum past 100%.", "grade")
         return applicant
@@ -104,26 +164,51 @@ class Deal:
 
     @property
     def margin_ceiling(self) -> float:
-        return self.applicant.margin_ceiling(self.policy.rules.tick)
+        return max(self.applicant.margin_ceiling(self.policy.rules.tick), self.rate_limits.lowest)
+
+    @property
+    def collateral_value(self) -> Decimal:
+        return sum((value for _, value in self.security), Decimal(0))
 
     @property
     def loan_to_value(self) -> float | None:
-        return None if self.collateral is None else float(100 * self.committed / self.request.collateral_value)
+        return float(100 * self.committed / self.collateral_value) if self.security else None
+
+    @property
+    def agreed_bounds(self) -> tuple[Decimal | None, Decimal | None]:
+        """The lowest and highest that the priced rate may be, where it floats between such."""
+        later = (change.floats for change in self.terms.structure.rate_changes if change.number == self.solving)
+        return (self.request.rate_floor, self.request.rate_cap) if next(later, self.is_floating) else (None, None)
 
     def terms_at(self, rate: Decimal) -> Terms:
-        return replace(self.terms, rate=rate / 100)
+        if self.solving == 1:
+            return replace(self.terms, rate=rate / 100)
+        structure = self.terms.structure
+        changes = (c._replace(rate=rate / 100) if c.number == self.solving else c for c in structure.rate_changes)
+        return replace(self.terms, structure=replace(structure, rate_changes=tuple(changes)))
 
-    def apr(self, schedule: Schedule) -> float:
-        flows = [Flow(self.terms.start, self.advance.amount_financed, Decimal(0))]
-        flows += [Flow(row.date, Decimal(0), row.payment + self.periodic_fee) for row in schedule.rows]
-        return 100 * apr(flows, self.policy.rules.apr_rule, self.terms.frequency)
+    def costs_at(self, rate: Decimal) -> Costs:
+        terms = self.terms_at(rate)
+        return Costs(terms, build_schedule(terms), self.all_charges, self.advance)
+
+    def payment_at(self, rate: Decimal) -> Decimal:
+        """The regular one, with its charges."""
+        return regular_payment(self.terms_at(rate)) + total(self.all_charges, Due.EACH)
+
+    def rate_at_apr(self, apr: float) -> float:
+        """Before the payments are rounded. It is infinite where no rate gives that APR."""
+        terms, draws = self.terms, self.terms.structure.draws
+        dates = (*terms.periods()[0][: terms.payments], *(draw.date for draw in draws))
+        discount = timing(terms.start, dates, self.policy.rules.apr_rule, terms.frequency).discount(apr / 100)
+        on_dues, on_draws = np.split(discount, [terms.payments])
+        charges = np.array(running([charge for charge in self.all_charges if charge.in_apr], terms), dtype=float)
+        waited = np.array([draw.amount for draw in draws], dtype=float) @ (1 - on_draws)
+        worth = float(self.advance.amount_financed) - waited - charges @ on_dues
+        return 100 * rate_worth(self.plan, on_dues, worth, apr / 100)
 
     @cached_property
     def rate_limits(self) -> RateLimits:
-        rules, terms = self.policy.rules, self.terms
-        clock = timing(terms.start, terms.periods()[0][: terms.payments], rules.apr_rule, terms.frequency)
-        financed = float(self.advance.amount_financed)
-        return RateLimits.of(rules, self.product, self.plan, financed, float(self.periodic_fee), clock)
+        return RateLimits.of(self.policy.rules, self.product, self.plan, self.rate_at_apr)
 
     @property
     def top_rate(self) -> float:
@@ -131,29 +216,38 @@ class Deal:
 
     @cached_property
     def checks(self) -> list[Check]:
-        """Against the limits that no rate can cure."""
-        request, terms = self.request, self.terms
+        """Against the limits that no rate can cure. The bank's own charges count as fees."""
+        request, terms, own = self.request, self.terms, self._own_charges
         months = (terms.maturity - terms.start).days * 12 / 365.25
         loan = Proposal(
             grade=self.grade,
             amount=request.amount,
             months=round(months) if abs(months - request.term) > _ODD_PERIOD_MONTHS else request.term,
             loan_to_value=self.loan_to_value,
-            upfront_fee=self.fee,
-            running_fee=request.periodic_fee * terms.frequency.per_year,
+            upfront_fee=self.fee + total(own, Due.UPFRONT),
+            running_fee=(request.periodic_fee + total(own, Due.EACH)) * terms.frequency.per_year
+            + total(own, Due.YEARLY),
             span=span_to(terms, terms.maturity),
         )
         checks = product_checks(self.policy, self.product, loan)
         if request.rate_cap is not None:
             checks.append(self.rate_limits.check(request.rate_cap))
+        if (backing := self.backing) and backing.kind and (most := backing.kind.max_share) < 100:
+            checks.append(Check(Limit.GUARANTEE, backing.share, float(backing.share) <= most, None, most))
         return sorted(checks, key=lambda check: check.limit.value)
 
     def affordability(self, rate: Decimal) -> list[Check]:
-        """On a year of the regular payment; an interest-only time, and a balloon or bullet at the end, are left out."""
+        """On the dearest year of regular payments. Extra payments, and a balloon or bullet at the end, are left out."""
         request, terms = self.request, self.terms
         if request.income is None:
             return []
-        yearly = (regular_payment(self.terms_at(rate)) + self.periodic_fee) * min(
-            terms.frequency.per_year, terms.payments
+        count = min(terms.frequency.per_year, terms.payments)
+        yearly = self.payment_at(rate) * count
+        if terms.structure and terms.payments > 1:  # then no one payment stands for the rest
+            costs = self.costs_at(rate)
+            paid = [row.payment - row.extra + costs.with_each for row in costs.schedule.rows]
+            paid[-1] = min(paid[-1], max(*paid[:-1], costs.payment, costs.with_each))
+            yearly = max(sum(paid[start : start + count], Decimal(0)) for start in range(len(paid)))
+        return affordability_checks(
+            self.product, request.income, yearly + total(self.charges, Due.YEARLY) + request.other_payments
         )
-        return affordability_checks(self.product, request.income, yearly + request.other_payments)

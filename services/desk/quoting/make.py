@@ -11,17 +11,14 @@ import numpy as np
 from domain.arrays import Array, ratio
 from domain.errors import InputError
 from domain.loan.money import exact
-from domain.loan.schedule import build_schedule, regular_payment
-from domain.loan.terms import MAX_RATE
 from domain.value.returns import expected_yield, irr, one_year_raroc, rate_parts
 from services.desk.quoting.contract import schedule_warnings
 from services.desk.quoting.deal import Deal
+from services.desk.quoting.offer import offer_at, rival_offer
 from services.desk.quoting.quote import (
     Decision,
     Exposure,
-    Floating,
     LimitRow,
-    Offer,
     PolicyStamp,
     Profit,
     Quote,
@@ -34,11 +31,17 @@ from services.desk.quoting.resolve import resolve
 from services.desk.quoting.response import response
 from services.desk.quoting.verdict import verdict
 from services.policy.model import Policy
-from services.pricing.assumptions import risk_weight
+from services.pricing.assumptions import UNRATED, risk_weight, substitute
 from services.pricing.product_limits import lapse
-from services.pricing.reasons import FeeTakenAsSum, Reason, SectorAssumed, UnlikelyStart
+from services.pricing.reasons import (
+    FeeTakenAsSum,
+    GuaranteeNotPriced,
+    OpeningTooShort,
+    Reason,
+    SectorAssumed,
+    UnlikelyStart,
+)
 
-_RATE_RISE = 2  # points
 _REFERENCE_SIGNS = "23456789ABCDEFGHJKMNPQRSTVWXYZ"  # none that is misread as another
 
 
@@ -51,16 +54,17 @@ def new_reference(today: date) -> str:
 def make_quote(request: Request, policy: Policy, today: date, reference: str = "") -> Quote:
     """Prices the request as of `today`. Bad input raises InputError, whose `field` is the request's."""
     deal = resolve(request, policy, today)
-    advice = recommend(deal)
+    request, advice = deal.request, recommend(deal)
     rate = deal.asked_rate if deal.asked_rate is not None else _rate_to_show(deal, advice)
-    offer = _offer(deal, rate)
+    offer = offer_at(deal, rate)
     profit = _profit(deal, np.array([float(rate) / 100]))
-    decision, reasons, approval_level = verdict(deal, advice, offer, profit)
+    decision, reasons, approval_level = verdict(deal, advice, rate, offer, profit)
     if decision is Decision.REFER and request.approver and not request.exception_reason.strip():
         raise InputError("An approved exception needs its reason.", "exception_reason")
     is_barred = not all(check.holds for check in deal.checks)
     rates = np.array([float(rate)])
     loans, break_even = deal.applicant.valuer_at(rates).loans, _percent(deal.applicant.valuer.break_even_rate())
+    exposed = deal.plan.exposure(deal.plan.opening[:, None], loans.conversion)[0, 0]
     return Quote(
         reference=reference or new_reference(today),
         issued=today,
@@ -77,7 +81,8 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
             break_even=break_even,
             floor=deal.floor_rate if np.isfinite(deal.floor_rate) else None,
             recommended=None if is_barred else advice.rate,
-            lowest=deal.product.limits.min_rate,
+            lowest=deal.rate_limits.lowest,
+            from_payment=deal.solving,
             highest=max(deal.top_rate, 0),
             basis=advice.basis,
             ceiling=deal.margin_ceiling if deal.margin_ceiling < deal.top_rate else None,
@@ -87,8 +92,8 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
         exposure=Exposure(
             grade=policy.grade_names[deal.grade],
             pd=float(deal.applicant.pd_at(rates)[0]),
-            lgd=100 * float(loans.lgd[0, 0]) / deal.borrowers.exposure,
-            capital=100 * float(loans.capital[0, 0]) * float(deal.terms.amount / deal.committed),
+            lgd=100 * float(loans.lgd[0, 0] / deal.borrowers.exposure),
+            capital=100 * float(loans.capital[0, 0] * exposed) / float(deal.committed),
             loan_to_value=deal.loan_to_value,
             sector=deal.sector,
             bank_ratio=_bank_ratio(deal),
@@ -98,7 +103,8 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
         scale=tuple((grade.name, grade.pd) for grade in policy.scale),
         cut_off=deal.product.limits.cut_off,
         approval_level=approval_level,
-        is_unlawful=request.names_rate and deal.rate_limits.is_unlawful(rate, offer.apr),
+        is_unlawful=deal.asked_rate is not None and deal.rate_limits.is_unlawful(max(offer.rates_borne), offer.apr),
+        rival=rival_offer(deal),
         cautions=tuple(_cautions(deal, rate)),
     )
 
@@ -113,6 +119,13 @@ def _risk_rows(deal: Deal, rate: Decimal) -> list[LimitRow]:
 
 
 def _cautions(deal: Deal, rate: Decimal) -> Iterator[Reason]:
+    if deal.solving > 1:
+        floats = any(change.floats and change.number == deal.solving for change in deal.terms.structure.rate_changes)
+        index = (deal.index.name, exact(deal.index.rate)) if floats and deal.index else ("", Decimal(0))
+        taken = None if deal.request.names_rate else 100 * deal.terms.rate
+        yield OpeningTooShort(deal.solving, deal.floor_rate if np.isfinite(deal.floor_rate) else None, *index, taken)
+    if deal.backing and not substitute(deal.policy, deal.borrowers)[0].any():
+        yield GuaranteeNotPriced(is_unrated=deal.backing.grade == UNRATED)
     if deal.sector is None and deal.risk_limits.readings(float(rate)) and len(deal.policy.sectors) > 1:
         yield SectorAssumed(deal.risk_limits.sector)
     if (fee := deal.request.fee) and fee.could_be_share:
@@ -124,55 +137,27 @@ def _start_warnings(start: date, today: date) -> list[Reason]:
 
 
 def _bank_ratio(deal: Deal) -> tuple[float, float] | None:
-    policy, plan, capital = deal.policy, deal.plan, deal.policy.capital
+    policy, plan, capital, loans = deal.policy, deal.plan, deal.policy.capital, deal.applicant.valuer.loans
     if capital.held is None or capital.weighted_assets is None:
         return None
-    balances = policy.funding.as_curve().reference_balances(plan)
-    exposure = deal.borrowers.exposure
-    weight = (
-        exposure
-        * risk_weight(policy, deal.product, plan, deal.borrowers, balances, deal.applicant.valuer.loans.lgd / exposure)[
-            0, 0
-        ]
-    )
-    return 100 * capital.held / capital.weighted_assets, float(
-        100 * capital.held / (capital.weighted_assets + weight * plan.amount[0])
-    )
+    exposed = plan.exposure(policy.funding.as_curve().reference_balances(plan), loans.conversion)
+    share, guarantor = substitute(policy, deal.borrowers)
+    lgd = loans.lgd_unguaranteed / deal.borrowers.exposure
+    weights = [risk_weight(policy, deal.product, plan, who, exposed, lgd)[0, 0] for who in (deal.borrowers, guarantor)]
+    added = float(np.dot(weights, [1 - share[0], share[0]]) * deal.borrowers.exposure * exposed[0, 0])
+    return 100 * capital.held / capital.weighted_assets, 100 * capital.held / (capital.weighted_assets + added)
 
 
 def _rate_to_show(deal: Deal, advice: Advice) -> Decimal:
-    return advice.rate if advice.rate is not None else exact(round(max(deal.top_rate, 0), 2))
+    return (
+        advice.rate
+        if advice.rate is not None
+        else max(exact(round(max(deal.top_rate, 0), 2)), 100 * deal.terms.rate_range[0])
+    )
 
 
 def _percent(fraction: Array) -> float | None:
     return 100 * float(fraction[0]) if np.isfinite(fraction[0]) else None
-
-
-def _offer(deal: Deal, rate: Decimal) -> Offer:
-    terms = deal.terms_at(rate)
-    schedule = build_schedule(terms)
-    return Offer(
-        product=deal.product.name,
-        rate=rate,
-        apr=deal.apr(schedule),
-        terms=terms,
-        schedule=schedule,
-        fee=deal.fee,
-        fee_treatment=deal.fee_treatment,
-        periodic_fee=deal.periodic_fee,
-        advance=deal.advance,
-        collateral=deal.collateral.name if deal.collateral else None,
-        early_repayment=deal.product.usual.early_repayment,
-        line=deal.line,
-        floating=_floating(deal, rate) if deal.is_floating else None,
-    )
-
-
-def _floating(deal: Deal, rate: Decimal) -> Floating:
-    funding, cap = deal.policy.funding, deal.request.rate_cap
-    raised = min(rate + _RATE_RISE, Decimal(100 * MAX_RATE) if cap is None else max(cap, rate))
-    payment = regular_payment(deal.terms_at(raised)) + deal.periodic_fee
-    return Floating(funding.index or "", exact(funding.index_rate), funding.reset, raised, payment)
 
 
 def _profit(deal: Deal, rate: Array) -> Profit:

@@ -16,11 +16,11 @@ from domain.loan.money import exact
 from domain.progress import SILENT, Progress
 from services.desk.quoting.deal import Deal
 from services.desk.quoting.make import make_quote
+from services.desk.quoting.opening import asking
 from services.desk.quoting.quote import Decision, Quote
 from services.desk.quoting.recommend import allowed_ticks
 from services.desk.quoting.request import Fee
 from services.desk.quoting.resolve import resolve
-from services.desk.quoting.work_back import work_back
 from services.policy.model import Policy
 from services.pricing.rate_limits import SLACK
 from services.pricing.reasons import Limit
@@ -42,11 +42,10 @@ class Lever(Enum):
 
 @dataclass(frozen=True)
 class Option:
-    """The quote after one change. `held_by` is the limit that stopped an amount from being larger."""
+    """The quote after one change."""
 
     lever: Lever
     quote: Quote
-    held_by: Limit | None = None
 
 
 def _standards(deal: Deal) -> list[Callable[[Deal, Decimal], bool]]:
@@ -58,7 +57,7 @@ def _standards(deal: Deal) -> list[Callable[[Deal, Decimal], bool]]:
     return [
         *(within(check.limit) for check in deal.checks),
         lambda deal, rate: all(check.holds for check in deal.affordability(rate)),
-        lambda deal, rate: deal.product.limits.min_rate <= float(rate) <= deal.top_rate + SLACK,
+        lambda deal, rate: deal.rate_limits.lowest <= float(rate) <= deal.top_rate + SLACK,
         lambda deal, rate: bool(deal.applicant.clv(np.array([float(rate)]))[0] >= 0),
         lambda deal, rate: float(rate) <= deal.margin_ceiling + SLACK,
         lambda deal, rate: not deal.risk_limits.breaches(float(rate)),
@@ -95,10 +94,10 @@ def _searches(deal: Deal) -> Iterator[tuple[Lever, Sequence[_Search]]]:
 
     if deal.asked_rate is not None and (ticks := allowed_ticks(deal)):
         sides = around(deal.asked_rate, tick, float(ticks[0] * tick), float(ticks[-1] * tick))[::-1]
-        yield Lever.RATE, [(side, lambda step: {"rate": step * tick, "spread": None}) for side in sides]
+        yield Lever.RATE, [(side, lambda step: asking(deal, step * tick)) for side in sides]
     sides = around(100 * deal.fee / request.amount, _FEE_STEP, 0, limits.max_fee)[::-1]
     yield Lever.FEE, [(side, lambda step: {"fee": Fee(step * _FEE_STEP, True)}) for side in sides]
-    kinds = [deal.collateral] if deal.collateral else policy.collateral
+    kinds = [deal.security[0][0]] if request.collateral else policy.collateral
     yield Lever.SECURITY, [(around(request.collateral_value, unit, 0, most)[1], secured(kind.name)) for kind in kinds]
     sides = around(request.term, months, limits.min_term, limits.max_term)
     yield Lever.TERM, [(side, lambda step: {"term": step * months}) for side in sides]
@@ -110,9 +109,13 @@ def _searches(deal: Deal) -> Iterator[tuple[Lever, Sequence[_Search]]]:
 
 def ways_to_work(quote: Quote, policy: Policy, today: date, progress: Progress = SILENT) -> list[Option]:
     """Each is searched for on the standards that the deal now fails, then checked on all by a full quote."""
+    return _options(quote, policy, today, progress, set(Lever))
+
+
+def _options(quote: Quote, policy: Policy, today: date, progress: Progress, levers: set[Lever]) -> list[Option]:
     request = replace(quote.request, approver="")
     deal = resolve(request, policy, today)
-    failed = [meets for meets in _standards(deal) if not meets(deal, quote.offer.rate)]
+    failed = [meets for meets in _standards(deal) if not meets(deal, quote.priced_rate)]
 
     def cured_by(search: _Search) -> Quote | None:
         steps, change = search
@@ -121,7 +124,7 @@ def ways_to_work(quote: Quote, policy: Policy, today: date, progress: Progress =
             progress.step(0.5)
             try:
                 trial = resolve(replace(request, **change(step)), policy, today)
-                rate = quote.offer.rate if trial.asked_rate is None else trial.asked_rate
+                rate = quote.priced_rate if trial.asked_rate is None else trial.asked_rate
                 return all(meets(trial, rate) for meets in failed)
             except InputError:
                 return False
@@ -131,29 +134,26 @@ def ways_to_work(quote: Quote, policy: Policy, today: date, progress: Progress =
         after = make_quote(replace(request, **change(step)), policy, today, quote.reference)
         trial = resolve(after.request, policy, today)
         works = after.decision is Decision.APPROVE or (
-            after.decision is Decision.REFER and all(meets(trial, after.offer.rate) for meets in _standards(trial))
+            after.decision is Decision.REFER and all(meets(trial, after.priced_rate) for meets in _standards(trial))
         )
         return after if works else None
 
     if not failed or deal.grade > policy.cut_off_place(deal.product):
         return []
-    # A rate that is too high is cured by lowering it, not by making the loan dearer to the bank until its floor catches up.
+    # A rate that is too high is cured by lowering it, not by spoiling the loan until its floor catches up.
     is_too_dear = deal.asked_rate is not None and deal.asked_rate > deal.margin_ceiling + SLACK
-    tried = (item for item in _searches(deal) if item[0] is Lever.RATE or not is_too_dear)
+    tried = (item for item in _searches(deal) if item[0] in (levers & {Lever.RATE} if is_too_dear else levers))
     found = ((lever, next(filter(None, map(cured_by, searches)), None)) for lever, searches in tried)
     return [Option(lever, after) for lever, after in found if after]
 
 
-def most_for_payment(quote: Quote, payment: Decimal, policy: Policy, today: date) -> Option:
-    """The largest loan for that payment, kept within the product's largest amount and loan-to-value."""
-    request = work_back(replace(quote.request, approver=""), policy, today, payment, "amount")
-    deal, held_by = resolve(request, policy, today), None
-    limits = deal.product.limits
-    ceilings = {Limit.AMOUNT: exact(limits.max_amount)}
-    if limits.max_ltv is not None and deal.collateral is not None:
-        secured = request.collateral_value * exact(limits.max_ltv) / 100
-        ceilings[Limit.LOAN_TO_VALUE] = secured - (deal.committed - request.amount)
-    for limit, ceiling in ceilings.items():
-        if ceiling < request.amount:
-            request, held_by = replace(request, amount=Decimal(floor(ceiling))), limit
-    return Option(Lever.AMOUNT, make_quote(request, policy, today, quote.reference), held_by)
+def ways_to_match(quote: Quote, policy: Policy, today: date, progress: Progress = SILENT) -> list[Option]:
+    """The rate that matches the other bank's APR; then, if that needs approval, what else would let it pass."""
+    if quote.rival is None or quote.rival.matching_rate is None:
+        return []
+    deal = resolve(replace(quote.request, approver=""), policy, today)
+    request = replace(deal.request, **asking(deal, quote.rival.matching_rate))
+    matched = make_quote(request, policy, today, quote.reference)
+    # A higher rate or fee would undo the match, and another amount or term is no longer the same loan.
+    helps = _options(matched, policy, today, progress, {Lever.SECURITY, Lever.DEPOSITS})
+    return [Option(Lever.RATE, matched), *helps]

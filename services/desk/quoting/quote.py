@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from domain.loan.fees import Advance, FeeTreatment
+from domain.loan.fees import Advance, Charge, Costs, FeeTreatment, with_fees
 from domain.loan.schedule import Schedule
+from domain.loan.settlement import Settlement
 from domain.loan.terms import Terms
 from domain.portfolio.measures import Measure
 from services.desk.quoting.request import Request
@@ -60,6 +62,43 @@ class Floating:
 
 
 @dataclass(frozen=True)
+class LaterRate:
+    """In force from the period that ends in payment `number`."""
+
+    number: int
+    rate: Decimal
+    floating: Floating | None
+
+
+@dataclass(frozen=True)
+class Cover:
+    """A guarantee. `guarantor` is the policy's name for its kind, and empty where only a grade was given."""
+
+    share: Decimal
+    guarantor: str
+
+
+@dataclass(frozen=True)
+class Saving:
+    """What the extra payments do, against the same loan without them."""
+
+    interest: Decimal
+    fewer_payments: int
+    fee: Decimal  # for repaying early, which is not in the schedule
+
+
+@dataclass(frozen=True)
+class RivalOffer:
+    """Another bank's price for the same repayments and third-party charges."""
+
+    rate: Decimal
+    fee: Decimal
+    apr: float
+    total_cost: Decimal
+    matching_rate: Decimal | None  # our highest with no higher an APR, at our own fees
+
+
+@dataclass(frozen=True)
 class Offer:
     """What the customer may see."""
 
@@ -75,27 +114,44 @@ class Offer:
     collateral: str | None
     early_repayment: str
     line: Line | None
-    floating: Floating | None
+    floating: Floating | None  # of the opening rate
+    charges: tuple[Charge, ...] = ()  # besides the fee and the running fee
+    later_rates: tuple[LaterRate, ...] = ()
+    further_collateral: tuple[tuple[str, Decimal], ...] = ()
+    guarantee: Cover | None = None
+    prepayment_fees: tuple[Decimal, ...] = ()  # fractions, for each year from the first
+    settlement: Settlement | None = None
+    saving: Saving | None = None
+    conditions: tuple[str, ...] = ()
+
+    @cached_property
+    def costs(self) -> Costs:
+        charges = with_fees(self.fee, self.fee_treatment, self.periodic_fee, self.charges)
+        return Costs(self.terms, self.schedule, charges, self.advance)
+
+    @property
+    def rates_borne(self) -> list[Decimal]:
+        """On the balance, in turn. Under a flat rate that is its equivalent."""
+        if self.terms.structure.flat:
+            return [round(100 * self.schedule.rows[0].rate, 4)]
+        return [self.rate, *(later.rate for later in self.later_rates)]
 
     @property
     def payment(self) -> Decimal:
-        """With any running fee."""
-        return self.schedule.payment + self.periodic_fee
+        """With the fees and charges that come with each one."""
+        return self.costs.payment
 
     @property
     def amounts_due(self) -> list[Decimal]:
-        """All that is paid at each row of the schedule."""
-        return [row.payment + self.periodic_fee for row in self.schedule.rows]
+        return self.costs.amounts_due
 
     @property
     def total_repayable(self) -> Decimal:
-        """All the payments, and the fee if the customer pays it at signing."""
-        paid_fee = self.fee if self.fee_treatment is FeeTreatment.PAID else 0
-        return sum(self.amounts_due, Decimal(paid_fee))
+        return self.costs.total_repayable
 
     @property
     def total_cost(self) -> Decimal:
-        return self.total_repayable - self.advance.cash_received
+        return self.costs.total_cost
 
 
 @dataclass(frozen=True)
@@ -138,6 +194,7 @@ class Range:
     highest: float  # the product's or the law's, whichever is lower
     basis: tuple[Reason, ...]  # how the recommended rate was chosen
     ceiling: float | None = None  # above it the margin over the floor needs approval
+    from_payment: int = 1  # later where the opening period is too short to be priced; all these are then of that rate
 
 
 @dataclass(frozen=True)
@@ -193,11 +250,19 @@ class Quote:
     approval_level: str  # who must approve an exception, if the policy says
     is_unlawful: bool  # the rate typed is above the legal cap
     cautions: tuple[Reason, ...] = ()  # for the officer alone
+    rival: RivalOffer | None = None
+
+    @property
+    def priced_rate(self) -> Decimal:
+        """The offered rate that `rates` and `response` speak of."""
+        return next(
+            (later.rate for later in self.offer.later_rates if later.number == self.rates.from_payment), self.offer.rate
+        )
 
     @property
     def has_rate(self) -> bool:
         """False where no rate was typed and none can be recommended; the figures are then at the nearest one."""
-        return self.request.names_rate or self.rates.recommended is not None
+        return self.request.names_rate or self.rates.from_payment > 1 or self.rates.recommended is not None
 
     @property
     def is_overridden(self) -> bool:

@@ -7,7 +7,6 @@ import numpy as np
 
 from domain.arrays import Array
 from domain.loan.money import exact
-from domain.loan.schedule import build_schedule
 from services.desk.quoting.deal import Deal
 from services.pricing import reasons as why
 from services.pricing.rate_limits import SLACK, ticks_between
@@ -27,16 +26,16 @@ class Advice:
 
 def allowed_ticks(deal: Deal) -> range:
     """The multiples of the policy's tick that the product and the law allow."""
-    rules = deal.policy.rules
-    low, high = deal.request.rate_floor or 0, np.inf if deal.request.rate_cap is None else deal.request.rate_cap
-    ticks = ticks_between(max(deal.product.limits.min_rate, float(low)), min(deal.top_rate, float(high)), rules.tick)
+    rules, terms, (low, high) = deal.policy.rules, deal.terms, deal.agreed_bounds
+    # A later rate that moves with this one has the same bounds.
+    steps = [0.0, *(100 * float(c.rate) for c in terms.structure.rate_changes if c.is_relative and deal.solving == 1)]
+    lowest = max(deal.rate_limits.lowest, float(low or 0)) - min(steps)
+    ticks = ticks_between(lowest, min(deal.top_rate, np.inf if high is None else float(high) - max(steps)), rules.tick)
     # Rounding the payment to the cent can lift the APR of a small loan over a cap that the unrounded one meets.
-    if (
-        rules.cap_applies_to == "apr"
-        and (deal.rate_limits.legal - (ticks.stop - 1) * rules.tick) * float(deal.terms.amount) < 5000
-    ):
+    room = deal.rate_limits.legal - (ticks.stop - 1) * rules.tick
+    if rules.cap_applies_to == "apr" and (room * float(terms.amount) < 5000 or (terms.structure and room < 1)):
         while (
-            ticks and deal.apr(build_schedule(deal.terms_at(ticks[-1] * exact(rules.tick)))) > rules.legal_cap + SLACK
+            ticks and 100 * deal.costs_at(ticks[-1] * exact(rules.tick)).apr(rules.apr_rule) > rules.legal_cap + SLACK
         ):
             ticks = ticks[:-1]
     return ticks
@@ -44,10 +43,10 @@ def allowed_ticks(deal: Deal) -> range:
 
 def _no_rate_earns(deal: Deal) -> why.Reason:
     limits = deal.rate_limits
-    cap = limits.cap(deal.request.rate_cap)
+    cap = limits.cap(deal.agreed_bounds[1])
     if deal.floor_rate == float("inf"):
         return why.FloorOverCap(None, cap)
-    if limits.legal < deal.product.limits.min_rate <= deal.policy.rules.legal_cap:
+    if limits.legal < limits.lowest <= deal.policy.rules.legal_cap:
         return why.FeesOverCap(cap)
     return why.FloorOverCap(max(deal.floor_rate, 0), cap)
 
@@ -61,7 +60,7 @@ def _preferred(deal: Deal, ticks: range) -> tuple[Array, list[why.Reason]]:
     earns = clv >= -1e-12 * float(deal.terms.amount)
     basis: list[why.Reason]
     if applicant.take_up is None:
-        aim = ticks_between(max(deal.floor_rate, 0) + pricing.target_margin, 0, tick).start
+        aim = ticks_between(max(deal.floor_rate, 0) + pricing.target_margin / applicant.weight, 0, tick).start
         rank = np.where(every >= aim, every - aim, len(ticks) + aim - every)
         basis = [why.ByTargetMargin(pricing.target_margin)]
     else:
@@ -70,7 +69,7 @@ def _preferred(deal: Deal, ticks: range) -> tuple[Array, list[why.Reason]]:
     if len(order) and order[0] == usual.stop - 1 and usual.stop < ticks.stop:
         basis.append(why.HeldDown(min(applicant.ceilings, key=applicant.ceilings.__getitem__)))
     model = deal.product.takeup_model if pricing.takeup == "fitted" else None
-    if len(order) and model and order[0] * tick < model.lowest_rate:
+    if len(order) and model and applicant.average(order[0] * tick) < model.lowest_rate:
         basis.append(why.UnderRatesSeen(model.lowest_rate))
     return np.concatenate([order, np.arange(every[-1] + 1, ticks.stop)]), basis
 

@@ -8,6 +8,7 @@ from domain.loan.dates import DayCount, Frequency
 from domain.loan.fees import FeeTreatment
 from domain.loan.money import Rounding, exact
 from domain.loan.terms import Repayment
+from services.policy.parts import LoanPart
 from services.policy.products import Product
 from services.pricing.scoring import Answers
 
@@ -66,6 +67,10 @@ class Request:
     features: Answers = ()  # for its take-up model
     override_reason: str = ""
     spread: Decimal | None = None  # points over the index, in place of `rate`
+    index: str | None = None  # naming one makes the rate float
+    textbook_payment: bool | None = None
+    parts: tuple[LoanPart, ...] = ()
+    takes_usual_parts: bool = True  # the product's are added, but for a kind, or a charge's name, that `parts` has
 
     @property
     def names_rate(self) -> bool:

@@ -1,25 +1,49 @@
 """Checks a request against the policy and turns it into a deal."""
 
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 from domain.errors import InputError, listed
-from domain.loan.dates import periods_in
-from domain.loan.fees import advance
+from domain.loan import fees
+from domain.loan.dates import Frequency, periods_in
+from domain.loan.fees import advance, with_fees
 from domain.loan.money import exact, rounded
-from domain.loan.terms import MAX_RATE, Repayment, check_money
+from domain.loan.terms import MAX_RATE, Repayment, Terms, check_money
 from services.desk.quoting.contract import terms_from
-from services.desk.quoting.deal import Deal
+from services.desk.quoting.deal import Backing, Deal
+from services.desk.quoting.opening import priceable
 from services.desk.quoting.quote import Line
 from services.desk.quoting.request import Fee, Request
+from services.desk.quoting.structuring import (
+    charges_of,
+    check_count,
+    check_yearly,
+    each,
+    only,
+    prepayment_fees,
+    structure_of,
+    sum_of,
+)
+from services.policy.bank import Index
 from services.policy.base import find
 from services.policy.model import Policy
+from services.policy.parts import NOT_ON_A_LINE, Basis, Charge, Flat, Guarantee, Kind, LoanPart, RateChange, Security
 from services.policy.products import Collateral, Product
+from services.pricing.assumptions import UNRATED
 from services.pricing.grades import place_of
 from services.pricing.scoring import Rating, rate_borrower
 from services.pricing.take_up import category_of
 
 MAX_TEXT = 200  # characters in a name
+_PART_NAMES = {
+    Kind.DRAW: "dated draws",
+    Kind.PAY_IN: "a season",
+    Kind.HOLIDAY: "a payment holiday",
+    Kind.STEP_UP: "stepped instalments",
+    Kind.FLAT: "a flat rate",
+    Kind.EXTRA: "an extra payment",
+}
 
 
 def resolve(request: Request, policy: Policy, today: date) -> Deal:
@@ -34,11 +58,19 @@ def resolve(request: Request, policy: Policy, today: date) -> Deal:
         check_money(getattr(request, name), decimals, name, may_be_zero=True)
     if request.income is not None:
         check_money(request.income, decimals, "income")
-    fee = _fee(request.fee or Fee(exact(usual.fee), is_percent=True), request.amount, decimals)
-    treatment = request.fee_treatment or usual.fee_treatment
-    frequency = request.frequency or usual.frequency
+    request = _with_usual_parts(request, product)
+    asked = request.fee or Fee(exact(usual.fee), is_percent=True)
+    fee = sum_of(asked.size, asked.is_percent, request.amount, decimals, "fee")
+    treatment, frequency = request.fee_treatment or usual.fee_treatment, request.frequency or usual.frequency
     line = _line(request, product, frequency.per_year, decimals)
-    sums = advance(request.amount - (line.undrawn if line else 0), fee, treatment)
+    repayment = Repayment.BULLET if line else request.repayment or usual.repayment
+    frequency = Frequency.MONTHLY if repayment is Repayment.SINGLE else frequency
+    is_floating, index = _index(request, product, policy)
+    structure = structure_of(request.parts, lambda name: policy.index(name or request.index, product))
+    backing, guarantee_fee = _backing(request, policy)
+    charges = (*charges_of(request.parts, request.amount, decimals), *guarantee_fee)
+    lent = request.amount - (line.undrawn if line else 0)
+    sums = advance(lent, with_fees(fee, treatment, Decimal(0), charges), structure.drawn_later)
     terms = terms_from(
         sums.principal,
         Decimal(0),
@@ -50,33 +82,79 @@ def resolve(request: Request, policy: Policy, today: date) -> Deal:
         request.amortised_over,
         first_payment=request.first_payment,
         day_count=request.day_count or usual.day_count,
-        repayment=Repayment.BULLET if line else request.repayment or usual.repayment,
+        repayment=repayment,
         rounding=request.rounding or usual.rounding,
         balloon=request.balloon,
-        textbook_payment=usual.textbook_payment,
+        textbook_payment=usual.textbook_payment if request.textbook_payment is None else request.textbook_payment,
         decimals=decimals,
+        structure=structure,
     )
+    check_yearly(request.parts, terms)
     _check_features(request, product)
     rating = rate_borrower(request.factors, product, policy) if request.factors else None
     grade, pd = _grade(request, rating, policy)
-    rate = _asked_rate(request, policy)
-    return Deal(
+    rate = _asked_rate(request, index if is_floating else None)
+    _check_bounds(request, terms, rate if is_floating else None, floats=index is not None)
+    deal = Deal(
         request=request,
         policy=policy,
         product=product,
         terms=terms,
         fee=fee,
         fee_treatment=treatment,
+        charges=charges,
         advance=sums,
         grade=grade,
         pd=pd,
         rating=rating,
         sector=_sector(request.sector, policy),
-        collateral=_collateral(request, policy),
+        security=_security(request, policy),
+        backing=backing,
+        prepayment_fees=prepayment_fees(request.parts),
         line=line,
-        is_floating=_is_floating(request, rate, product, policy),
+        is_floating=is_floating,
+        index=index,
         asked_rate=rate,
     )
+    return priceable(deal)
+
+
+def _with_usual_parts(request: Request, product: Product) -> Request:
+    def key(part: LoanPart) -> object:
+        """Charges and conditions add to the product's. A part of any other kind takes the place of the usual one."""
+        return part.name.casefold() if isinstance(part, Charge) else part if part.kind is Kind.CONDITION else type(part)
+
+    if request.takes_usual_parts and (starting := product.parts.starting):
+        given = set(map(key, request.parts))
+        usual = (part for part in starting if key(part) not in given)
+        request = replace(request, parts=(*request.parts, *usual), takes_usual_parts=False)
+    check_count(request.parts)
+    for part in request.parts:
+        if product.line and part.kind in NOT_ON_A_LINE:
+            raise InputError(f"A credit line and {_PART_NAMES[part.kind]} cannot go together.", part.kind)
+        if part.kind not in product.parts.allowed:
+            raise InputError(f"{product.name} does not allow this. Remove it, or choose another product.", part.kind)
+    return request
+
+
+def _backing(request: Request, policy: Policy) -> tuple[Backing | None, list[fees.Charge]]:
+    """With the fee that it costs the customer, if any."""
+    if (asked := only(request.parts, Guarantee)) is None:
+        return None, []
+    if not 0 < asked.share <= 100:
+        raise InputError("A guarantee must cover above 0% and at most 100%.", asked.kind)
+    kind = next((kind for kind in policy.guarantors if kind.name.casefold() == asked.guarantor.casefold()), None)
+    if kind is None:
+        try:
+            return Backing(asked.share, place_of(policy, asked.guarantor), None, Decimal(0)), []
+        except InputError:
+            choices = listed([*(kind.name for kind in policy.guarantors), f"a grade such as {policy.grade_names[0]}"])
+            raise InputError(f'Unknown guarantor "{asked.guarantor}". Use {choices}.', asked.kind) from None
+    fee = rounded(request.amount * asked.share * exact(kind.upfront_fee) / 10_000, policy.rules.decimals)
+    backing = Backing(asked.share, UNRATED if kind.grade is None else place_of(policy, kind.grade), kind, fee)
+    if kind.fee_payer == "bank" or not fee:
+        return backing, []
+    return replace(backing, cost=Decimal(0)), [fees.Charge("Guarantee fee", fee, is_third_party=True)]
 
 
 def _line(request: Request, product: Product, per_year: int, decimals: int) -> Line | None:
@@ -95,29 +173,47 @@ def _line(request: Request, product: Product, per_year: int, decimals: int) -> L
     return Line(undrawn, rate, rounded(undrawn * rate / 100 / per_year, decimals))
 
 
-def _asked_rate(request: Request, policy: Policy) -> Decimal | None:
+def _index(request: Request, product: Product, policy: Policy) -> tuple[bool, Index | None]:
+    """Whether the opening rate floats, and the one index that any period floats on."""
+    later = [change for change in each(request.parts, RateChange) if change.basis is Basis.INDEX]
+    # An index that only a later rate needs leaves the opening rate as the product has it.
+    names_index = request.index is not None and (not later or request.spread is not None)
+    floats = (product.usual.floating or names_index) if request.floating is None else request.floating
+    if names_index and not floats:
+        raise InputError("A fixed rate and an index cannot go together.", "index")
+    used = [policy.index(request.index, product, "index" if request.index else "floating")] if floats else []
+    used += [policy.index(change.index or request.index, product, change.kind) for change in later]
+    if len(names := dict.fromkeys(index.name for index in used)) > 1:
+        raise InputError(f"A loan floats on one index: {listed(names, 'and')} cannot go together.", Kind.RATE_CHANGE)
+    if floats and only(request.parts, Flat):
+        raise InputError("A flat rate and a floating rate cannot go together.", Kind.FLAT)
+    return floats, next(iter(used), None)
+
+
+def _asked_rate(request: Request, index: Index | None) -> Decimal | None:
     if request.spread is None:
         return request.rate
     if request.rate is not None:
         raise InputError("Give the spread or the whole rate, not both.", "rate")
-    return exact(policy.funding.index_rate) + request.spread
-
-
-def _is_floating(request: Request, rate: Decimal | None, product: Product, policy: Policy) -> bool:
-    floats = product.usual.floating if request.floating is None else request.floating
-    if floats and policy.funding.index is None:
-        raise InputError("This policy has no index, so it offers fixed rates only.", "floating")
-    if request.spread is not None and not floats:
+    if index is None:
         raise InputError("A sign marks a spread over an index. Make the rate floating, or type the whole rate.", "rate")
+    return exact(index.rate) + request.spread
+
+
+def _check_bounds(request: Request, terms: Terms, opening: Decimal | None, *, floats: bool) -> None:
     low, high = request.rate_floor, request.rate_cap
     for name, bound in (("rate_floor", low), ("rate_cap", high)):
         if bound is not None and not (floats and 0 <= bound <= 100 * MAX_RATE):
             raise InputError("This must be a rate from 0% to 1000%, and the loan's rate must float.", name)
     if low is not None and high is not None and low > high:
         raise InputError("The highest rate cannot be under the lowest.", "rate_cap")
-    if rate is not None and not (low or rate) <= rate <= (rate if high is None else high):
-        raise InputError("The rate must lie between the lowest and the highest that it can float to.", "rate")
-    return floats
+    floating = [] if opening is None else [(opening, "rate", 0)]
+    for place, change in enumerate(terms.structure.rate_changes):
+        if change.floats or (change.is_relative and opening is not None):
+            floating.append((100 * change.rate + (opening or 0) * change.is_relative, Kind.RATE_CHANGE, place))
+    for rate, field, place in floating:
+        if not (low or rate) <= rate <= (rate if high is None else high):
+            raise InputError("The rate must lie between the lowest and the highest that it can float to.", field, place)
 
 
 def _check_features(request: Request, product: Product) -> None:
@@ -143,15 +239,6 @@ def _grade(request: Request, rating: Rating | None, policy: Policy) -> tuple[int
     return grade, policy.scale[grade].pd
 
 
-def _fee(fee: Fee, amount: Decimal, decimals: int) -> Decimal:
-    if not fee.is_percent:
-        check_money(fee.size, decimals, "fee", may_be_zero=True)
-        return fee.size
-    if not fee.size.is_finite() or not 0 <= fee.size < 100:
-        raise InputError("The upfront fee must be from 0% to under 100%.", "fee")
-    return rounded(amount * fee.size / 100, decimals)
-
-
 def _sector(name: str | None, policy: Policy) -> str | None:
     if not name:
         return None
@@ -161,12 +248,19 @@ def _sector(name: str | None, policy: Policy) -> str | None:
     raise InputError(f'Unknown sector "{name}". Use {listed(policy.sectors)}.', "sector")
 
 
-def _collateral(request: Request, policy: Policy) -> Collateral | None:
-    if request.collateral is None:
-        if request.collateral_value:
-            raise InputError("Say what kind of collateral has this value.", "collateral")
-        return None
-    if not request.collateral_value:
-        raise InputError("Say what the collateral is worth.", "collateral_value")
-    check_money(request.collateral_value, policy.rules.decimals, "collateral_value")
-    return find(policy.collateral, request.collateral, "collateral")
+def _security(request: Request, policy: Policy) -> tuple[tuple[Collateral, Decimal], ...]:
+    pieces = []
+    if request.collateral is not None:
+        if not request.collateral_value:
+            raise InputError("Say what the collateral is worth.", "collateral_value")
+        check_money(request.collateral_value, policy.rules.decimals, "collateral_value")
+        pieces.append((find(policy.collateral, request.collateral, "collateral"), request.collateral_value))
+    elif request.collateral_value:
+        raise InputError("Say what kind of collateral has this value.", "collateral")
+    for place, piece in enumerate(each(request.parts, Security)):
+        try:
+            check_money(piece.value, policy.rules.decimals, "value")
+            pieces.append((find(policy.collateral, piece.collateral, "collateral"), piece.value))
+        except InputError as error:
+            raise InputError(str(error), piece.kind, place) from None
+    return tuple(pieces)

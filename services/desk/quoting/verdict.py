@@ -20,35 +20,43 @@ class Verdict(NamedTuple):
     approval_level: str = ""
 
 
-def verdict(deal: Deal, advice: Advice, offer: Offer, profit: Profit) -> Verdict:
+def verdict(deal: Deal, advice: Advice, rate: Decimal, offer: Offer, profit: Profit) -> Verdict:
     """A limit that no rate cures declines the loan; anything that an approver may waive refers it."""
     declines: list[why.Reason] = [check for check in deal.checks if not check.holds]
     if advice.rate is None:
         declines += advice.basis
-    if deal.asked_rate is not None and (over := deal.rate_limits.breach(offer.rate, offer.apr)):
+    has_rate = deal.asked_rate is not None or advice.rate is not None
+    if has_rate and (over := deal.rate_limits.breach(max(offer.rates_borne), offer.apr)):
         declines.append(over)
     if declines:
         return Verdict(Decision.DECLINE, declines)
 
-    cheap, others = list(_too_cheap(deal, offer.rate, profit)), list(_other_exceptions(deal, advice, offer.rate))
+    cheap, others = (
+        list(_too_cheap(deal, rate, min(offer.rates_borne), profit)),
+        list(_other_exceptions(deal, advice, rate)),
+    )
     if not cheap and not others:
-        return Verdict(Decision.APPROVE, [why.MeetsPolicy(offer.rate, profit.hurdle), *advice.moved_to(offer.rate)])
+        return Verdict(Decision.APPROVE, [why.MeetsPolicy(offer.rate, profit.hurdle), *advice.moved_to(rate)])
     # A rate under the floor that also breaks a risk limit is one fault, and is judged by how far under it is.
     is_only_price = cheap and all(isinstance(reason, why.OverRisk) for reason in others)
-    short = max(deal.floor_rate, deal.product.limits.min_rate) - float(offer.rate) if is_only_price else inf
+    under = (
+        (deal.floor_rate - float(rate)) * deal.applicant.weight,
+        deal.product.limits.min_rate - float(min(offer.rates_borne)),
+    )
+    short = max(under) if is_only_price else inf
     if not (levels := deal.policy.approvals):
         return Verdict(Decision.REFER, [*cheap, *others])
     level = next((level for level in levels if level.up_to is None or short <= level.up_to + SLACK), levels[-1])
     return Verdict(Decision.REFER, [*cheap, *others, why.NeedsLevel(level.name)], level.name)
 
 
-def _too_cheap(deal: Deal, rate: Decimal, profit: Profit) -> Iterator[why.Reason]:
+def _too_cheap(deal: Deal, rate: Decimal, lowest: Decimal, profit: Profit) -> Iterator[why.Reason]:
     if float(rate) < deal.floor_rate - SLACK:
         yield why.UnderFloor(rate, deal.floor_rate, loses_money=profit.lines["net_income"] < 0)
     elif profit.clv < -1e-9 * float(deal.terms.amount):
         yield why.SelectionMissesHurdle(rate)
-    if float(rate) < deal.product.limits.min_rate:
-        yield why.UnderLowestRate(rate, deal.product.limits.min_rate)
+    if float(lowest) < deal.product.limits.min_rate:
+        yield why.UnderLowestRate(lowest, deal.product.limits.min_rate)
 
 
 def _other_exceptions(deal: Deal, advice: Advice, rate: Decimal) -> Iterator[why.Reason]:

@@ -6,12 +6,36 @@ from functools import cache
 
 from pydantic import TypeAdapter
 
-from services.desk.quoting.quote import Quote, RecordedRow
+from domain.loan.money import from_minor
+from domain.loan.schedule import Row, Schedule
+from services.desk.quoting.quote import Offer, Quote, RecordedRow
 from services.desk.saved import schema
 from services.desk.views.summary import Summary
 from services.language.numbers import NumberStyle
+from services.policy.part_text import part_text, read_part
+from services.policy.parts import Kind
 from services.pricing.reasons import Recorded
 from services.pricing.scoring import Factor
+
+
+def _stored_schedule(offer: Offer) -> schema.Schedule:
+    rows = offer.schedule.rows
+    before = [offer.terms.rate, *(row.rate for row in rows)]
+    return schema.Schedule(
+        payment=offer.schedule.payment,
+        rows=tuple((row.number, row.date, row.payment, row.interest, row.principal, row.balance) for row in rows),
+        advances={row.number: row.advance for row in rows if row.advance},
+        rates={row.number: row.rate for row, rate in zip(rows, before, strict=False) if row.rate != rate},
+        extras={row.number: row.extra for row in rows if row.extra},
+    )
+
+
+def _schedule(offer: schema.Offer) -> Schedule:
+    stored, rate, rows, nothing = offer.schedule, offer.terms.rate, [], from_minor(0, offer.terms.decimals)
+    for row in stored.rows:
+        rate = stored.rates.get(number := row[0], rate)
+        rows.append(Row(*row, stored.advances.get(number, nothing), rate, stored.extras.get(number, nothing)))
+    return Schedule(stored.payment, tuple(rows))
 
 
 def to_stored(quote: Quote, style: NumberStyle) -> bytes:
@@ -19,6 +43,8 @@ def to_stored(quote: Quote, style: NumberStyle) -> bytes:
     words = Summary(quote, style)
     rating = {"points": words.rating_points, "reasons": words.rating_reasons, "warnings": words.rating_warnings}
     content = vars(quote) | {
+        "request": vars(quote.request) | {"parts": [(part.kind, part_text(part)) for part in quote.request.parts]},
+        "offer": vars(quote.offer) | {"schedule": _stored_schedule(quote.offer)},
         "policy": vars(quote.policy) | {"lapse": words.lapse},
         "reasons": words.reasons,
         "warnings": words.warnings,
@@ -45,6 +71,7 @@ def from_stored(content: bytes) -> Quote:
     figures = stored.model_dump()
     figures |= {"reasons": (), "warnings": (), "cautions": (), "limits": ()}
     figures["policy"]["lapse"], figures["rates"]["basis"] = None, ()
+    figures["request"]["parts"], figures["offer"]["schedule"] = (), _schedule(stored.offer)
     if stored.rating:
         figures["rating"] |= {"points": (), "reasons": (), "warnings": ()}
     quote = _figures().validate_python(figures)
@@ -58,6 +85,7 @@ def from_stored(content: bytes) -> Quote:
         )
     return replace(
         quote,
+        request=replace(quote.request, parts=tuple(read_part(Kind(kind), text) for kind, text in stored.request.parts)),
         policy=replace(quote.policy, lapse=Recorded(stored.policy.lapse) if stored.policy.lapse else None),
         reasons=_recorded(stored.reasons),
         warnings=_recorded(stored.warnings),

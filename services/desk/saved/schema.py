@@ -6,7 +6,7 @@ Each model has the fields of its counterpart in the code. Sentences are stored a
 from datetime import date
 from decimal import Decimal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from services.policy.bank import Letterhead, Rules
 
@@ -62,6 +62,10 @@ class Request(Stored):
     features: _Answers
     override_reason: str
     spread: Decimal | None = None
+    index: str | None = None
+    textbook_payment: bool | None = None
+    parts: tuple[tuple[str, str], ...] = ()  # kind and text, as on the command line
+    takes_usual_parts: bool = False
 
 
 class PolicyStamp(Stored):
@@ -71,6 +75,19 @@ class PolicyStamp(Stored):
     letterhead: Letterhead
     rules: Rules
     lapse: str
+
+
+class Structure(Stored):
+    rate_changes: tuple[tuple[int, Decimal, bool, bool], ...] = ()  # payment, rate, is relative, floats
+    draws: tuple[tuple[date, Decimal], ...] = ()
+    season: tuple[tuple[int, ...], str] | None = None  # months, and what is paid between
+    holidays: tuple[tuple[int, int, str], ...] = ()
+    step_up: Decimal = Decimal(0)
+    extras: tuple[tuple[int, Decimal, str], ...] = ()  # payment, amount, and what is kept
+    compounding: int = 0
+    flat: bool = False
+    working_days: str = ""
+    kept_payment: Decimal | None = None
 
 
 class Terms(Stored):
@@ -88,11 +105,16 @@ class Terms(Stored):
     amortised_over: int | None
     textbook_payment: bool
     decimals: int
+    structure: Structure = Field(default_factory=Structure)
 
 
 class Schedule(Stored):
     payment: Decimal
     rows: tuple[tuple[int, date, Decimal, Decimal, Decimal, Decimal], ...]  # payment, interest, principal, balance
+    # By payment number. A rate holds until the next, and the first is the terms'.
+    advances: dict[int, Decimal] = {}
+    rates: dict[int, Decimal] = {}
+    extras: dict[int, Decimal] = {}
 
 
 class Advance(Stored):
@@ -115,6 +137,47 @@ class Floating(Stored):
     raised_payment: Decimal
 
 
+class Charge(Stored):
+    name: str
+    amount: Decimal
+    due: str
+    treatment: str
+    is_third_party: bool
+    in_apr: bool
+
+
+class LaterRate(Stored):
+    number: int
+    rate: Decimal
+    floating: Floating | None
+
+
+class Cover(Stored):
+    share: Decimal
+    guarantor: str
+
+
+class Settlement(Stored):
+    date: date
+    balance: Decimal
+    interest: Decimal
+    fee: Decimal
+
+
+class Saving(Stored):
+    interest: Decimal
+    fewer_payments: int
+    fee: Decimal
+
+
+class RivalOffer(Stored):
+    rate: Decimal
+    fee: Decimal
+    apr: float
+    total_cost: Decimal
+    matching_rate: Decimal | None
+
+
 class Offer(Stored):
     product: str
     rate: Decimal
@@ -129,6 +192,14 @@ class Offer(Stored):
     early_repayment: str
     line: Line | None
     floating: Floating | None
+    charges: tuple[Charge, ...] = ()
+    later_rates: tuple[LaterRate, ...] = ()
+    further_collateral: tuple[tuple[str, Decimal], ...] = ()
+    guarantee: Cover | None = None
+    prepayment_fees: tuple[Decimal, ...] = ()
+    settlement: Settlement | None = None
+    saving: Saving | None = None
+    conditions: tuple[str, ...] = ()
 
 
 class Range(Stored):
@@ -139,6 +210,7 @@ class Range(Stored):
     highest: float
     basis: str
     ceiling: float | None = None
+    from_payment: int = 1
 
 
 class Profit(Stored):
@@ -204,3 +276,4 @@ class Quote(Stored):
     approval_level: str
     is_unlawful: bool
     cautions: tuple[str, ...] = ()
+    rival: RivalOffer | None = None

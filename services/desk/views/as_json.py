@@ -17,6 +17,14 @@ def quote_json(quote: Quote) -> dict[str, Any]:
         "raroc": quote.profit.raroc,
         "clv": quote.profit.clv,
         "take_up": quote.response.take_up,
+        "total_cost": quote.offer.total_cost,
+        "amount_financed": quote.offer.advance.amount_financed,
+        "finance_charge": quote.offer.costs.finance_charge,
+        "total_of_payments": quote.offer.costs.total_of_payments,
+        **({"spread": quote.offer.rate - quote.offer.floating.index_rate} if quote.offer.floating else {}),
+        **({"equivalent_rate": quote.offer.rates_borne[0]} if quote.offer.terms.structure.flat else {}),
+        **({"settlement": quote.offer.settlement.total} if quote.offer.settlement else {}),
+        **({"rival": vars(quote.rival)} if quote.rival else {}),
     }
     return {
         "decision": quote.decision,
@@ -24,6 +32,7 @@ def quote_json(quote: Quote) -> dict[str, Any]:
         **(at_rate if quote.has_rate else dict.fromkeys(at_rate)),
         "floor_rate": quote.rates.floor,
         "recommended_rate": quote.rates.recommended,
+        "priced_from_payment": quote.rates.from_payment,
         "hurdle": quote.profit.hurdle,
         "grade": quote.exposure.grade,
         "pd": quote.exposure.pd,

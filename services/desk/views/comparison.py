@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 
 from services.desk.quoting.quote import Quote
+from services.desk.views.part_words import TITLES, part_words
 from services.desk.views.summary import Summary
 from services.language.numbers import NumberStyle
 from services.language.words import day_words, label
+from services.policy.parts import Kind
 from services.tables.report import Report, of_rows
 
 MOST_VERSIONS = 4
 LETTERS = "ABCD"
 DIFFERS = "•"
+_PART_ROWS = {Kind.CHARGE: "Charges", Kind.DRAW: "Draws"}
 
 
 def _facts(quote: Quote, style: NumberStyle, for_customer: bool) -> dict[str, str]:
@@ -22,12 +25,13 @@ def _facts(quote: Quote, style: NumberStyle, for_customer: bool) -> dict[str, st
         for side, rate in (("least", request.rate_floor), ("most", request.rate_cap))
         if rate is not None
     )
+    kind_of_rate = "floating" if offer.floating else "flat" if offer.terms.structure.flat else "fixed"
     facts = {
         "Product": offer.product,
         "Amount": money(summary.amount),
         "Drawn, assumed": money(offer.terms.amount) if offer.line else "",
         "Term": summary.term,
-        "Rate": f"{style.rate(offer.rate)} {'floating' if offer.floating else 'fixed'}{bounds}",
+        "Rate": f"{style.rate(offer.rate)} {kind_of_rate}{bounds}",
         quote.policy.rules.apr_label: summary.percent(offer.apr),
         "Payment": f"{summary.number(offer.payment)} {summary.payment_caption}",
         "If rates rise 2 points": summary.number(offer.floating.raised_payment) if offer.floating else "",
@@ -38,7 +42,15 @@ def _facts(quote: Quote, style: NumberStyle, for_customer: bool) -> dict[str, st
     return (
         facts
         | internal
-        | {"Fees in each payment": money(offer.periodic_fee) if offer.periodic_fee else ""}
+        | {"Fees in each payment": money(offer.costs.with_each) if offer.costs.with_each else ""}
+        | {
+            _PART_ROWS.get(kind, TITLES[kind]): "; ".join(
+                part_words(part, style, for_customer=for_customer) for part in request.parts if part.kind is kind
+            )
+            for kind in Kind
+            if kind not in (Kind.RIVAL, Kind.SETTLE, Kind.SECURITY, Kind.CONDITION)
+        }
+        | {"Conditions": "; ".join(offer.conditions)}
         | {
             name: terms[name]
             for name in ("Upfront fee", "Cash you receive", "Total cost of credit", "Total repayable", "Security")

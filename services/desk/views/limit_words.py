@@ -46,6 +46,8 @@ def _check_row(check: Check, style: NumberStyle) -> tuple[str, str, str]:
                 "unsecured" if figure is None else style.percent(figure),
                 f"up to {style.short(most)}%",
             )
+        case Limit.GUARANTEE:
+            return "Share guaranteed", f"{style.short(figure)}%", f"up to {style.short(most)}%"
         case Limit.DEBT_COVER:
             return "Debt service cover", f"{style.number(figure)} times", f"{style.short(least)} or more"
         case Limit.DEBT_TO_INCOME:
@@ -76,6 +78,8 @@ def breach_words(check: Check, style: NumberStyle) -> str:
             return f"Grade {figure} is past this product's cut-off, {check.most}."
         case Limit.LOAN_TO_VALUE if check.figure is None:
             return "This product needs collateral."
+        case Limit.GUARANTEE:
+            return f"The share guaranteed is {figure}; this guarantor covers {allowed}."
         case Limit.DEBT_COVER:
             return f"Income covers debt payments {figure}; this product asks for {allowed}."
         case Limit.DEBT_TO_INCOME:

@@ -3,15 +3,19 @@
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from domain.loan.apr import AprRule
 from services.desk.quoting.contract import span_to
 from services.desk.quoting.quote import Quote
+from services.desk.views.clause_words import ClauseWords
 from services.desk.views.limit_words import span_words
 from services.desk.views.payment_words import payment_caption, payments_words
 from services.desk.views.reason_words import sentences
-from services.desk.views.schedule import schedule_report
+from services.desk.views.schedule import schedule_report, yearly_report
 from services.language.numbers import NumberStyle
-from services.language.words import SAMPLE_NOTICE, counted, day_words, label
+from services.language.words import SAMPLE_NOTICE, day_words, label
 from services.tables.report import Report, facts
+
+STANDING = "Indicative, subject to credit approval. This is a quotation, not the statutory disclosure."
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,8 @@ class OfferWords:
 
     quote: Quote
     style: NumberStyle
+
+    standing = STANDING
 
     def number(self, amount: Decimal | float) -> str:
         return self.style.number(amount, self.quote.policy.rules.decimals)
@@ -54,33 +60,63 @@ class OfferWords:
     def terms(self) -> list[tuple[str, str]]:
         """What the customer is offered."""
         offer, request = self.quote.offer, self.quote.request
-        rows = offer.schedule.rows
+        rows, clauses = offer.schedule.rows, ClauseWords(offer, self.style, self.money)
         first, last = day_words(rows[0].date), day_words(rows[-1].date)
         fee = f"{self.money(offer.fee)}, {label(offer.fee_treatment).lower()}" if offer.fee else "None"
-        security = (
-            f"{offer.collateral}, valued at {self.money(request.collateral_value)}" if offer.collateral else "None"
-        )
-        running = [("Running fee", f"{self.money(request.periodic_fee)}, included in each payment")]
-        return [
+        running = f"{self.money(request.periodic_fee)}, included in each payment" if request.periodic_fee else ""
+        due = f"On {first}" if len(rows) == 1 else f"{label(offer.terms.frequency)}, from {first} to {last}"
+        deposits = f"The rate assumes that you keep {self.money(request.deposits)} on deposit with us"
+        lines = [
             *self._sums(),
             ("Cash you receive", self.money(offer.advance.cash_received)),
+            ("Paid out", clauses.draws()),
             ("Term", f"{self.term} from {day_words(offer.terms.start)}"),
-            *self._interest(),
-            ("Payments", self.payments),
-            ("Due", f"On {first}" if len(rows) == 1 else f"{label(offer.terms.frequency)}, from {first} to {last}"),
+            *clauses.interest(request.rate_floor, request.rate_cap),
+            ("Payments", ". ".join(filter(None, [self.payments, *clauses.payment_notes()]))),
+            ("Due", due + clauses.working_days()),
+            ("Extra payments", clauses.extras()),
             ("Upfront fee", fee),
-            *(running if request.periodic_fee else []),
+            ("Running fee", running),
+            *clauses.charges(),
             ("Total interest", self.money(offer.schedule.total_interest)),
             ("Total cost of credit", self.money(offer.total_cost)),
             ("Total repayable", self.money(offer.total_repayable)),
-            ("Security", security),
-            *(
-                [("Deposits", f"The rate assumes that you keep {self.money(request.deposits)} on deposit with us")]
-                if request.deposits
-                else []
-            ),
-            ("Early repayment", offer.early_repayment),
+            ("Security", self.security),
+            ("Guarantee", clauses.guarantee()),
+            ("Deposits", deposits if request.deposits else ""),
+            ("Early repayment", clauses.early_repayment()),
+            ("To settle early", clauses.settlement()),
         ]
+        return [(name, text) for name, text in lines if text]
+
+    @property
+    def security(self) -> str:
+        offer = self.quote.offer
+        main = [(offer.collateral, self.quote.request.collateral_value)] if offer.collateral else []
+        pieces = (f"{name}, valued at {self.money(value)}" for name, value in (*main, *offer.further_collateral))
+        return "; ".join(pieces) or "None"
+
+    def apr_basis(self) -> list[tuple[str, str, str]]:
+        """Name, figure and meaning of what the APR rests on, under the US rule; else nothing."""
+        if self.quote.policy.rules.apr_rule is not AprRule.US:
+            return []
+        costs = self.quote.offer.costs
+        return [
+            (
+                "Amount financed",
+                self.money(costs.advance.amount_financed),
+                "The loan, less the upfront charges in the APR",
+            ),
+            ("Finance charge", self.money(costs.finance_charge), "Interest, and the charges in the APR"),
+            ("Total of payments", self.money(costs.total_of_payments), "Those two together"),
+        ]
+
+    @property
+    def rate_kind(self) -> str:
+        """A few words for under the rate."""
+        offer = self.quote.offer
+        kind = ", floating" if offer.floating else ", flat" if offer.terms.structure.flat else ""
+        return f"a year{kind}" + (f", to payment {offer.later_rates[0].number - 1}" if offer.later_rates else "")
 
     def _sums(self) -> list[tuple[str, str]]:
         offer = self.quote.offer
@@ -99,44 +135,20 @@ class OfferWords:
         offer = self.quote.offer
         return offer.terms.amount + (offer.line.undrawn if offer.line else 0)
 
-    def _interest(self) -> list[tuple[str, str]]:
-        offer, request, rate = self.quote.offer, self.quote.request, self.style.rate
-        days = f"days counted {label(offer.terms.day_count)}"
-        if (floating := offer.floating) is None:
-            return [("Interest rate", f"{rate(offer.rate)} a year, fixed; {days}")]
-        spread = offer.rate - floating.index_rate
-        bounds = "".join(
-            f", never {side} {rate(bound)}"
-            for side, bound in (("under", request.rate_floor), ("over", request.rate_cap))
-            if bound is not None
-        )
-        made_of = (
-            f"{floating.index} (now {rate(floating.index_rate)}) {'less' if spread < 0 else 'plus'} {rate(abs(spread))}"
-        )
-        return [
-            (
-                "Interest rate",
-                f"{rate(offer.rate)} a year now, floating: {made_of}, reset every "
-                f"{counted(floating.reset, 'month')}{bounds}; {days}",
-            ),
-            (
-                "If rates rise 2 points",
-                f"At {rate(floating.raised_rate)} the payment would be {self.money(floating.raised_payment)}. "
-                "All other figures assume no change",
-            ),
-        ]
-
     def schedule(self) -> Report:
-        offer = self.quote.offer
-        return schedule_report(offer.schedule, offer.terms.decimals, offer.periodic_fee)
+        return schedule_report(self.quote.offer.costs)
+
+    def years(self) -> Report:
+        return yearly_report(self.quote.offer.costs)
 
     def workbook(self) -> list[Report]:
-        """The schedule and the terms, with no internal figure."""
+        """The schedule, its yearly totals and the terms, with no internal figure."""
         quote = self.quote
         head = [("Reference", quote.reference), ("Borrower", quote.request.name), ("Product", quote.offer.product)]
-        apr = (quote.policy.rules.apr_label, self.percent(quote.offer.apr))
-        notes = ["Indicative, subject to credit approval.", *self.notices()]
-        return [replace(self.schedule(), notes=notes), facts("Terms", [*head, apr, *self.terms()], notes)]
+        apr = [(quote.policy.rules.apr_label, self.percent(quote.offer.apr)), *(row[:2] for row in self.apr_basis())]
+        terms = [*head, *apr, *self.terms(), *(("Condition", text) for text in quote.offer.conditions)]
+        notes = [STANDING, *self.notices(), *self.warnings]
+        return [replace(self.schedule(), notes=notes), facts("Terms", terms, notes), self.years()]
 
     def notices(self) -> list[str]:
         """What every page of paper must say."""

@@ -1,11 +1,12 @@
 """An option as the officer would say it."""
 
 from services.desk.quoting.options import Lever, Option
+from services.desk.quoting.work_back import WorkedBack
 from services.language.numbers import NumberStyle
 from services.language.words import term_words
 from services.pricing.reasons import Limit
 
-_HELD_BY = {Limit.AMOUNT: ", the product's largest loan", Limit.LOAN_TO_VALUE: ", the most that the security allows"}
+_HELD_BY = {Limit.AMOUNT: "the product's largest loan", Limit.LOAN_TO_VALUE: "the most that the security allows"}
 
 
 def option_words(option: Option, style: NumberStyle) -> str:
@@ -13,7 +14,8 @@ def option_words(option: Option, style: NumberStyle) -> str:
     request = option.quote.request
     match option.lever:
         case Lever.RATE:
-            return f"Charge {style.rate(option.quote.offer.rate)}"
+            number = option.quote.rates.from_payment
+            return f"Charge {style.rate(option.quote.priced_rate)}{f' from payment {number}' if number > 1 else ''}"
         case Lever.FEE:
             return f"Make the upfront fee {style.short(request.fee.size if request.fee else 0)}%"
         case Lever.SECURITY:
@@ -21,6 +23,13 @@ def option_words(option: Option, style: NumberStyle) -> str:
         case Lever.TERM:
             return f"Make the term {term_words(request.term)}"
         case Lever.AMOUNT:
-            return f"Lend {style.short(request.amount)}{_HELD_BY[option.held_by] if option.held_by else ''}"
+            return f"Lend {style.short(request.amount)}"
         case Lever.DEPOSITS:
             return f"Bring deposits of {style.short(request.deposits)}"
+
+
+def held_words(answer: WorkedBack, style: NumberStyle) -> str:
+    """Why the amount is less than the payment would borrow; nothing if it is not."""
+    if answer.held_by is None:
+        return ""
+    return f"That payment would borrow more, but {style.short(answer.request.amount)} is {_HELD_BY[answer.held_by]}."

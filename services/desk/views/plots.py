@@ -9,8 +9,8 @@ from services.reports.plots import Plot, Trace
 def balance_plot(quote: Quote, *, for_customer: bool) -> Plot:
     """The contractual balance by month and, for the bank only, the one expected after default and prepayment."""
     terms = quote.offer.terms
-    owed = [float(terms.amount), *(float(row.balance) for row in quote.offer.schedule.rows)]
-    months = np.arange(terms.payments + 1) * 12 / terms.frequency.per_year
+    owed = [float(terms.opening_balance), *(float(row.balance) for row in quote.offer.schedule.rows)]
+    months = np.array([0, *((due - terms.start).days for due in terms.periods()[0][: terms.payments])]) * 12 / 365.25
     traces = [Trace("As agreed", months[: len(owed)], owed)]
     if not for_customer:
         expected = [*quote.profit.expected_balances, 0]
@@ -47,6 +47,6 @@ def take_up_plot(quote: Quote) -> Plot:
     response = quote.response
     traces = [
         Trace("", response.rates, response.take_ups or ()),
-        Trace("", [float(quote.offer.rate)], [response.take_up or 0], "points", 0),
+        Trace("", [float(quote.priced_rate)], [response.take_up or 0], "points", 0),
     ]
     return Plot("Chance of acceptance", "Rate, %", "Take-up, %", traces, decimals=1)

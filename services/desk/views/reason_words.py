@@ -105,7 +105,8 @@ def _of_verdict(reason: why.Reason, style: NumberStyle) -> str | None:
         case why.UnderLowestRate(rate, lowest):
             return f"{style.rate(rate)} is below this product's lowest rate, {style.percent(lowest)}."
         case why.OverMargin(rate, ceiling):
-            return f"{style.rate(rate)} is too far above the floor: the policy asks at most {_apart(ceiling, rate, style)}."
+            most = _apart(ceiling, rate, style)
+            return f"{style.rate(rate)} is too far above the floor: the policy asks at most {most}."
         case why.OverRisk(rate, breaches):
             return f"At {style.rate(rate)} {_risks(breaches, style)}."
         case why.BookOverLimit(reading):
@@ -141,5 +142,35 @@ def _of_warning(reason: why.Reason, style: NumberStyle) -> str | None:
             figure = style.short(size)
             return f"The upfront fee is taken as {currency} {figure}. For a share, write {figure}%."
         case why.PolicyLapsed(day, has_expired):
-            return f"The pricing policy {'expired on' if has_expired else 'is not valid until'} {day}."
+            return f"The pricing policy {'expired on' if has_expired else 'is not valid until'} {day_words(day)}."
+        case why.ExtraCut(number, paid):
+            if not paid:
+                return f"Nothing is left owing for the extra payment with no. {number}."
+            return (
+                f"The extra payment with no. {number} is cut to {style.short(paid, 3, 2)}, which is all that is owed."
+            )
+        case why.GuaranteeNotPriced(is_unrated):
+            cause = (
+                "the policy gives this guarantor no grade"
+                if is_unrated
+                else "the guarantor is no safer than the borrower"
+            )
+            return f"The guarantee does not lower the price: {cause}."
+        case why.OpeningTooShort():
+            return _too_short(reason, style)
     return None
+
+
+def _too_short(reason: why.OpeningTooShort, style: NumberStyle) -> str:
+    words = (
+        "The opening period is too short to carry the loan, so the floor and the recommended rate are for "
+        f"payment {reason.number} onward."
+    )
+    if reason.index and reason.floor is not None:
+        spread = reason.floor - float(reason.index_rate)
+        words += f" The floor is {reason.index} {'less' if spread < 0 else 'plus'} {style.percent(abs(spread))}."
+    return (
+        words
+        if reason.opening is None
+        else f"{words} No opening rate was typed, so {style.rate(reason.opening)} is taken."
+    )

@@ -51,6 +51,7 @@ def comparison_sheet(quotes: Sequence[Quote], style: NumberStyle = PLAIN) -> She
         first.policy.letterhead,
         quote=first,
         report=report,
+        standing=Summary.standing,
         style=style,
         notices=notices,
     )

@@ -9,7 +9,7 @@ from services.desk.views.offer_words import OfferWords
 from services.desk.views.reason_words import sentences
 from services.language.words import answer_words, label
 from services.pricing.reasons import Recorded
-from services.tables.report import Report, Series
+from services.tables.report import Report, Series, of_rows
 
 
 class Step(NamedTuple):
@@ -88,11 +88,36 @@ class Summary(OfferWords):
         if offer.floating:
             spread = offer.rate - offer.floating.index_rate
             made_of = f"index {'−' if spread < 0 else '+'} {self.style.short(abs(spread), least=2)}"
-        if for_customer or recommended is None:
-            return made_of or "a year"
+        if for_customer or recommended is None or self.quote.rates.from_payment > 1:
+            return made_of or self.rate_kind
+        if offer.terms.structure.flat or offer.later_rates:
+            made_of = made_of or self.rate_kind.removeprefix("a year, ")
         if offer.rate == recommended:
             return f"{made_of}, recommended" if made_of else "recommended rate"
         return f"{made_of or 'yours'}; recommended {self.style.rate(recommended)}"
+
+    @property
+    def priced_from(self) -> str:
+        """For after "floor" or "recommended", where they are not of the opening rate."""
+        return f" from no. {self.quote.rates.from_payment}" if self.quote.rates.from_payment > 1 else ""
+
+    def against_rival(self) -> Report:
+        """Both offers side by side, for a quote that has a rival."""
+        offer, rival = self.quote.offer, self.quote.rival
+        assert rival is not None
+        rows = [
+            ("Rate", self.style.rate(offer.rate), self.style.rate(rival.rate)),
+            ("Upfront fee", self.number(offer.fee), self.number(rival.fee)),
+            (self.quote.policy.rules.apr_label, self.percent(offer.apr), self.percent(rival.apr)),
+            ("Total cost", self.number(offer.total_cost), self.number(rival.total_cost)),
+        ]
+        matching = rival.matching_rate
+        notes = [
+            f"At our fees, {self.style.rate(matching)}{self.priced_from} matches them."
+            if matching is not None
+            else "At our fees, no rate matches them."
+        ]
+        return of_rows("Another bank's offer", {"Offer": None, "Ours": 2, "Theirs": 2}, rows, notes)
 
     def pricing(self) -> list[tuple[str, str]]:
         quote = self.quote
@@ -100,8 +125,8 @@ class Summary(OfferWords):
             ("Rate", self.style.rate(quote.offer.rate)),
             (quote.policy.rules.apr_label, self.percent(quote.offer.apr)),
             ("Payment", f"{self.number(quote.offer.payment)} {self.payment_caption}"),
-            ("Recommended rate", self.percent(quote.rates.recommended)),
-            ("Floor rate", self.percent(quote.rates.floor)),
+            (f"Recommended rate{self.priced_from}", self.percent(quote.rates.recommended)),
+            (f"Floor rate{self.priced_from}", self.percent(quote.rates.floor)),
             ("Return on capital (RAROC)", self.percent(quote.profit.raroc, 1)),
             ("Lifetime value (CLV)", self.number(quote.profit.clv)),
             ("Chance of acceptance", self.percent(quote.response.take_up, 0)),
@@ -110,10 +135,10 @@ class Summary(OfferWords):
 
     def rate_words(self) -> str:
         """What the offered rate gives up against the recommended one."""
-        quote, rate = self.quote, self.style.rate(self.quote.offer.rate)
+        quote, rate = self.quote, self.style.rate(self.quote.priced_rate)
         take_up, given_up, recommended = quote.response.take_up, quote.response.given_up, quote.rates.recommended
         opening = f"At {rate}" if take_up is None else f"At {rate} about {self.percent(take_up, 0)} accept, and"
-        if given_up is None or recommended in (None, quote.offer.rate):
+        if given_up is None or recommended in (None, quote.priced_rate):
             return f"{opening} the loan is worth {self.money(quote.profit.clv)} above the hurdle."
         kind = "value" if take_up is None else "expected profit"
         change = f"give up {self.money(given_up)}" if given_up >= 0 else f"gain {self.money(-given_up)}"
@@ -124,14 +149,14 @@ class Summary(OfferWords):
         costs = line["origination"] + line["commission"] + line["servicing"] + line["collection"]
         return [
             Step("Interest", line["interest"], "Expected interest, after defaults and early repayment."),
-            Step("Fees", line["fees"] + line["ancillary"], "Upfront and running fees, and other income."),
+            Step("Fees", line["fees"] + line["ancillary"], "The bank's fees and charges, and other income."),
             Step(
                 "Funding",
                 line["capital_benefit"] - line["funding_cost"],
                 "The cost of the money, less the part that capital funds.",
             ),
             Step("Losses", -line["expected_loss"], "Expected loss: defaults, less what is recovered."),
-            Step("Costs", -costs, "Origination, commission, servicing and collection."),
+            Step("Costs", -costs, "Origination, commission, servicing, collection and guarantee fees."),
             Step("Tax", -line["income_tax"] - line["revenue_tax"], "On profit and on revenue."),
             Step("Profit", line["net_income"], "Net income over the loan's life, in today's money.", is_total=True),
             Step("Capital", -line["capital_charge"], "The hurdle, charged on the capital that the loan ties up."),
@@ -141,6 +166,12 @@ class Summary(OfferWords):
     def rate_steps(self) -> list[Step]:
         parts = self.quote.profit.rate_parts
         steps = [Step(name, parts[key], meaning) for key, (name, meaning) in _RATE_PARTS.items()]
+        average = sum(parts.values())
+        if abs(average - float(self.quote.offer.rate)) > 1e-6:
+            return [
+                *steps,
+                Step("Average rate", average, "What the balance earns over the loan's life.", is_total=True),
+            ]
         return [*steps, Step("Rate", float(self.quote.offer.rate), "The rate offered.", is_total=True)]
 
     def rate_report(self) -> Report:
@@ -214,7 +245,7 @@ class Summary(OfferWords):
             (
                 "Loss if it defaults",
                 self.percent(exposure.lgd, 1),
-                "Loss given default (LGD) at the start, after collateral.",
+                "Loss given default (LGD) at the start, after collateral and any guarantee.",
             ),
             ("Capital held", self.percent(exposure.capital), "As a share of the amount, at the start."),
             (

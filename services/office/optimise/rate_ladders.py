@@ -1,6 +1,7 @@
 """For each row of a tape, the rates that it may be offered and what each is expected to earn."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from domain.errors import InputError
 from domain.loan.terms import MAX_RATE
 from domain.value.runoff import impossible
 from services.pricing.applicant import Applicant
-from services.pricing.rate_limits import RateLimits, ticks_between
+from services.pricing.rate_limits import RateLimits, ticks_between, undated_rate_at_apr
 from services.reports.findings import Work
 from services.tables.columns import Column, Kind, plain
 from services.tapes.columns import TAPE
@@ -43,9 +44,9 @@ class RateLadder:
 
 
 def _highest_rate(applicant: Applicant) -> float:
-    plan, loans = applicant.plan, applicant.valuer.loans
-    financed = float(plan.amount[0] - loans.upfront_fee[0])
-    return RateLimits.of(applicant.policy.rules, applicant.product, plan, financed, loans.periodic_fee[0]).highest
+    rules = applicant.policy.rules
+    at_apr = partial(undated_rate_at_apr, applicant.valuer.loans, rules.apr_rule)
+    return RateLimits.of(rules, applicant.product, applicant.plan, at_apr).highest
 
 
 def _facts(tape: Tape) -> dict[str, Array]:

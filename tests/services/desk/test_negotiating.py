@@ -9,13 +9,14 @@ from hypothesis import strategies as st
 from domain.errors import InputError
 from domain.loan.dates import Frequency
 from services.desk.quoting.make import make_quote
-from services.desk.quoting.options import most_for_payment, ways_to_work
+from services.desk.quoting.options import ways_to_work
 from services.desk.quoting.request import Fee
+from services.desk.quoting.work_back import work_back
 from services.desk.views.option_words import option_words
 from services.desk.views.sheets import quote_sheet
 from services.desk.views.summary import Summary
 from services.language.numbers import PLAIN
-from tests.support import TODAY, edited, quote_for, words_of
+from tests.support import TODAY, edited, quote_for, request, words_of
 
 
 @pytest.fixture
@@ -151,8 +152,8 @@ def test_a_loan_over_its_security_is_offered_less_or_more_security(policy):
 
 
 def test_the_most_for_a_payment(policy):
-    option = most_for_payment(quote_for(policy, term=48, rate=8), Decimal(500), policy, TODAY)
-    assert option.quote.request.amount == np.floor(500 * (1 - (1 + 0.08 / 12) ** -48) / (0.08 / 12))
+    answer = work_back(request(term=48, rate=8), policy, TODAY, Decimal(500), "amount")
+    assert answer.request.amount == np.floor(500 * (1 - (1 + 0.08 / 12) ** -48) / (0.08 / 12))
 
 
 def test_a_floating_cap_cannot_be_above_the_products(policy):

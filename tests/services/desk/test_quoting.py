@@ -103,7 +103,7 @@ def test_collateral_lowers_the_loss_and_the_floor(policy):
 @pytest.mark.parametrize("unknown", ["amount", "term"])
 def test_working_back_stays_within_the_payment(policy, rate, unknown):
     asked = request(rate=rate, periodic_fee=5, fee_treatment=FeeTreatment.FINANCED)
-    answer = work_back(asked, policy, TODAY, Decimal(800), unknown)
+    answer = work_back(asked, policy, TODAY, Decimal(800), unknown).request
     assert 785 < make_quote(answer, policy, TODAY).offer.payment <= 800
 
 

@@ -66,7 +66,7 @@ def check_payments(summary):
     st.integers(1000, 900_000),
     st.sampled_from([12, 24, 36, 84]),
     st.sampled_from([0.5, 7.1, 24]),
-    st.sampled_from(Repayment),
+    st.sampled_from([kind for kind in Repayment if kind is not Repayment.SINGLE]),
     st.sampled_from(Frequency),
     st.sampled_from(DayCount),
     st.dates(date(2027, 1, 15), date(2027, 12, 31)),

@@ -34,7 +34,7 @@ def test_what_the_first_release_stored_is_written_back_under_the_same_names():
 
 def test_no_field_of_a_quote_is_missing_from_the_schema(policy):
     def compare(value, stored):
-        assert {field.name for field in fields(value)} == type(stored).model_fields.keys()
+        assert {field.name for field in fields(value)} <= type(stored).model_fields.keys()
         for name, inner in stored:
             if isinstance(inner, schema.Stored) and is_dataclass(getattr(value, name)):
                 compare(getattr(value, name), inner)

@@ -14,7 +14,7 @@ from services.desk.views.summary import Summary
 from services.language.numbers import PLAIN
 from services.policy.installed import current_policy
 from services.tables.report import facts
-from ui.cli.commands.loan_options import given, pass_over_sizing
+from ui.cli.commands.loan_options import given, parts_given, pass_over_sizing
 from ui.cli.commands.pdf import write_pdf
 from ui.cli.options import Options
 from ui.cli.output import remark, show
@@ -25,7 +25,7 @@ def _pass_over_idle(options: Options, quote: Quote) -> None:
     request = quote.request
     pass_over_sizing(options, quote.offer.terms)
     if not (options.pdf or options.save):
-        kept = ("name", "officer", "approver", "exception_reason", "override_reason")
+        kept = ("name", "condition", "officer", "approver", "exception_reason", "override_reason")
         idle = kept[:-1] if request.factors and request.grade else kept
         options.pass_over("it is only printed by --pdf and kept by --save", *idle)
     if not request.factors:
@@ -40,10 +40,15 @@ def run(options: Options) -> None:
     if options.internal and not options.pdf:
         raise InputError("It chooses the sheet that --pdf writes, so give --pdf too.", "internal")
     policy, asked = current_policy(options.policy), given(options, tuple(field.name for field in fields(Request)))
-    rate = asked.pop("rate", {})
-    if "spread" in rate and not asked.get("floating", policy.product(asked.get("product")).usual.floating):
-        rate = {"rate": rate["spread"]}  # a fixed rate has no index, so a script's sign is only a sign
-    quote = make_quote(Request(**asked | rate), policy, date.today())
+    rate, usual = asked.pop("rate", {}), policy.product(asked.get("product")).usual
+    if "spread" in asked and rate:
+        raise InputError("Give the spread or the whole rate, not both.", "spread")
+    if "spread" in asked:
+        asked.setdefault("floating", True)
+    elif "spread" in rate and not asked.get("floating", usual.floating or "index" in asked):
+        rate = {"rate": rate["spread"]}  # scripts could always write a sign
+        remark([f"Warning: the rate is fixed, so --rate is taken as {PLAIN.rate(rate['rate'])}, not as a spread."])
+    quote = make_quote(Request(**asked | rate, parts=parts_given(options)), policy, date.today())
     if options.pdf and (quote.is_unlawful or (quote.decision is Decision.DECLINE and not options.internal)):
         remark(["No PDF was written: a loan outside policy has no offer to print."])
     elif options.pdf:
@@ -61,6 +66,7 @@ def run(options: Options) -> None:
     verdict = "\n".join([*dict.fromkeys(lines), *(line for line in summary.notices() if line.rstrip(".") not in said)])
     _pass_over_idle(options, quote)
     figures = [facts("Pricing", summary.pricing()), facts("Terms", summary.terms())]
+    figures += [summary.against_rival()] if quote.rival else []
     show(
         options.json,
         result | ({"id": quote.reference} if options.save else {}),

@@ -12,6 +12,7 @@ from domain.loan.terms import Repayment
 from services.desk.views.typed import read_fee, read_rate
 from services.language.numbers import PLAIN
 from ui.cli.flags.arguments import Commands, add_table, command, day, money, months, one_of, percent, typed
+from ui.cli.flags.parts import add_parts
 
 
 def add_commands(commands: Commands) -> None:
@@ -28,7 +29,9 @@ def add_commands(commands: Commands) -> None:
     length.add_argument("--payments", type=int, metavar="COUNT")
     parser.add_argument("--payment", type=money)
     _add_shape(parser)
-    parser.add_argument("--textbook-payment", action="store_true", help="size the payment on equal periods")
+    parser.add_argument("--keep-payment", action="store_true", help="pay --payment itself, with a smaller last one")
+    parser.add_argument("--apr-rule", help="default: the policy's", **one_of(AprRule))
+    add_parts(parser, is_priced=False)
     parser.add_argument("--decimals", type=int, choices=(0, 2, 3), help="of the currency; default: the policy's")
     parser.add_argument("--out", type=Path, metavar="FILE", help="also write it as .xlsx or .csv")
 
@@ -71,6 +74,16 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--fee-treatment", **one_of(FeeTreatment))
     parser.add_argument("--periodic-fee", type=money, help="with each payment")
     _add_shape(parser)
+    parser.add_argument("--index", metavar="NAME", help="float on this one of the policy's indices")
+    parser.add_argument("--spread", type=percent, help="over the index, in place of --rate")
+    parser.add_argument(
+        "--no-usual-parts",
+        dest="takes_usual_parts",
+        action="store_const",
+        const=False,
+        help="leave out the product's usual parts and charges",
+    )
+    add_parts(parser, is_priced=True)
     parser.add_argument("--pdf", type=Path, metavar="FILE", help="write the customer's sheet")
     parser.add_argument("--internal", action="store_true", help="with --pdf: the internal sheet instead")
 
@@ -90,6 +103,9 @@ def _add_shape(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--first-payment", type=day, metavar="DATE", help="default: one period after the start")
     parser.add_argument("--day-count", **one_of(DayCount))
     parser.add_argument("--rounding", help="of the level payment", **one_of(Rounding))
+    parser.add_argument(
+        "--textbook-payment", action=argparse.BooleanOptionalAction, help="size the payment on equal periods"
+    )
     parser.add_argument("--interest-only", type=months, metavar="MONTHS")
     parser.add_argument("--balloon", type=money, help="left to pay with the last payment")
     parser.add_argument("--amortised-over", type=months, metavar="MONTHS", help="size the payments on a longer term")

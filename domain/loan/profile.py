@@ -1,0 +1,95 @@
+"""A structure as curves, and the schedule's sizing rule in floats, for many loans or many rates at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from domain.arrays import Curves, PerLoan, previous, ratio, remaining_sum
+from domain.roots import rising_root
+
+_MOST_EQUIVALENT = 1e4  # a fraction a year
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Each curve runs to the last payment that sizes the instalment. Only a single loan has draws."""
+
+    follows: Curves  # 1 where the period's rate moves with the rate given, and 0 where it is agreed
+    offset: Curves  # the agreed rate, or what is added to the one given
+    floats: Curves  # 1 where a change has tied the rate to an index, 0 where one has fixed it, else NaN
+    instalments: Curves  # as a multiple of the first; 0 where none is due
+    accrues: Curves  # True where interest is not paid on top of any instalment
+    changes: Curves  # True at the start, and where the rate may change
+    refits: Curves  # True after an extra payment that keeps the term
+    extras: Curves  # money
+    draws: tuple[tuple[int, float, float], ...] = ()  # period from 0, money, and the year fraction left in the period
+    compounding: int = 0
+    flat: bool = False
+
+    def growth(self, rate: Curves, years: Curves | float) -> Curves:
+        """The interest on one unit of money."""
+        if not self.compounding:
+            return np.maximum(rate * years, -0.99)
+        return np.expm1(self.compounding * years * np.log1p(np.maximum(rate / self.compounding, -0.99)))
+
+    def nominal_rates(self, rate: PerLoan, accrual: Curves) -> Curves:
+        """The rate on the balance in each period, as the contract states it."""
+        if self.flat:
+            total = np.maximum(1 + rate * accrual.sum(axis=1), 1e-6)
+            rate = equivalent_rate(total[:, None] * self.instalments / self.instalments.sum(axis=1)[:, None], accrual)
+        return rate[:, None] * self.follows + self.offset
+
+    def balances(
+        self, rates: Curves, accrual: Curves, opening: PerLoan, balloon: PerLoan, sizing: Curves | None
+    ) -> Curves:
+        """At the start of each period. `sizing` is the accrual that a textbook payment is sized on."""
+        stretch = np.cumsum(self.changes | self.refits, axis=1) - 1
+        loans = np.arange(len(rates))
+        found, balances = np.zeros(rates.shape), np.broadcast_to(opening[:, None], rates.shape)
+        payment, rate_before = np.zeros((2, len(rates), 1))
+        for number in range(stretch.max() + 1):
+            onward = stretch >= number
+            start = np.broadcast_to(onward.argmax(axis=1), len(rates))
+            rate, owed = rates[loans, start, None], balances[loans, start, None]
+            exact, discount, annuity, ahead = self._sized(rate, accrual, onward, owed, balloon)
+            sized = exact if sizing is None else self._sized(rate, sizing, onward, owed, balloon)[0]
+            is_refit = np.broadcast_to(self.refits, rates.shape)[loans, start, None]
+            payment = np.where((np.abs(rate - rate_before) > 1e-14) | is_refit | (number == 0), sized, payment)
+            # Counting back from the end keeps the digits that a forward sum would cancel at high rates.
+            worth = exact * annuity + ahead
+            if (payment != exact).any():
+                worth += (exact - payment) * (annuity[:, :1] - annuity)
+            if self.extras.any():
+                worth -= previous(np.cumsum(self.extras * onward * discount, axis=1), 0)
+            balances, rate_before = np.maximum(worth / previous(discount, 1), 0), rate
+            np.copyto(found, balances, where=onward)
+        return found
+
+    def _sized(
+        self, rate: Curves, accrual: Curves, onward: Curves, owed: Curves, balloon: PerLoan
+    ) -> tuple[Curves, Curves, Curves, Curves]:
+        """The instalment and the discount factors; then, from each period on, the worth of the instalments of one
+        unit, and of the balloon less the draws."""
+        accrues = self.accrues & onward
+        discount = 1 / np.cumprod(1 + self.growth(rate, accrual) * accrues, axis=1)
+        annuity = remaining_sum(discount * (self.instalments * onward))
+        ahead = balloon[:, None] * discount[:, -1:]
+        if self.draws:
+            lent = np.zeros(discount.shape)
+            for place, amount, left in self.draws:
+                lent[:, place] += amount * onward[0, place] * (1 + self.growth(rate[:, 0], left) * accrues[0, place])
+            ahead = ahead - remaining_sum(lent * discount)
+        return ratio(owed - ahead[:, :1], annuity[:, :1], 0.0), discount, annuity, ahead
+
+
+def equivalent_rate(payments: Curves, accrual: Curves) -> PerLoan:
+    """The rate on the balance at which these payments, as shares of the amount, just repay it."""
+
+    def shortfall(rate: PerLoan) -> PerLoan:
+        growth = np.log1p(np.maximum(rate[:, None] * accrual, -0.99))
+        return 1 - np.vecdot(payments, np.exp(np.minimum(-np.cumsum(growth, axis=1), 600)))
+
+    guess = ratio(
+        payments.sum(axis=1) - 1, np.vecdot(payments / payments.sum(axis=1)[:, None], np.cumsum(accrual, axis=1)), 0.0
+    )
+    return np.clip(rising_root(shortfall, guess, -0.9, _MOST_EQUIVALENT), -0.9, _MOST_EQUIVALENT)
