@@ -17,3 +17,14 @@ def printed(page, user, folder):
     user.paths = [folder / "sheet.pdf"]
     press(page, "PDF…")
     return pdf_pages(folder / "sheet.pdf")
+
+
+def add_part(page, title, **typed):
+    """Through the Add… menu. Returns the new line."""
+    parts = page.form.parts
+    parts.menu.aboutToShow.emit()
+    (action,) = [action for action in parts.menu.actions() if action.text() == title]
+    assert action.isEnabled()
+    action.trigger()
+    fill(parts.lines[-1].fields, **typed)
+    return parts.lines[-1]

@@ -88,7 +88,7 @@ def test_a_fee_that_could_be_a_share_is_asked_about(page, text, fee):
     [("+0.75", "4.6"), ("index + 2 1/2", "6.35"), ("-0.1", "3.75"), ("6 1/8", "6.125"), ("6⅜%", "6.375"), ("7", "7")],
 )
 def test_spreads_and_eighths(page, text, rate):
-    fill(page.form.fields, floating="Floating", rate=text)
+    fill(page.form.fields, floating="Floating: Sample base rate", rate=text)
     asked = page.quote.request
     page.form.put_quote(page.quote)
     assert (page.quote.offer.rate, page.quote.request) == (Decimal(rate), asked)
@@ -97,7 +97,7 @@ def test_spreads_and_eighths(page, text, rate):
 def test_a_spread_needs_an_index_and_a_bound_is_a_whole_rate(page):
     fill(page.form.fields, rate="+0.75")
     assert "Make the rate floating" in page.form.fields["rate"].error.text()
-    fill(page.form.fields, floating="Floating", rate_cap="+5")
+    fill(page.form.fields, floating="Floating: Sample base rate", rate_cap="+5")
     assert "whole rate" in page.form.fields["rate_cap"].error.text()
 
 

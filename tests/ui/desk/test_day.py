@@ -152,7 +152,7 @@ def test_an_expired_policy_warns_on_screen_and_paper(window, install, user, tmp_
     user.paths = [tmp_path / "q.pdf"]
     press(page, "PDF…")
     assert all(
-        "expired on 2020-01-31" in text for text in (page.headline.warnings.text(), pdf_pages(tmp_path / "q.pdf")[0])
+        "expired on 31 Jan 2020" in text for text in (page.headline.warnings.text(), pdf_pages(tmp_path / "q.pdf")[0])
     )
 
 
