@@ -25,6 +25,7 @@ def to_minor(amount: Decimal | Fraction, decimals: int, rounding: Rounding = Rou
 
 
 def from_minor(units: int, decimals: int) -> Decimal:
+    """Cents, or the currency's like, as money with exactly `decimals` places."""
     return Decimal(units).scaleb(-decimals, _EXACT)
 
 

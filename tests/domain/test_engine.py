@@ -15,7 +15,7 @@ from domain.loan.terms import Repayment, Terms
 from domain.rating.migration import migration_hazards
 from domain.roots import rising_root
 from domain.value.capital import AssetClass, irb_risk_weight
-from domain.value.collateral import secured_lgd
+from domain.value.collateral import Piece, secured_lgd
 from domain.value.engine import Valuer
 from domain.value.funding import FundingCurve
 from domain.value.loans import Loans
@@ -147,8 +147,8 @@ def test_the_funding_rate_reprices_the_plan_at_par():
 
 
 def test_the_covered_part_takes_the_secured_lgd():
-    figures = (np.array([value]) for value in (60.0, 0.5, 0.1, 0.6))
-    lgd = secured_lgd(np.array([[100.0, 60, 10]]), np.array([[1.0, 2, 3]]), *figures)
+    piece = Piece(*np.array([[60.0], [0.5], [0.1]]))
+    lgd = secured_lgd(np.array([[100.0, 60, 10]]), np.array([[1.0, 2, 3]]), [piece], np.array([0.6]))
     assert lgd[0] == pytest.approx([0.6 * 0.1 + 0.4 * 0.6, 0.35, 0.1])
 
 

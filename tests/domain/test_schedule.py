@@ -30,9 +30,10 @@ def any_terms(draw, regular=False):
     payments = draw(st.integers(1, min(120, 20 * frequency.per_year)))
     start = draw(st.dates(date(2020, 1, 1), date(2032, 12, 31)))
     repayment = draw(st.sampled_from(Repayment))
+    payments = 1 if repayment is Repayment.SINGLE else payments
     amount = Decimal(draw(st.integers(10**5, 10**9))).scaleb(-decimals)
     tails = [{}, {"balloon": amount // 3}, {"amortised_over": 2 * payments}]
-    tail = {} if repayment is Repayment.BULLET else draw(st.sampled_from(tails))
+    tail = {} if repayment in (Repayment.BULLET, Repayment.SINGLE) else draw(st.sampled_from(tails))
     dated = {
         "first_payment": draw(st.none() | st.integers(1, 100).map(lambda days: start + timedelta(days))),
         "day_count": draw(st.sampled_from(DayCount)),
