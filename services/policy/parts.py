@@ -31,6 +31,24 @@ class Kind(StrEnum):
     RIVAL = "rival"
 
 
+TITLES = {
+    Kind.SECURITY: "More collateral",
+    Kind.GUARANTEE: "Guarantee",
+    Kind.CHARGE: "Charge or insurance",
+    Kind.RATE_CHANGE: "Later rate",
+    Kind.DRAW: "Later draw",
+    Kind.PAY_IN: "Seasonal payments",
+    Kind.HOLIDAY: "Payment holiday",
+    Kind.STEP_UP: "Rising instalments",
+    Kind.PREPAYMENT_FEE: "Early repayment fee",
+    Kind.COMPOUNDING: "Compounding",
+    Kind.FLAT: "Flat rate",
+    Kind.WORKING_DAYS: "Due on working days",
+    Kind.CONDITION: "Condition for the sheet",
+    Kind.EXTRA: "Extra payment",
+    Kind.SETTLE: "Cost to settle early",
+    Kind.RIVAL: "Another bank's offer",
+}
 REPEATABLE = frozenset(
     {Kind.SECURITY, Kind.CHARGE, Kind.RATE_CHANGE, Kind.DRAW, Kind.HOLIDAY, Kind.CONDITION, Kind.EXTRA}
 )

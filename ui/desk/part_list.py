@@ -8,9 +8,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from domain.errors import InputError
-from services.desk.views.part_words import TITLES, answer_to, part_words
+from services.desk.views.part_words import answer_to, part_words
 from services.desk.views.summary import Summary
-from services.policy.parts import REPEATABLE, Kind, LoanPart
+from services.policy.parts import REPEATABLE, TITLES, Kind, LoanPart
 from services.policy.products import Product
 from ui.desk.part_fields import is_on_index, part_fields, part_of, typed_part, unused_fields
 from ui.widgets.basics import Label, button, column, notice, panel, row, tip

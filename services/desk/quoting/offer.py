@@ -12,8 +12,8 @@ from domain.loan.settlement import fee_share, settle
 from domain.loan.terms import MAX_RATE, Terms
 from services.desk.quoting.deal import Deal
 from services.desk.quoting.quote import Cover, Floating, LaterRate, Offer, RivalOffer, Saving
-from services.desk.quoting.structuring import conditions_of, only, sum_of
 from services.policy.parts import Rival, Settle
+from services.policy.structuring import conditions_of, only, sum_of
 
 _RATE_RISE = 2  # points
 

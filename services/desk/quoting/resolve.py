@@ -15,7 +15,12 @@ from services.desk.quoting.deal import Backing, Deal
 from services.desk.quoting.opening import priceable
 from services.desk.quoting.quote import Line
 from services.desk.quoting.request import Fee, Request
-from services.desk.quoting.structuring import (
+from services.policy.bank import Index
+from services.policy.base import find
+from services.policy.model import Policy
+from services.policy.parts import NOT_ON_A_LINE, Basis, Charge, Flat, Guarantee, Kind, LoanPart, RateChange, Security
+from services.policy.products import Collateral, Product
+from services.policy.structuring import (
     charges_of,
     check_count,
     check_yearly,
@@ -25,11 +30,6 @@ from services.desk.quoting.structuring import (
     structure_of,
     sum_of,
 )
-from services.policy.bank import Index
-from services.policy.base import find
-from services.policy.model import Policy
-from services.policy.parts import NOT_ON_A_LINE, Basis, Charge, Flat, Guarantee, Kind, LoanPart, RateChange, Security
-from services.policy.products import Collateral, Product
 from services.pricing.assumptions import UNRATED
 from services.pricing.grades import place_of
 from services.pricing.scoring import Rating, rate_borrower

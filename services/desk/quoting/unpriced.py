@@ -10,7 +10,9 @@ from domain.loan.schedule import build_schedule
 from domain.loan.settlement import Settlement, settle
 from domain.loan.terms import MAX_AMOUNT, check_money
 from services.desk.quoting.contract import terms_from
-from services.desk.quoting.structuring import (
+from services.policy.bank import Index
+from services.policy.parts import Charge, LoanPart, Settle
+from services.policy.structuring import (
     charges_of,
     check_count,
     check_yearly,
@@ -19,8 +21,6 @@ from services.desk.quoting.structuring import (
     prepayment_fees,
     structure_of,
 )
-from services.policy.bank import Index
-from services.policy.parts import Charge, LoanPart, Settle
 
 
 class Unpriced(NamedTuple):

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from services.desk.quoting.quote import Quote
-from services.desk.views.part_words import TITLES, part_words
+from services.desk.views.part_words import part_words
 from services.desk.views.summary import Summary
 from services.language.numbers import NumberStyle
 from services.language.words import day_words, label
-from services.policy.parts import Kind
+from services.policy.parts import TITLES, Kind
 from services.tables.report import Report, of_rows
 
 MOST_VERSIONS = 4

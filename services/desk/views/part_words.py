@@ -10,26 +10,8 @@ from services.desk.views.summary import Summary
 from services.language.numbers import NumberStyle
 from services.language.words import MONTHS, day_words
 from services.policy import parts
-from services.policy.parts import Basis, Kind, LoanPart
+from services.policy.parts import TITLES, Basis, Kind, LoanPart
 
-TITLES = {
-    Kind.SECURITY: "More collateral",
-    Kind.GUARANTEE: "Guarantee",
-    Kind.CHARGE: "Charge or insurance",
-    Kind.RATE_CHANGE: "Later rate",
-    Kind.DRAW: "Later draw",
-    Kind.PAY_IN: "Seasonal payments",
-    Kind.HOLIDAY: "Payment holiday",
-    Kind.STEP_UP: "Rising instalments",
-    Kind.PREPAYMENT_FEE: "Early repayment fee",
-    Kind.COMPOUNDING: "Compounding",
-    Kind.FLAT: "Flat rate",
-    Kind.WORKING_DAYS: "Due on working days",
-    Kind.CONDITION: "Condition for the sheet",
-    Kind.EXTRA: "Extra payment",
-    Kind.SETTLE: "Cost to settle early",
-    Kind.RIVAL: "Another bank's offer",
-}
 _DUE = {Due.UPFRONT: "", Due.EACH: " each payment", Due.YEARLY: " a year"}
 _LONGEST = 60  # characters of a condition
 
