@@ -66,7 +66,9 @@ class Plan:
             balloon,
         )
         amounts, counts, frequency, level, waiting, sized, balloons = columns
-        return cls(amounts, counts, frequency, level, waiting, sized, balloons, calendar)
+        is_single = kind == Repayment.SINGLE.value
+        spans = np.where(is_single, calendar.length[:, 0] * frequency, 1.0) if calendar and is_single.any() else 1.0
+        return cls(amounts, counts, frequency, level, waiting, sized, balloons, calendar, None, spans)
 
     @classmethod
     def of(cls, terms: Terms, solving: int | None = None) -> "Plan":
@@ -86,11 +88,7 @@ class Plan:
             float(terms.balloon),
             None if is_regular else Calendar(accrual, length, terms.textbook_payment),
         )
-        return replace(
-            plan,
-            profile=_profile_of(terms, solving) if terms.structure else None,
-            periods_a_payment=length[:, 0] * per_year if terms.repayment is Repayment.SINGLE else 1.0,
-        )
+        return replace(plan, profile=_profile_of(terms, solving)) if terms.structure else plan
 
     def changing_rate(self, after: PerLoan, rate: PerLoan, floats: PerLoan) -> "Plan":
         """This plain plan, with each loan bearing `rate` once it has made `after` payments; 0 for no change."""
@@ -236,13 +234,17 @@ class Plan:
             balances += self.balloon[:, None] * self.running
         return balances
 
-    def _dated_annuity(self, rate: PerLoan, calendar: Calendar) -> Curves:
+    def _dated_sizing(self, rate: PerLoan, calendar: Calendar) -> tuple[Curves, Curves, Curves, Curves]:
+        """The level payment, the discount factors, and the worth of the instalments left and of the balloon."""
         period = np.arange(calendar.accrual.shape[1])
         repaying = (period >= self.interest_only[:, None]) & (period < self.sized_periods[:, None])
         discount = 1 / np.cumprod(1 + np.maximum(rate[:, None] * calendar.accrual, -0.99) * repaying, axis=1)
         annuity = remaining_sum(discount * repaying)
         balloon = self.balloon[:, None] * discount[:, -1:]
-        payment = (self.amount[:, None] - balloon) / annuity[:, :1]
+        return (self.amount[:, None] - balloon) / annuity[:, :1], discount, annuity, balloon
+
+    def _dated_annuity(self, rate: PerLoan, calendar: Calendar) -> Curves:
+        payment, discount, annuity, balloon = self._dated_sizing(rate, calendar)
         # Counting back from the end keeps the digits that a forward sum would cancel at high rates.
         owed = payment * annuity + balloon
         if calendar.textbook_payment:
@@ -254,6 +256,12 @@ class Plan:
         shrink, count = self._shrink(rate), self.sized_periods - self.interest_only
         share = np.exp(shrink * (count - 1)) * np.expm1(shrink) / np.expm1(shrink * count)
         return (self.amount - self.balloon) * share + self.amount * rate / self.per_year
+
+    def level_payment(self, rate: PerLoan) -> PerLoan:
+        """An annuity's instalment, unrounded, if the rate held throughout."""
+        if self.calendar is None or self.calendar.textbook_payment:
+            return self.even_payment(rate)
+        return self._dated_sizing(rate, self.calendar)[0][:, 0]
 
     def payments(self, rate: PerLoan) -> Curves:
         """Unrounded, for each period."""

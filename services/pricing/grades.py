@@ -7,7 +7,9 @@ import numpy as np
 from domain.arrays import Array
 from domain.errors import InputError, listed
 from services.policy.model import Policy
+from services.policy.products import Guarantor
 from services.policy.scale import GradeMap
+from services.pricing.assumptions import UNRATED
 
 
 def key_of(grade: str) -> str:
@@ -72,3 +74,15 @@ def places_of(policy: Policy, grades: Sequence[str]) -> list[int] | None:
 def place_by_pd(policy: Policy, pd: Array | float) -> Array:
     """The grade whose band holds each PD, in percent."""
     return np.searchsorted([grade.upper_pd for grade in policy.scale[:-1]], pd)
+
+
+def guarantor_of(policy: Policy, name: str) -> tuple[int, Guarantor | None]:
+    """A guarantor's position on the master scale, or UNRATED, and the policy's kind if it names one and not a grade."""
+    for kind in policy.guarantors:
+        if kind.name.casefold() == name.casefold():
+            return UNRATED if kind.grade is None else place_of(policy, kind.grade), kind
+    try:
+        return place_of(policy, name), None
+    except InputError:
+        choices = listed([*(kind.name for kind in policy.guarantors), f"a grade such as {policy.grade_names[0]}"])
+        raise InputError(f'Unknown guarantor "{name}". Use {choices}.', "guarantee") from None

@@ -60,7 +60,8 @@ CARD_SEGMENTS = Intake(
 )
 LOAN_TAPE = Intake(
     "Loan tape",
-    "A row for each loan: amount, term, and grade or pd. Any other column overrides the policy.",
+    "A row for each loan: amount, term, and grade or pd. Any other column, such as day_count, drawn, "
+    "guarantee or reset_after, overrides the policy.",
     TAPE,
     loan_book,
 )

@@ -18,7 +18,9 @@ _HEADING_UNITS = {
     (Kind.MONEY, "months"): 1e6,  # "(m)" after a sum of money
 }
 _SCALED_TITLE = re.compile(r"\b(thousands|millions)\b|['$€£]000", re.IGNORECASE)
-_NEVER_ALL_UNDER_ONE = ("rate", "lgd")
+_LOAN_RATES = ("rate", "reset_rate", "reset_spread")  # a file writes them all one way
+_LARGE_SHARES = ("drawn", "guarantee")  # their size shows how they are written
+_NEVER_ALL_UNDER_ONE = ("rate", "lgd", "reset_rate", *_LARGE_SHARES)
 
 
 @dataclass(frozen=True)
@@ -52,9 +54,12 @@ def _holds_fractions(name: str, percents: Mapping[str, Array]) -> bool:
     Risk systems often give PD and LGD as fractions beside a rate in percent, so that case is allowed too.
     """
     over_one = {other for other, values in percents.items() if np.any(values > 1)}
+    if name in _LARGE_SHARES:
+        return name not in over_one
+    over_one = {"rate" if other in _LOAN_RATES else other for other in over_one.difference(_LARGE_SHARES)}
     if "lgd" in percents and np.any(percents["lgd"] > 0) and over_one == {"rate"}:
-        return name != "rate"
-    return name == "rate" or not over_one
+        return name not in _LOAN_RATES
+    return name in _LOAN_RATES or not over_one
 
 
 def scale_of(
@@ -84,7 +89,7 @@ def scale_of(
     if kind is not Kind.PERCENT or largest <= 0 or options.rates_as == "percent":
         return 1
     if options.rates_as == "fraction":
-        if (unit == "percent" and name != "rate") or not _holds_fractions(name, percents()):
+        if (unit == "percent" and name not in _LOAN_RATES) or not _holds_fractions(name, percents()):
             return 1
         note(f"Column {plain.heading} was read as fractions.")
         return 100

@@ -8,7 +8,6 @@ import numpy as np
 
 from domain.arrays import Array, PerLoan
 from domain.loan.money import Rounding
-from domain.loan.payments import regular_payments
 from domain.progress import SILENT, Progress
 from domain.value.engine import Valuer
 from domain.value.returns import irr
@@ -85,10 +84,7 @@ def price_tape(tape: Tape, rounding: Rounding | None = None, progress: Progress 
     results = {name: np.full(len(tape.table), np.nan) for name in ("payment", *MONEY_LINES, *RATES)}
     for batch in valued_batches(tape, progress):
         rows, lines = batch.rows, batch.valuer.lines(batch.rate)
-        how = rounding or tape.product_of(rows).usual.rounding
-        results["payment"][rows] = regular_payments(
-            batch.valuer.loans.plan, batch.rate, how, tape.policy.rules.decimals
-        )
+        results["payment"][rows] = tape.payments(rows, batch.valuer.loans.plan, batch.rate, rounding)
         for name in MONEY_LINES:
             results[name][rows] = getattr(lines, name)
         results["raroc"][rows] = 100 * lines.raroc

@@ -30,8 +30,7 @@ from services.policy.structuring import (
     structure_of,
     sum_of,
 )
-from services.pricing.assumptions import UNRATED
-from services.pricing.grades import place_of
+from services.pricing.grades import guarantor_of, place_of
 from services.pricing.scoring import Rating, rate_borrower
 from services.pricing.take_up import category_of
 
@@ -143,15 +142,11 @@ def _backing(request: Request, policy: Policy) -> tuple[Backing | None, list[fee
         return None, []
     if not 0 < asked.share <= 100:
         raise InputError("A guarantee must cover above 0% and at most 100%.", asked.kind)
-    kind = next((kind for kind in policy.guarantors if kind.name.casefold() == asked.guarantor.casefold()), None)
+    grade, kind = guarantor_of(policy, asked.guarantor)
     if kind is None:
-        try:
-            return Backing(asked.share, place_of(policy, asked.guarantor), None, Decimal(0)), []
-        except InputError:
-            choices = listed([*(kind.name for kind in policy.guarantors), f"a grade such as {policy.grade_names[0]}"])
-            raise InputError(f'Unknown guarantor "{asked.guarantor}". Use {choices}.', asked.kind) from None
+        return Backing(asked.share, grade, None, Decimal(0)), []
     fee = rounded(request.amount * asked.share * exact(kind.upfront_fee) / 10_000, policy.rules.decimals)
-    backing = Backing(asked.share, UNRATED if kind.grade is None else place_of(policy, kind.grade), kind, fee)
+    backing = Backing(asked.share, grade, kind, fee)
     if kind.fee_payer == "bank" or not fee:
         return backing, []
     return replace(backing, cost=Decimal(0)), [fees.Charge("Guarantee fee", fee, is_third_party=True)]

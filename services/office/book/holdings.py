@@ -33,7 +33,7 @@ class Holdings:
     obligors: Obligors
     sectors: tuple[str, ...]
     grade: PerLoan
-    exposure: PerLoan
+    exposure: PerLoan  # at default, so with the share of a credit line that would be drawn by then
     lgd: PerLoan
     maturity: PerLoan  # years
     rate: PerLoan  # NaN where the tape has none
@@ -71,7 +71,8 @@ def read_holdings(table: Table, work: Work, *, in_one_sector: bool) -> Holdings:
     )
     borrower, sector = borrowers_and_sectors(table, None if in_one_sector else work.policy.sectors)
     balance = table.numbers("balance")
-    paid = np.floor(np.nan_to_num(table.numbers("months_on_book")) * tape.per_year / 12 + 1e-9).astype(int)
+    elapsed = np.floor(np.nan_to_num(table.numbers("months_on_book")) * tape.per_year / 12 + 1e-9).astype(int)
+    paid = elapsed // tape.span
     table.usable()
     rate, floor, net_income, capital_years, clv, scheduled, lgd, maturity = np.zeros((8, count))
     for batch in valued_batches(tape, work.progress, needs_rate=False):
@@ -82,19 +83,26 @@ def read_holdings(table: Table, work: Work, *, in_one_sector: bool) -> Holdings:
             loans.plan.balances(batch.rate),
             (np.arange(len(rows)), np.minimum(paid, tape.periods - 1)[rows]),
         )
-        scheduled[rows] = balances[now] * (paid[rows] < tape.periods[rows]) if paid.any() else tape.amount[rows]
+        scheduled[rows] = balances[now] * (paid[rows] < tape.periods[rows]) if paid.any() else tape.principal[rows]
         lgd[rows], maturity[rows] = (
-            np.broadcast_to(loans.lgd, balances.shape)[now],
-            remaining_life(balances, loans.plan.length)[now],
+            np.broadcast_to(loans.lgd, balances.shape)[now] / tape.exposure(rows),
+            remaining_life(balances, loans.plan.length)[now] - (elapsed % tape.span)[rows] / 12,
         )
-    exposure, periods = np.where(np.isnan(balance), scheduled, balance), np.maximum(tape.periods - paid, 1)
+    owed, periods = np.where(np.isnan(balance), scheduled, balance), np.maximum(tape.periods - paid, 1)
+    is_open_line = (tape.conversion > 0) & (paid < tape.periods)
+    undrawn = np.where(is_open_line, np.maximum(tape.principal + tape.undrawn - owed, 0), 0)
+    exposure, after = owed + tape.conversion * undrawn, tape.resets.after
     left = replace(
         tape,
-        amount=np.maximum(exposure, 1e-9),
-        rate=100 * rate,
+        principal=np.maximum(owed, 1e-9),
+        undrawn=undrawn,
+        rate=np.where((after > 0) & (after <= paid), tape.resets.rate, 100 * rate),
         periods=periods,
+        sized_periods=tape.sized_periods - tape.periods + periods,
+        span=tape.span - elapsed % tape.span,
         interest_only=np.clip(tape.interest_only - paid, 0, periods - 1),
-        balloon=np.minimum(tape.balloon, exposure),
+        balloon=np.minimum(tape.balloon, owed),
+        resets=tape.resets._replace(after=np.maximum(after - paid, 0)),
     )
     rows = np.flatnonzero(table.usable())
     if not exposure[rows].sum():

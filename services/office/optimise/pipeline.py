@@ -8,7 +8,7 @@ from domain.errors import InputError
 from domain.loan.money import exact
 from domain.optimise.pipeline import Application, Pipeline
 from domain.optimise.selection import select
-from domain.portfolio.losses import loss_table
+from domain.portfolio.losses import loss_table, outcomes
 from domain.portfolio.measures import MASS_SLACK, Gauge
 from services.office.optimise.pipeline_report import Candidate, selection_findings
 from services.office.optimise.pipeline_scenarios import (
@@ -19,7 +19,6 @@ from services.office.optimise.pipeline_scenarios import (
     scenarios_from_policy,
 )
 from services.office.optimise.rate_ladders import RateLadder, read_ladders
-from services.pricing.applicant import Applicant
 from services.pricing.product_limits import Proposal, product_checks
 from services.pricing.reasons import Limit
 from services.reports.findings import Findings, Work
@@ -29,11 +28,13 @@ from services.tapes.loans import read_tape
 _FEW_IN_TAIL = 20
 
 
-def _first_breach(applicant: Applicant) -> Limit | None:
-    plan, borrowers = applicant.plan, applicant.borrowers
-    amount, value = float(plan.amount[0]), float(borrowers.collateral_value[0])
-    months = 12 * plan.periods[0] / plan.per_year[0]
-    loan = Proposal(borrowers.grade[0], exact(amount), months, 100 * amount / value if value else None)
+def _first_breach(ladder: RateLadder) -> Limit | None:
+    applicant = ladder.applicant
+    amount, months = (float(applicant.facts[name] or 0) for name in ("amount", "term"))
+    value = float(applicant.borrowers.collateral_value[0])
+    loan = Proposal(
+        applicant.borrowers.grade[0], exact(amount), months, 100 * ladder.committed / value if value else None
+    )
     checks = product_checks(applicant.policy, applicant.product, loan)
     return next((check.limit for check in checks if not check.holds), None)
 
@@ -43,17 +44,16 @@ def _formulate(
 ) -> tuple[Pipeline, list[Candidate]]:
     applications, candidates = [], []
     for ladder, periods, usual in zip(ladders, scenarios.periods, scenarios.limits, strict=True):
-        amount, table = (
-            float(ladder.applicant.plan.amount[0]),
-            loss_table(ladder.applicant.valuer.loans, ladder.rates / 100),
-        )
+        amount, loans, rates = ladder.committed, ladder.applicant.valuer.loans, ladder.rates / 100
+        # A file of scenarios says only when the borrower defaults, and not whether a guarantor does too.
+        table = outcomes(loans, rates)[0] if scenarios.follows_policy else loss_table(loans, rates)
         marginal, alone = (
             either(settings.marginal_limit, usual.marginal),
             either(settings.standalone_limit, usual.standalone),
         )
         chances = np.bincount(periods, scenarios.weights, table.shape[1])
         standalone = np.array([0 if alone is None else 100 * gauge.risk(loss, chances) / amount for loss in table])
-        bar = _first_breach(ladder.applicant) if scenarios.follows_policy and not ladder.applicant.own_curve else None
+        bar = _first_breach(ladder) if scenarios.follows_policy and not ladder.applicant.own_curve else None
         options = np.flatnonzero((standalone <= (alone or 0) + 1e-9) & (not bar))
         cap = np.inf if marginal is None else marginal / 100 * amount
         applications.append(Application.of(amount, ladder.profit[options], table[options], periods, cap))

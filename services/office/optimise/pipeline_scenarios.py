@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from domain.arrays import Array
 from domain.errors import InputError
 from domain.portfolio.factors import threshold_of
-from domain.portfolio.losses import cumulative_pd
+from domain.portfolio.losses import outcomes
 from domain.portfolio.measures import Measure
 from services.office.book.holdings import borrowers_and_sectors
 from services.office.optimise.rate_ladders import RateLadder
@@ -115,7 +115,8 @@ def scenarios_from_policy(
             _own_shocks(names[ladder.row].casefold() or f"loan {ladder.name}", worst_first),
         )
         latent = factors.values[:, place] + np.sqrt(1 - factors.variances[place]) * shocks
-        periods.append(np.searchsorted(threshold_of(cumulative_pd(ladder.applicant.valuer.loans)[0]), latent))
+        by_then = outcomes(ladder.applicant.valuer.loans, np.zeros(1))[1]
+        periods.append(np.searchsorted(threshold_of(by_then), latent))
         limits.append(limit_for(ladder.applicant, name))
     return PipelineScenarios(
         losses,

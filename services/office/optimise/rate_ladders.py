@@ -33,6 +33,7 @@ class RateLadder:
     row: int
     name: str
     applicant: Applicant
+    committed: float  # the most that the customer can draw
     ticks: range
     rates: Array  # percent
     take_up: Array  # a fraction
@@ -43,16 +44,17 @@ class RateLadder:
         return self.take_up * self.clv
 
 
-def _highest_rate(applicant: Applicant) -> float:
-    rules = applicant.policy.rules
-    at_apr = partial(undated_rate_at_apr, applicant.valuer.loans, rules.apr_rule)
+def _highest_rate(applicant: Applicant, tape: Tape, rows: Array) -> float:
+    rules, (upfront, each) = applicant.policy.rules, tape.apr_charges
+    charged = replace(applicant.valuer.loans, upfront_fee=upfront[rows], periodic_fee=each[rows])
+    at_apr = partial(undated_rate_at_apr, charged, rules.apr_rule)
     return RateLimits.of(rules, applicant.product, applicant.plan, at_apr).highest
 
 
 def _facts(tape: Tape) -> dict[str, Array]:
     """Columns that a product's take-up model asks for, found by their headings."""
     table = tape.table
-    facts = {"amount": tape.amount, "term": tape.periods * 12 / tape.per_year, "sector": table.texts("sector")}
+    facts = {"amount": tape.amount, "term": tape.months, "sector": table.texts("sector")}
     headings = {plain(heading): heading for heading in table.other_headings}
     for product in tape.policy.products:
         for feature in product.asked_features:
@@ -88,12 +90,13 @@ def read_ladders(tape: Tape, tick: float, work: Work) -> list[RateLadder]:
             tape.plan(rows),
             tape.borrowers_of(rows),
             {name: column[row] for name, column in facts.items()},
+            clauses=tape.clauses(rows),
         )
         if curve[row] >= 0:
             applicant = replace(applicant, own_curve=(CURVES[curve[row]], a[row], b[row]))
         limits, here = applicant.product.limits, np.arange(len(table)) == row
         low = limits.min_rate if np.isnan(least[row]) else least[row]
-        ticks = ticks_between(low, _highest_rate(applicant) if np.isnan(most[row]) else most[row], tick)
+        ticks = ticks_between(low, _highest_rate(applicant, tape, rows) if np.isnan(most[row]) else most[row], tick)
         ticks = applicant.within_ceilings(ticks, tick) if np.isnan(most[row]) else ticks
         if applicant.take_up is None:
             table.flag(here, "takeup", f"is needed, since {applicant.product.name} has no take-up curve in the policy")
@@ -108,6 +111,7 @@ def read_ladders(tape: Tape, tick: float, work: Work) -> list[RateLadder]:
                     row,
                     ids[row] or str(row + 1),
                     applicant,
+                    float(tape.principal[row] + tape.undrawn[row]),
                     ticks,
                     rates,
                     applicant.take_up(rates),
