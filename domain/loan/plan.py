@@ -266,8 +266,12 @@ class Plan:
     def payments(self, rate: PerLoan) -> Curves:
         """Unrounded, for each period."""
         balances = self.balances(rate)
-        drawn = 0 if self._draws is None else self._draws[0]
-        return balances + drawn + self.in_use(balances) * self.rates(rate) * self.accrual - following(balances)
+        payments = balances * (1 + self.rates(rate) * self.accrual) - following(balances)
+        if self.profile is not None and self.profile.draws:
+            nominal = self.nominal_rates(rate)
+            for place, amount, left in self.profile.draws:
+                payments[:, place] += amount * (1 + self.profile.growth(nominal[:, place], left))
+        return payments
 
 
 def _as_curve(fractions: Sequence[Fraction]) -> Curves:

@@ -149,7 +149,7 @@ def test_any_figure_can_be_solved_from_the_other_three(loan):
         <= payment - regular_payment(replace(loan, amount=solve_amount(loan, payment)))
         <= Decimal(1).scaleb(-loan.decimals)
     )
-    if loan.repayment is not Repayment.BULLET and loan.amortised_over is None:
+    if loan.repayment not in (Repayment.BULLET, Repayment.SINGLE) and loan.amortised_over is None:
         count = solve_payments(loan, payment)
         assert count <= loan.payments
         assert regular_payment(replace(loan, payments=count)) <= payment

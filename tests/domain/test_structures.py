@@ -1,0 +1,73 @@
+"""What must hold for any mix of parts."""
+
+from dataclasses import replace
+from decimal import Decimal
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from domain.loan.plan import Plan
+from domain.loan.schedule import build_schedule
+from domain.loan.structure import Between, RateChange
+from domain.loan.terms import Repayment
+from tests.structured import by_the_rule, structured_terms
+
+
+@st.composite
+def any_repayment(draw):
+    loan = draw(structured_terms())
+    match draw(st.sampled_from(["level", "textbook", "equal", "bullet", "flat"])):
+        case "textbook":
+            return replace(loan, textbook_payment=True)
+        case "equal":
+            return replace(loan, repayment=Repayment.EQUAL_PRINCIPAL)
+        case "bullet":
+            loan = with_parts(loan, step_up=Decimal(0))
+            return replace(loan, repayment=Repayment.BULLET, balloon=Decimal(0), amortised_over=None)
+        case "flat":
+            loan = replace(loan, interest_only=0, balloon=Decimal(0), amortised_over=None)
+            holidays = tuple(holiday._replace(between=Between.NOTHING) for holiday in loan.structure.holidays)
+            return with_parts(loan, flat=True, rate_changes=(), draws=(), compounding=0, season=None, holidays=holidays)
+    return loan
+
+
+def with_parts(loan, **parts):
+    return replace(loan, structure=replace(loan.structure, **parts))
+
+
+@given(structured_terms())
+def test_every_row_is_the_one_that_the_rule_gives(loan):
+    assert [(row.payment, row.interest, row.balance) for row in build_schedule(loan).rows] == by_the_rule(loan)
+
+
+@given(any_repayment())
+def test_advances_and_interest_sum_to_the_payments(loan):
+    schedule, owed = build_schedule(loan), loan.opening_balance
+    for row in schedule.rows:
+        owed += row.advance + row.interest - row.payment
+        assert row.balance == owed
+        assert min(row.balance, row.payment, row.interest) >= 0
+    assert owed == 0
+    assert loan.amount + schedule.total_interest == schedule.total_paid
+
+
+@given(any_repayment())
+def test_the_pricing_plan_follows_the_schedule(loan):
+    rows, plan, rate = build_schedule(loan).rows, Plan.of(loan), np.array([float(loan.rate)])
+    after = [0] * (loan.payments - len(rows))
+    owed = np.array([loan.opening_balance, *(row.balance for row in rows[:-1]), *after], float)
+    growth = (1 + 1.05 * float(max(row.rate for row in rows)) / loan.frequency.per_year) ** loan.payments
+    rounding = 0.02 * loan.payments * growth
+    assert plan.balances(rate)[0] == pytest.approx(owed, abs=rounding)
+    assert plan.payments(rate)[0] == pytest.approx(np.array([*(row.payment for row in rows), *after], float), abs=rounding)
+
+
+@given(structured_terms(), st.integers(2, 27), st.booleans())
+def test_a_change_to_the_same_rate_changes_nothing(loan, number, is_relative):
+    plain = with_parts(loan, rate_changes=())
+    same = with_parts(loan, rate_changes=(RateChange(number, Decimal(0) if is_relative else loan.rate, is_relative),))
+    assert build_schedule(same) == build_schedule(plain)
+    rate = np.array([float(loan.rate)])
+    assert Plan.of(same).balances(rate) == pytest.approx(Plan.of(plain).balances(rate), abs=1e-5)
