@@ -51,7 +51,7 @@ def structured_terms(draw):
     payments, amount = draw(st.integers(27, 48)), Decimal(draw(st.integers(10**6, 10**8))) / 100
     start, waiting = draw(st.dates(date(2026, 1, 1), date(2029, 12, 31))), maybe(st.integers(2, 6), 0)
     rates, between = st.integers(100, 1800).map(lambda n: Decimal(n) / 10_000), st.sampled_from(Between)
-    numbers = st.lists(st.integers(2, payments - 1), max_size=2, unique=True)
+    numbers = st.lists(st.integers(max(2, waiting), payments - 1), max_size=2, unique=True)
     days = draw(st.lists(st.integers(1, waiting * 364 // frequency.per_year - 5), max_size=3)) if waiting else []
     structure = Structure(
         rate_changes=tuple(RateChange(number, draw(rates), draw(st.booleans())) for number in draw(numbers)),

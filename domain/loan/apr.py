@@ -97,9 +97,11 @@ def apr(flows: Sequence[Flow], rule: AprRule, frequency: Frequency | None = None
     return float(np.expm1(growth) * clock.per_year)
 
 
-def timing(origin: date, dates: tuple[date, ...], rule: AprRule, frequency: Frequency) -> Timing:
-    """Where `dates` fall after `origin`, in the unit period that the rule takes for this frequency."""
-    return _timing(origin, dates, rule, _counted_in(origin, dates, rule, period_of(frequency)))
+def timing(flows: Sequence[Flow], rule: AprRule, frequency: Frequency) -> Timing:
+    """Where each flow falls, as `apr` counts time. Of their sums, it matters only which are not 0."""
+    origin = _moving(flows, rule)[1]
+    dates = tuple(flow.date if flow.advance or flow.payment else max(flow.date, origin) for flow in flows)
+    return _timing(origin, dates, rule, unit_period(flows, rule, frequency))
 
 
 @lru_cache(maxsize=16)

@@ -88,6 +88,16 @@ def running(charges: Sequence[Charge], terms: Terms) -> list[Decimal]:
     return [each if number % per_year else each + yearly for number in range(1, terms.payments + 1)]
 
 
+def dated_flows(terms: Terms, sums: Advance, payments: Sequence[Decimal]) -> list[Flow]:
+    """The APR's: one at the start, then one for each draw, then the payments on their due dates."""
+    at_start = sums.amount_financed - terms.structure.drawn_later
+    return [
+        Flow(terms.start, max(at_start, _NOTHING), max(-at_start, _NOTHING)),
+        *(Flow(day, amount, _NOTHING) for day, amount in terms.structure.draws),
+        *(Flow(due, _NOTHING, paid) for due, paid in zip(terms.periods()[0], payments, strict=False)),
+    ]
+
+
 @dataclass(frozen=True)
 class Costs:
     """A schedule with its charges: everything that the customer pays, in money."""
@@ -140,11 +150,4 @@ class Costs:
 
     def apr(self, rule: AprRule) -> float:
         """A fraction, from the dated flows."""
-        terms = self.terms
-        at_start = self.advance.amount_financed - terms.structure.drawn_later
-        flows = [
-            Flow(terms.start, max(at_start, _NOTHING), max(-at_start, _NOTHING)),
-            *(Flow(day, amount, _NOTHING) for day, amount in terms.structure.draws),
-            *(Flow(row.date, _NOTHING, paid) for row, paid in zip(self.schedule.rows, self._counted, strict=True)),
-        ]
-        return apr(flows, rule, terms.frequency)
+        return apr(dated_flows(self.terms, self.advance, self._counted), rule, self.terms.frequency)

@@ -17,6 +17,7 @@ from domain.roots import rising_root
 
 # At this growth a period, the annuity formula gives exact straight-line balances without dividing by zero.
 _NO_GROWTH = 1e-200
+_DUST = 1e-14  # of the amount: what float error leaves of a balance that is cleared
 
 
 @dataclass(frozen=True)
@@ -211,14 +212,29 @@ class Plan:
 
     def balances(self, rate: PerLoan) -> Curves:
         """The contractual balance at the start of each period, and 0 after a loan's last."""
-        if (profile := self.profile) is not None:
-            accrual, is_textbook = self._sized_accrual, self.calendar is not None and self.calendar.textbook_payment
-            rates = profile.nominal_rates(np.broadcast_to(rate, np.broadcast(rate, self.amount).shape), accrual)
-            sizing = 1 / self.per_year[:, None] if is_textbook and not profile.flat and self.level.any() else None
-            return profile.balances(rates, accrual, self.opening, self.balloon, sizing)[:, : self.width] * self.running
+        if self.profile is not None:
+            balances = self._structured(self.profile, rate)
+            return np.where(balances > _DUST * self.amount[:, None], balances, 0)
         if self.calendar is not None and self.level.any():
             return np.where(self.level[:, None], self._dated_annuity(rate, self.calendar), self._even(0 * rate))
         return self._even(rate)
+
+    def _structured(self, profile: Profile, rate: PerLoan) -> Curves:
+        accrual, is_textbook = self._sized_accrual, self.calendar is not None and self.calendar.textbook_payment
+        rates = profile.nominal_rates(np.broadcast_to(rate, np.broadcast(rate, self.amount).shape), accrual)
+        sizing = 1 / self.per_year[:, None] if is_textbook and not profile.flat and self.level.any() else None
+        return profile.balances(rates, accrual, self.opening, self.balloon, sizing)[:, : self.width] * self.running
+
+    def extras_paid(self, rate: PerLoan) -> Curves:
+        """Each extra payment, or as much of it as is owed after that period's instalment."""
+        if self.profile is None or (extras := self.extras) is None:
+            return np.zeros((1, 1))
+        balances = self._structured(self.profile, rate)
+        return np.clip(extras + following(balances), 0, extras) * self.is_open(np.maximum(balances, 0))
+
+    def is_open(self, balances: Curves) -> Curves:
+        """Where anything is owed, or still to be drawn."""
+        return self.exposure(balances, 1) > 0
 
     def _shrink(self, rate: PerLoan) -> PerLoan:
         growth = np.log1p(rate / self.per_year) * self.level
@@ -313,6 +329,14 @@ def _profile_of(terms: Terms, solving: int | None) -> Profile:
     )
 
 
-def rate_worth(plan: Plan, discount: Array, value: float, guess: float) -> float:
-    """The rate at which one loan's payments, discounted so, are worth `value`; infinite if there is none."""
-    return float(rising_root(lambda rate: plan.payments(rate) @ discount - value, np.array([guess]), 0, MAX_RATE)[0])
+def rate_worth(plan: Plan, discount: Array, value: float, guess: float, charges: Array | float = 0.0) -> float:
+    """The rate at which one loan's payments, discounted so, are worth `value`; infinite if there is none.
+
+    `charges` come with each payment until the loan is repaid.
+    """
+
+    def surplus(rate: PerLoan) -> PerLoan:
+        due = charges if plan.extras is None else charges * plan.is_open(plan.balances(rate))
+        return (plan.payments(rate) + due) @ discount - value
+
+    return float(rising_root(surplus, np.array([guess]), 0, MAX_RATE)[0])

@@ -42,7 +42,10 @@ class Profile:
     def balances(
         self, rates: Curves, accrual: Curves, opening: PerLoan, balloon: PerLoan, sizing: Curves | None
     ) -> Curves:
-        """At the start of each period. `sizing` is the accrual that a textbook payment is sized on."""
+        """At the start of each period; under 0 by as much as was paid too much, where that ends the loan early.
+
+        `sizing` is the accrual that a textbook payment is sized on.
+        """
         stretch = np.cumsum(self.changes | self.refits, axis=1) - 1
         loans = np.arange(len(rates))
         found, balances = np.zeros(rates.shape), np.broadcast_to(opening[:, None], rates.shape)
@@ -50,9 +53,11 @@ class Profile:
         for number in range(stretch.max() + 1):
             onward = stretch >= number
             start = np.broadcast_to(onward.argmax(axis=1), len(rates))
-            rate, owed = rates[loans, start, None], balances[loans, start, None]
+            rate, owed = rates[loans, start, None], np.maximum(balances[loans, start, None], 0)
             exact, discount, annuity, ahead = self._sized(rate, accrual, onward, owed, balloon)
             sized = exact if sizing is None else self._sized(rate, sizing, onward, owed, balloon)[0]
+            if number:  # an extra payment may have left less than the balloon
+                sized = np.maximum(sized, 0)
             is_refit = np.broadcast_to(self.refits, rates.shape)[loans, start, None]
             payment = np.where((np.abs(rate - rate_before) > 1e-14) | is_refit | (number == 0), sized, payment)
             # Counting back from the end keeps the digits that a forward sum would cancel at high rates.
@@ -61,8 +66,8 @@ class Profile:
                 worth += (exact - payment) * (annuity[:, :1] - annuity)
             if self.extras.any():
                 worth -= previous(np.cumsum(self.extras * onward * discount, axis=1), 0)
-            balances, rate_before = np.maximum(worth / previous(discount, 1), 0), rate
-            np.copyto(found, balances, where=onward)
+            balances, rate_before = worth / previous(discount, 1), rate
+            np.copyto(found, balances, where=np.arange(found.shape[1]) >= start[:, None] + (number > 0))
         return found
 
     def _sized(

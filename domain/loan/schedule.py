@@ -116,7 +116,7 @@ def _sized(terms: Terms, start: int, owed: Decimal, rate: Decimal) -> Fraction:
             if is_instalment:
                 annuity += steps[place // per_year] * discount
         # Dropping the last digits puts a payment that is exactly on a cent back on it.
-        return Fraction(Decimal(f"{(owed - terms.balloon * discount) / annuity:.55e}"))
+        return max(Fraction(Decimal(f"{(owed - terms.balloon * discount) / annuity:.55e}")), Fraction(0))
 
 
 def _flat(terms: Terms) -> tuple[Fraction, int, Decimal]:
@@ -172,6 +172,11 @@ def _walk(terms: Terms) -> Iterator[_Step]:
             words = f"Payment {place + 1} would repay more than is drawn by then. Add an interest-only time."
             raise InputError(words, "draw")
         principal = min(principal, balance)
+        if undrawn and extras.get(place, 0) > balance - principal:
+            asked = next(n for n, extra in enumerate(structure.extras) if extra.number == place + 1)
+            raise InputError(
+                "This extra payment is more than is drawn by then. Make it less, or later.", "extra", asked
+            )
         extra = min(extras.get(place, 0), balance - principal)
         balance, charged = balance - principal - extra, charged + interest
         yield _Step(interest, principal, extra, advance, balance, rate)

@@ -142,8 +142,8 @@ class Valuer:
         earning, capital = combine(weights.earning_years, used), combine(weights.capital_years, exposed)
         funded = earning if weights.funded_years is weights.earning_years else combine(weights.funded_years, used)
         if accounts is None or self.runoff.has_lumps or plan.extras is not None:  # a cleared balance closes its account
-            accounts = self._accounts(weights, 1.0 * (plan.exposure(balance, 1) > 0), combine)
-        early = self.runoff.prepayment_fees(contractual, balance)
+            accounts = self._accounts(weights, 1.0 * plan.is_open(balance), combine)
+        early = self.runoff.prepayment_fees(rate, contractual, balance)
         cover = loans.guarantee.fee[:, None] * weights.paying_years * used if loans.guarantee else np.zeros((1, 1))
         return _Drivers(
             interest=at(loans.rates(rate), weights.earning_years, used, earning),

@@ -66,13 +66,13 @@ class Runoff:
         left = self.after_lumps(contractual)
         balance, paying = self.alive * left, self.alive * self.paying_share
         repaid, prepaid = self.leaving(contractual, left)
-        is_open = plan.exposure(left, 1) > 0
+        is_open = plan.is_open(left)
         fees = loans.periodic_fee[:, None] + (0 if loans.charges is None else loans.charges)
         return ExpectedSchedule(
             contractual_balance=contractual,
             balance=balance,
             interest=paying * plan.in_use(left) * loans.rates(rate) * plan.accrual,
-            fees=fees * self.accounts_paying * is_open + self.prepayment_fees(contractual, left),
+            fees=fees * self.accounts_paying * is_open + self.prepayment_fees(rate, contractual, left),
             repaid=repaid,
             prepaid=prepaid,
             defaulted=balance * loans.default,
@@ -85,10 +85,10 @@ class Runoff:
         repaid = self.alive * self.paying_share * ratio(left, contractual, 1.0) * (contractual - following(contractual))
         return repaid, np.maximum(balance * (1 - self.loans.default) - following(balance) - repaid, 0)
 
-    def prepayment_fees(self, contractual: Curves, left: Curves) -> Curves:
+    def prepayment_fees(self, rate: PerLoan, contractual: Curves, left: Curves) -> Curves:
         """On the expected prepayments, and on any extra payment that is planned."""
-        loans, extras = self.loans, self.loans.plan.extras
+        loans = self.loans
         if loans.prepayment_fee is None:
             return np.zeros((1, 1))
-        planned = 0 if extras is None else self.alive * self.paying_share * np.minimum(extras, left)
+        planned = self.alive * self.paying_share * ratio(left, contractual, 1.0) * loans.plan.extras_paid(rate)
         return loans.prepayment_fee * (self.leaving(contractual, left)[1] + planned)

@@ -1,6 +1,7 @@
 """What must hold for any mix of parts."""
 
 from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 
 import numpy as np
@@ -8,11 +9,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from domain.errors import InputError
 from domain.loan.plan import Plan
 from domain.loan.schedule import build_schedule
-from domain.loan.structure import Between, RateChange
-from domain.loan.terms import Repayment
+from domain.loan.structure import Between, Draw, Extra, Keeps, RateChange, Structure
+from domain.loan.terms import Repayment, Terms
 from tests.structured import by_the_rule, structured_terms
+
+START = date(2027, 1, 15)
 
 
 @st.composite
@@ -61,7 +65,9 @@ def test_the_pricing_plan_follows_the_schedule(loan):
     growth = (1 + 1.05 * float(max(row.rate for row in rows)) / loan.frequency.per_year) ** loan.payments
     rounding = 0.02 * loan.payments * growth
     assert plan.balances(rate)[0] == pytest.approx(owed, abs=rounding)
-    assert plan.payments(rate)[0] == pytest.approx(np.array([*(row.payment for row in rows), *after], float), abs=rounding)
+    assert plan.payments(rate)[0] == pytest.approx(
+        np.array([*(row.payment for row in rows), *after], float), abs=rounding
+    )
 
 
 @given(structured_terms(), st.integers(2, 27), st.booleans())
@@ -71,3 +77,18 @@ def test_a_change_to_the_same_rate_changes_nothing(loan, number, is_relative):
     assert build_schedule(same) == build_schedule(plain)
     rate = np.array([float(loan.rate)])
     assert Plan.of(same).balances(rate) == pytest.approx(Plan.of(plain).balances(rate), abs=1e-5)
+
+
+@pytest.mark.parametrize("repayment", [Repayment.ANNUITY, Repayment.EQUAL_PRINCIPAL])
+def test_an_extra_payment_that_leaves_less_than_the_balloon_ends_the_instalments(repayment):
+    parts = Structure(extras=(Extra(1, Decimal(600), Keeps.TERM),))
+    loan = Terms(Decimal(1000), Decimal(0), 4, START, repayment=repayment, balloon=Decimal(600), structure=parts)
+    assert [row.payment for row in build_schedule(loan).rows] == [700, 0, 0, 300]
+    assert Plan.of(loan).payments(np.zeros(1))[0] == pytest.approx([700, 0, 0, 300])
+
+
+def test_an_extra_payment_cannot_repay_what_is_still_to_be_drawn():
+    parts = Structure(draws=(Draw(date(2027, 6, 1), Decimal(700)),), extras=(Extra(2, Decimal(400)),))
+    with pytest.raises(InputError, match="more than is drawn") as refusal:
+        build_schedule(Terms(Decimal(1000), Decimal("0.05"), 24, START, interest_only=6, structure=parts))
+    assert refusal.value.field == "extra"

@@ -9,7 +9,7 @@ import numpy as np
 
 from domain.errors import InputError
 from domain.loan.apr import timing
-from domain.loan.fees import Advance, Charge, Costs, Due, FeeTreatment, running, total, with_fees
+from domain.loan.fees import Advance, Charge, Costs, Due, FeeTreatment, dated_flows, running, total, with_fees
 from domain.loan.plan import Plan, rate_worth
 from domain.loan.schedule import build_schedule, regular_payment
 from domain.loan.settlement import fee_share
@@ -31,6 +31,7 @@ from services.pricing.risk_limits import RiskLimits
 from services.pricing.scoring import Rating
 
 _ODD_PERIOD_MONTHS = 1.5  # an ordinary odd first period does not count against the term's limits
+_LEAST_PAYMENT = 1e-4  # money; less is float error
 
 
 @dataclass(frozen=True)
@@ -197,14 +198,15 @@ class Deal:
 
     def rate_at_apr(self, apr: float) -> float:
         """Before the payments are rounded. It is infinite where no rate gives that APR."""
-        terms, draws = self.terms, self.terms.structure.draws
-        dates = (*terms.periods()[0][: terms.payments], *(draw.date for draw in draws))
-        discount = timing(terms.start, dates, self.policy.rules.apr_rule, terms.frequency).discount(apr / 100)
-        on_dues, on_draws = np.split(discount, [terms.payments])
+        terms, plan = self.terms, self.plan
         charges = np.array(running([charge for charge in self.all_charges if charge.in_apr], terms), dtype=float)
-        waited = np.array([draw.amount for draw in draws], dtype=float) @ (1 - on_draws)
-        worth = float(self.advance.amount_financed) - waited - charges @ on_dues
-        return 100 * rate_worth(self.plan, on_dues, worth, apr / 100)
+        # Which dates move money decides where the APR counts time from, and in what unit.
+        likely = plan.payments(np.array([min(apr / 100, 1)]))[0] + charges if terms.structure else 1 + charges
+        flows = dated_flows(terms, self.advance, [Decimal(int(paid > _LEAST_PAYMENT)) for paid in likely.tolist()])
+        discount = timing(flows, self.policy.rules.apr_rule, terms.frequency).discount(apr / 100)
+        lent = np.array([flow.advance - flow.payment for flow in flows[: -terms.payments]], dtype=float)
+        on_lent, on_dues = np.split(discount, [len(lent)])
+        return 100 * rate_worth(plan, on_dues, lent @ on_lent, apr / 100, charges)
 
     @cached_property
     def rate_limits(self) -> RateLimits:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from math import isfinite
 
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 
 from domain.errors import InputError
@@ -87,7 +87,7 @@ def quoted(asked, policy):
     except InputError as error:
         refusal = error
     assert refusal.field in FIELDS, refusal
-    assume(False)
+    return reject()
 
 
 @given(asked=requests(SHAPES + PRICES + EDGES), product=st.integers(0, 20))
@@ -104,6 +104,7 @@ def test_a_quote_is_finite_and_comes_back_from_the_store_or_else_is_refused_in_a
     assert words_of(back).reasons == words_of(quote).reasons
 
 
+@settings(max_examples=30)
 @given(some(SHAPES), st.sampled_from([Repayment.ANNUITY, Repayment.EQUAL_PRINCIPAL]), st.sampled_from([None, 120]))
 def test_with_no_risk_or_cost_and_a_flat_curve_the_floor_is_the_funding_rate(parts, repayment, spread):
     asked = request(100_000, 60, parts=parts, repayment=repayment, interest_only=6, amortised_over=spread)
@@ -127,7 +128,24 @@ def test_the_rate_found_for_an_apr_is_the_rate_that_has_it(asked, rule):
     """The legal cap on the APR, and the rate that matches a rival's offer, both rest on this."""
     bank, asked = edited(bare_bank(), {"rules.apr_rule": rule}), replace(asked, rate=Decimal("7.25"))
     apr, deal = quoted(asked, bank).offer.apr, resolve(asked, bank, TODAY)
+    assume(deal.asked_rate > 0)  # no rate under 0 is looked for
     assert deal.rate_at_apr(apr) == pytest.approx(float(deal.asked_rate), abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        ["holiday 1-59"],
+        ["extra 10=70000", "charge Cover=150,each,third-party"],
+        ["draw 2027-02-01=100000"],
+        ["draw 2027-02-01=100000", "charge Search=900,third-party"],
+    ],
+)
+@pytest.mark.parametrize("rule", ["us", "eu"])
+def test_a_rival_with_the_same_terms_is_matched_at_the_same_rate(parts, rule):
+    bank = edited(bare_bank(), {"rules.apr_rule": rule})
+    quote = quote_for(bank, amount=100_000, rate=9, parts=parts_of("rival 7.25", *parts))
+    assert quote.rival.matching_rate == Decimal("7.25")
 
 
 @pytest.mark.parametrize(

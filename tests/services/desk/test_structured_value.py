@@ -99,7 +99,9 @@ def test_a_guaranteed_share_takes_the_guarantors_chance_of_default_and_capital()
     backed = bullet(bank, 3, "guarantee 75=A2")
     pd, better = pd_of(bank, "Ba3"), pd_of(bank, "A2")
     still_open = surviving(bank, 3).sum() / (1 - pd)
-    assert backed.profit.lines["expected_loss"] == pytest.approx(AMOUNT * 0.5 * (0.25 * pd + 0.75 * better) * still_open)
+    assert backed.profit.lines["expected_loss"] == pytest.approx(
+        AMOUNT * 0.5 * (0.25 * pd + 0.75 * better) * still_open
+    )
     assert backed.exposure.capital == pytest.approx(0.25 * alone.exposure.capital + 0.75 * guarantor.exposure.capital)
     assert backed.profit.lines["interest"] == alone.profit.lines["interest"]
 
@@ -119,7 +121,12 @@ def test_a_guarantee_lowers_each_risk_reading_by_its_share(policy):
         rows = quote_for(bank, grade=grade, rate=9, parts=parts_of(*parts)).limits
         return {row.reading.name: row.reading.risk for row in rows if getattr(row, "reading", None)}
 
-    alone, guarantor, whole, part = risks("Ba3"), risks("A2"), risks("Ba3", "guarantee 100=A2"), risks("Ba3", "guarantee 75=A2")
+    alone, guarantor, whole, part = (
+        risks("Ba3"),
+        risks("A2"),
+        risks("Ba3", "guarantee 100=A2"),
+        risks("Ba3", "guarantee 75=A2"),
+    )
     assert whole == pytest.approx(guarantor)
     for name in ("standalone", "marginal"):
         assert guarantor[name] < alone[name]
@@ -161,9 +168,10 @@ def test_a_planned_extra_payment_bears_that_fee_and_saves_interest():
     assert (quote.offer.saving.fee, quote.offer.saving.interest) == (500, 3 * 1500)
 
 
-def test_an_extra_payment_that_clears_the_loan_bears_the_fee_only_on_what_was_left():
+@pytest.mark.parametrize("keeps", ["payment", "term"])
+def test_an_extra_payment_that_clears_the_loan_bears_the_fee_only_on_what_was_left(keeps):
     bank = bank_with({"products.0.usual.repayment": "equal_principal"})
-    quote = bullet(bank, 4, "prepayment_fee 3,2,1", "extra 2=90000")
+    quote = bullet(bank, 4, "prepayment_fee 3,2,1", f"extra 2=90000,{keeps}", "extra 3=500")
     assert quote.offer.saving.fee == 1000
     assert quote.profit.lines["fees"] == pytest.approx(1000 * surviving(bank, 2)[1])
 

@@ -60,7 +60,9 @@ def test_a_yearly_charge_comes_with_the_payment_that_ends_each_full_year(cli):
 
 def test_a_charge_outside_the_apr_leaves_it_at_the_rate(cli):
     options = "--charge Notary=300,not-in-apr --charge Cover=9,each,not-in-apr --apr-rule us"
-    assert cli.json(f"schedule --amount 12000 --rate 6 --term 12 --repayment bullet {options}", START)["apr"] == pytest.approx(6)
+    assert cli.json(f"schedule --amount 12000 --rate 6 --term 12 --repayment bullet {options}", START)[
+        "apr"
+    ] == pytest.approx(6)
 
 
 def test_a_kept_payment_leaves_a_smaller_last_one(cli):
@@ -72,7 +74,11 @@ def test_a_due_date_moves_to_a_working_day_within_its_month(cli):
     options = "--amount 36000 --rate 10 --term 3 --repayment bullet --day-count actual/360 --working-days US"
     # 31 May 2027 is Memorial Day, and 31 July a Saturday. 4 July is a Sunday, so the holiday is kept on the 5th.
     rows = cli.json(f"schedule {options} --start 2027-04-30 --first-payment 2027-05-31")["rows"]
-    assert [(row["date"], row["interest"]) for row in rows] == [("2027-05-28", 280), ("2027-06-30", 330), ("2027-07-30", 300)]
+    assert [(row["date"], row["interest"]) for row in rows] == [
+        ("2027-05-28", 280),
+        ("2027-06-30", 330),
+        ("2027-07-30", 300),
+    ]
     assert cli.json(f"schedule {options} --start 2027-06-04")["rows"][0]["date"] == "2027-07-06"
 
 
