@@ -336,7 +336,7 @@ def rate_worth(plan: Plan, discount: Array, value: float, guess: float, charges:
     """
 
     def surplus(rate: PerLoan) -> PerLoan:
-        due = charges if plan.extras is None else charges * plan.is_open(plan.balances(rate))
+        due = charges * plan.is_open(plan.balances(rate)) if plan.profile and np.any(charges) else charges
         return (plan.payments(rate) + due) @ discount - value
 
     return float(rising_root(surplus, np.array([guess]), 0, MAX_RATE)[0])

@@ -1,4 +1,4 @@
-"""The value of loans with parts, against sums done by hand. Rates are percent."""
+"""The value of loans with parts, against closed forms. Rates are percent."""
 
 from datetime import date
 from decimal import Decimal
