@@ -67,7 +67,7 @@ class Profile:
             if self.extras.any():
                 worth -= previous(np.cumsum(self.extras * onward * discount, axis=1), 0)
             balances, rate_before = worth / previous(discount, 1), rate
-            np.copyto(found, balances, where=np.arange(found.shape[1]) >= start[:, None] + (number > 0))
+            np.copyto(found, balances, where=np.arange(rates.shape[1]) >= start[:, None] + (number > 0))
         return found
 
     def _sized(
