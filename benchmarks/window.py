@@ -1,10 +1,12 @@
 """The window against Qt's own cost of painting it."""
 
+from datetime import date, timedelta
 from itertools import count
 
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.timing import report, timed
+from tests.ui.desk_work import add_part
 from ui.app import open_window
 
 
@@ -21,12 +23,22 @@ def run():
         app.processEvents()
         app.processEvents()  # charts settle their ranges in a second pass
 
-    for place in range(page.tabs.count()):
-        page.tabs.setCurrentIndex(place)
-        keystroke()
-        quote = page.quote
-        assert quote is not None and quote.has_rate and quote.request.term == 360, "the form holds no priced quote"
-        ours, baseline = timed(keystroke, 30)[0], timed(window.repaint, 30)[0]
-        what = f"360-month quote, {page.tabs.tabText(place)} tab"
-        report(what, ours, "repainting the unchanged window", baseline, "50 ms", ours < 0.05)
+    def every_tab(what, target_ms):
+        for place in range(page.tabs.count()):
+            page.tabs.setCurrentIndex(place)
+            keystroke()
+            quote = page.quote
+            assert quote is not None and quote.has_rate and quote.request.term == 360, "the form holds no priced quote"
+            ours, baseline = timed(keystroke, 30)[0], timed(window.repaint, 30)[0]
+            case, met = f"{what}, {page.tabs.tabText(place)} tab", 1000 * ours < target_ms
+            report(case, ours, "repainting the unchanged window", baseline, f"{target_ms} ms", met)
+
+    every_tab("360-month quote", 50)
+    for days in (70, 160, 250):
+        add_part(page, "Later draw", day=str(date.today() + timedelta(days)), amount="40k")
+    add_part(page, "Later rate", number="61", basis="Sample base rate plus", rate="2.5")
+    add_part(page, "Payment holiday", first="13", last="15")
+    for size, due in (("500", "At the start"), ("20", "With each payment"), ("100", "Once a year")):
+        add_part(page, "Charge or insurance", name=due, size=size, due=due, is_third_party="The bank")
+    every_tab("with a reset, draws, a holiday and three charges", 60)
     window.close()

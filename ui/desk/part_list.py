@@ -107,6 +107,7 @@ class PartList(QWidget):
         self.hide()
         self.add_button = QPushButton("Add…")
         self.add_button.setProperty("role", "link")
+        self.add_button.setAccessibleName("Add a part to the loan")
         self.add_button.setShortcut("Ctrl+D")
         self.add_button.setToolTip(tip("A guarantee, a charge, draws, a later rate and more. (Ctrl+D)"))
         self.menu = QMenu(self.add_button)

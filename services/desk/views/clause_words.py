@@ -76,7 +76,8 @@ class ClauseWords:
     def payment_notes(self) -> Iterator[str]:
         terms, rows = self.offer.terms, self.offer.schedule.rows
         if step := terms.structure.step_up:
-            yield f"Instalments {'rise' if step > 0 else 'fall'} by {self.style.short(100 * abs(step))}% after each year"
+            moves = "rise" if step > 0 else "fall"
+            yield f"Instalments {moves} by {self.style.short(100 * abs(step))}% after each year"
         for first, last, _ in sorted(terms.structure.holidays):
             if first <= len(rows):
                 span = dict.fromkeys(day_words(rows[min(number, len(rows)) - 1].date) for number in (first, last))

@@ -165,10 +165,10 @@ def test_another_product_keeps_what_was_typed(page):
 def test_tab_walks_down_the_form(page):
     page.form.fields["name"].setFocus()
     seen = []
-    for _ in range(5):
+    for _ in range(6):
         QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Tab)
         seen.append(QApplication.focusWidget().accessibleName())
-    assert seen == ["Sector", "Grade", "", "Channel", "Product"]  # the third is the Rate button
+    assert seen == ["Sector", "Grade", "", "Channel", "Add a part to the loan", "Product"]  # the third: Rate…
 
 
 def test_a_decimal_comma_locale(start_window):
