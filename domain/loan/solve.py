@@ -1,6 +1,7 @@
 """Work back from a payment to the amount, term or rate. Each solver ignores the figure that it solves for."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -40,17 +41,32 @@ def solve_payments(terms: Terms, payment: Decimal) -> int:
         raise InputError("On these terms the payment does not depend on the term.", "payment")
     counts = range(terms.interest_only + 1, terms.most_payments + 1)
 
-    def fits(count: int) -> bool:
+    def payment_over(count: int) -> Decimal | None:
         try:
-            return regular_payment(replace(terms, payments=count)) <= payment
+            return regular_payment(replace(terms, payments=count))
         except InputError:  # too short to hold its own draws, holidays and the like
-            return False
+            return None
 
-    position = bisect_left(counts, True, key=fits)
-    if position == len(counts):
-        least = regular_payment(replace(terms, payments=counts[-1]))
+    def fits(count: int) -> bool:
+        return (needed := payment_over(count)) is not None and needed <= payment
+
+    gaining = _gaining(terms, counts)
+    position = bisect_left(gaining, True, key=fits)
+    if position == len(gaining):
+        least = regular_payment(replace(terms, payments=gaining[-1]))
         raise InputError(f"The payment must be at least {least} to repay the loan in {MAX_YEARS} years.", "payment")
-    return counts[position]
+    # A term that was passed over may still be the first that is long enough to hold its parts.
+    passed = range(gaining[position - 1] + 1 if position else counts[0], gaining[position])
+    first = next((count for count in passed if payment_over(count) is not None), None)
+    return first if first and fits(first) else gaining[position]
+
+
+def _gaining(terms: Terms, counts: range) -> Sequence[int]:
+    """The terms with one more instalment than the term before. Ending later in a run of skipped payments adds none."""
+    if not (terms.structure.season or terms.structure.holidays):
+        return counts
+    periods = replace(terms, payments=counts[-1]).timeline
+    return [count for count in counts if count == counts[0] or not periods[count - 2].is_skipped]
 
 
 def solve_rate(terms: Terms, payment: Decimal) -> Decimal:
@@ -62,6 +78,8 @@ def solve_rate(terms: Terms, payment: Decimal) -> Decimal:
 
     lowest, highest = terms.rate_range
     least, most = payment_at(lowest), payment_at(highest)
+    if least == most:
+        raise InputError("On these terms the payment does not depend on the opening rate.", "payment")
     if not least <= payment <= most:
         raise InputError(
             f"The payment must be from {least} (at {lowest:.0%}) to {most} (at {highest:,.0%}).", "payment"

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 
 from domain.errors import InputError
 from domain.loan.plan import Plan
-from domain.loan.schedule import build_schedule
-from domain.loan.structure import Between, Draw, Extra, Keeps, RateChange, Structure
+from domain.loan.schedule import build_schedule, regular_payment
+from domain.loan.solve import solve_payments, solve_rate
+from domain.loan.structure import Between, Draw, Extra, Holiday, Keeps, RateChange, Season, Structure
 from domain.loan.terms import Repayment, Terms
 from tests.structured import by_the_rule, structured_terms
 
@@ -92,3 +93,18 @@ def test_an_extra_payment_cannot_repay_what_is_still_to_be_drawn():
     with pytest.raises(InputError, match="more than is drawn") as refusal:
         build_schedule(Terms(Decimal(1000), Decimal("0.05"), 24, START, interest_only=6, structure=parts))
     assert refusal.value.field == "extra"
+
+
+@pytest.mark.parametrize("parts", [Structure(season=Season((10, 11, 12))), Structure(holidays=(Holiday(7, 12),))])
+def test_the_term_found_is_the_shortest_though_skipped_payments_make_some_longer_ones_dearer(parts):
+    loan = Terms(Decimal(100_000), Decimal("0.0725"), 60, START, structure=parts)
+    payments = {count: regular_payment(replace(loan, payments=count)) for count in range(12, 73)}
+    for payment in list(payments.values())[::3]:
+        assert solve_payments(loan, payment) == min(count for count in payments if payments[count] <= payment)
+
+
+def test_no_opening_rate_is_found_for_a_payment_that_does_not_depend_on_it():
+    parts = Structure(rate_changes=(RateChange(3, Decimal("0.08")),))
+    loan = Terms(Decimal(100_000), Decimal("0.05"), 60, START, interest_only=6, structure=parts)
+    with pytest.raises(InputError, match="does not depend on the opening rate"):
+        solve_rate(loan, regular_payment(loan))
