@@ -1,12 +1,14 @@
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import cache
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from domain.errors import InputError
 from domain.loan.calendars import calendar_of
 from domain.loan.dates import DayCount, Frequency, due_dates, year_fractions
 from domain.loan.fees import FeeTreatment
@@ -21,6 +23,7 @@ from tests.support import KNOWN, TODAY, edited, quote_for, request, table_of
 
 LINE = "Business credit line"
 PRODUCTS = [product.name for product in sample_policy().products]
+LONG_SINGLE = {"product": "Vehicle loan", "amount": 5000, "term": 96, "grade": "B1", "repayment": Repayment.SINGLE}
 CHARGED = {
     "products.1.parts.charges": [
         {"name": "Papers", "amount": 150, "treatment": "financed"},
@@ -37,7 +40,7 @@ CHARGED = {
 }
 
 
-@pytest.fixture(scope="module")
+@cache
 def charged():
     return edited(sample_policy(), CHARGED)
 
@@ -85,15 +88,19 @@ def loans(draw):
 
 @settings(max_examples=25, deadline=None, derandomize=True)
 @given(st.lists(loans(), min_size=3, max_size=8))
-def test_a_tape_and_the_desk_agree(charged, pairs):
+@example([(LONG_SINGLE, LONG_SINGLE)])
+def test_a_tape_and_the_desk_agree(pairs):
     rows = [row for row, _ in pairs]
     # Each row has a neighbour of another term and start in its batch.
     rows += [row | {"term": row["term"] + 24, "start": date(2030, 5, 31)} for row in rows]
-    values = api.value_loans(pd.DataFrame(rows), charged)
-    assert set(values.error) == {""}
+    values = api.value_loans(pd.DataFrame(rows), charged())
     for (row, asked), valued in zip(pairs, values.itertuples(), strict=False):
-        deal = resolve(request(**asked), charged, TODAY)
-        if deal.solving == 1:  # otherwise the desk prices the later rate
+        deal = resolve(request(**asked), charged(), TODAY)
+        if valued.error:
+            assert "sum past 100%" in valued.error
+            with pytest.raises(InputError, match="sum past 100%"):
+                _ = deal.floor_rate
+        elif deal.solving == 1:  # otherwise the desk prices the later rate
             assert valued.floor_rate == pytest.approx(deal.floor_rate, abs=1e-6), row
             assert valued.clv == pytest.approx(deal.applicant.clv(np.array([row["rate"]]))[0], abs=0.006), row
             assert valued.payment == float(deal.costs_at(Decimal(str(row["rate"]))).payment), row
