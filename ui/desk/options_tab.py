@@ -36,7 +36,7 @@ class OptionsTab(QuoteTab):
         self._timer.timeout.connect(self._search)
         self.words, self._ways, self._matching = Label(role="muted"), column(spacing=4), column(spacing=4)
         self.offers, self.match_words = ReportView(workspace.style), Label(role="muted")
-        self.offers.setFixedSize(420, 5 * ROW_HEIGHT + 6)
+        self.offers.setFixedSize(420, 5 * ROW_HEIGHT + 14)
         heading = Label("To match the other bank", "section")
         self._rival = panel(column(heading, self.offers, self.match_words, self._matching, spacing=4))
         body = column(

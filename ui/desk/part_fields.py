@@ -78,7 +78,7 @@ def part_fields(kind: Kind, workspace: Workspace, per_year: Callable[[], int]) -
             bases = {Basis.WHOLE: "A fixed rate of", Basis.OPENING: "The opening rate plus"}
             indices = {_ON_INDEX + index.name: f"{index.name} plus" for index in policy.funding.indices}
             return {
-                "number": number("From payment", "61, or 5y for after 5 years", after=True),
+                "number": number("From payment", "Such as 61, or 5y", after=True),
                 "basis": choice("It becomes", {**bases, **indices}),
                 "rate": entry("Rate or spread", style.read_percent, "%"),
             }
@@ -88,18 +88,18 @@ def part_fields(kind: Kind, workspace: Workspace, per_year: Callable[[], int]) -
                 "amount": entry("Sum", style.read_money, "Part of the amount"),
             }
         case Kind.PAY_IN:
-            return {"months": entry("Months", read_months_of_year, "Oct-Dec, or 3, 9"), "between": between()}
+            return {"months": entry("Months", read_months_of_year, "Such as Oct-Dec"), "between": between()}
         case Kind.HOLIDAY:
             return {
-                "first": number("From payment", "1", after=True),
-                "last": number("To payment", "3"),
+                "first": number("From payment", "Such as 1", after=True),
+                "last": number("To payment", "Such as 3"),
                 "between": between(),
             }
         case Kind.STEP_UP:
-            return {"percent": entry("Each year, %", style.read_percent, "3; or -3 to fall")}
+            return {"percent": entry("Each year, %", style.read_percent, "Such as 3, or -3")}
         case Kind.PREPAYMENT_FEE:
             meaning = "Percent of what is repaid early in year 1, year 2, and so on."
-            return {"percents": entry("By year, %", lambda text: read_percents(text, style), "3-2-1", meaning)}
+            return {"percents": entry("By year, %", lambda text: read_percents(text, style), "Such as 3-2-1", meaning)}
         case Kind.COMPOUNDING:
             return {"times": choice("Compounds", {2: "Twice a year", 1: "Yearly"})}
         case Kind.FLAT:
@@ -115,7 +115,7 @@ def part_fields(kind: Kind, workspace: Workspace, per_year: Callable[[], int]) -
         case Kind.EXTRA:
             return {
                 "amount": entry("Sum", style.read_money),
-                "number": number("With payment", "24, or 2y"),
+                "number": number("With payment", "Such as 24, or 2y"),
                 "keeps": choice("Then", {Keeps.PAYMENT: "Finish sooner", Keeps.TERM: "Pay less each time"}),
             }
         case Kind.SETTLE:

@@ -188,7 +188,7 @@ class PartList(QWidget):
         for line in list(self.lines):
             self._drop(line)
         for item in state:
-            self._append(Kind(item["kind"]), item["typed"], is_usual=item.get("is_usual", False))
+            self._append(Kind(item["kind"]), item["typed"], is_usual=item.get("is_usual", False)).read()
 
     def read(self) -> tuple[LoanPart, ...] | None:
         """None while a line is unfinished or cannot be read."""

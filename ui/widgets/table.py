@@ -114,8 +114,9 @@ class ReportView(QTableView):
         count, metrics = self.rows.rowCount(), self.fontMetrics()
         measured = [*range(min(count, _MEASURED_ROWS)), *range(count)[-1:]]
         longest = (
-            max((self.rows.text(row, place) for row in measured), key=len, default="")
-            for place in range(len(report.columns))
+            max((self.rows.text(row, place) for row in measured), key=measure, default="")
+            for place, column in enumerate(report.columns)
+            for measure in [len if column.is_numeric else metrics.horizontalAdvance]  # digits have one width
         )
         self._widths = [
             min(

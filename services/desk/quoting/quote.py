@@ -147,11 +147,12 @@ class Offer:
 
     @property
     def total_repayable(self) -> Decimal:
-        return self.costs.total_repayable
+        """With what is paid at signing, and any fee on extra payments."""
+        return self.costs.total_repayable + (self.saving.fee if self.saving else 0)
 
     @property
     def total_cost(self) -> Decimal:
-        return self.costs.total_cost
+        return self.total_repayable - self.advance.cash_received
 
 
 @dataclass(frozen=True)

@@ -92,7 +92,7 @@ class ClauseWords:
     def extras(self) -> str:
         rows = [row for row in self.offer.schedule.rows if row.extra]
         paid = listed((f"{self.money(row.extra)} on {day_words(row.date)}" for row in rows), "and")
-        return f"{paid}. This {self.saving()}" if rows else ""
+        return f"{paid}. This {self.saving()}. The APR and totals assume that you pay it" if rows else ""
 
     def saving(self) -> str:
         """Of the extra payments, beginning with its verb."""
@@ -101,7 +101,7 @@ class ClauseWords:
         sooner = (
             f", and ends the loan {counted(saving.fewer_payments, 'payment')} sooner" if saving.fewer_payments else ""
         )
-        fee = f". An early repayment fee of {self.money(saving.fee)} is due besides" if saving.fee else ""
+        fee = f". An early repayment fee of {self.money(saving.fee)} is due with it" if saving.fee else ""
         return f"saves {self.money(saving.interest)} of interest{sooner}{fee}"
 
     def charges(self) -> Iterator[tuple[str, str]]:

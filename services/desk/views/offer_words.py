@@ -66,11 +66,13 @@ class OfferWords:
         running = f"{self.money(request.periodic_fee)}, included in each payment" if request.periodic_fee else ""
         due = f"On {first}" if len(rows) == 1 else f"{label(offer.terms.frequency)}, from {first} to {last}"
         deposits = f"The rate assumes that you keep {self.money(request.deposits)} on deposit with us"
+        is_cut_short = offer.saving is not None and offer.saving.fewer_payments > 0
+        agreed = f"; {span_words(span_to(offer.terms, offer.terms.maturity))} without the extra" * is_cut_short
         lines = [
             *self._sums(),
             ("Cash you receive", self.money(offer.advance.cash_received)),
             ("Paid out", clauses.draws()),
-            ("Term", f"{self.term} from {day_words(offer.terms.start)}"),
+            ("Term", f"{self.term} from {day_words(offer.terms.start)}{agreed}"),
             *clauses.interest(request.rate_floor, request.rate_cap),
             ("Payments", ". ".join(filter(None, [self.payments, *clauses.payment_notes()]))),
             ("Due", due + clauses.working_days()),
@@ -108,7 +110,11 @@ class OfferWords:
                 "The loan, less the upfront charges in the APR",
             ),
             ("Finance charge", self.money(costs.finance_charge), "Interest, and the charges in the APR"),
-            ("Total of payments", self.money(costs.total_of_payments), "Those two together"),
+            (
+                "Total of payments",
+                self.money(costs.total_of_payments),
+                "Those two together; not what is paid at signing",
+            ),
         ]
 
     @property

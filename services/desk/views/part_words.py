@@ -77,5 +77,5 @@ def answer_to(kind: Kind, summary: Summary) -> str:
         return (
             f"Their {apr} is {summary.percent(rival.apr)} and total cost {summary.number(rival.total_cost)}; "
             f"ours {summary.percent(offer.apr)} and {summary.number(offer.total_cost)}."
-        )
+        ) + " Both include third parties’ charges." * any(charge.is_third_party for charge in offer.charges)
     return ""

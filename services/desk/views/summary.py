@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from domain.errors import listed
 from services.desk.quoting.quote import Decision
 from services.desk.views.limit_words import limit_row
 from services.desk.views.offer_words import OfferWords
@@ -111,12 +112,14 @@ class Summary(OfferWords):
             (self.quote.policy.rules.apr_label, self.percent(offer.apr), self.percent(rival.apr)),
             ("Total cost", self.number(offer.total_cost), self.number(rival.total_cost)),
         ]
-        matching = rival.matching_rate
+        matching, apr = rival.matching_rate, self.quote.policy.rules.apr_label
         notes = [
-            f"At our fees, {self.style.rate(matching)}{self.priced_from} matches them."
+            f"At our fees, {self.style.rate(matching)}{self.priced_from} matches their {apr}."
             if matching is not None
-            else "At our fees, no rate matches them."
+            else f"At our fees, no rate matches their {apr}."
         ]
+        if others := [charge.name for charge in offer.charges if charge.is_third_party]:
+            notes[0] += f" Both offers include what third parties charge: {listed(others, 'and')}."
         return of_rows("Another bank's offer", {"Offer": None, "Ours": 2, "Theirs": 2}, rows, notes)
 
     def pricing(self) -> list[tuple[str, str]]:

@@ -42,7 +42,7 @@ def sheet(window, page, user, tmp_path):
         assert page.quote is not None, page.headline.verdict.text()
         fill(page.form.fields, exception_reason="To test" * page.quote.is_pending)
         quote, pages = page.quote, printed(page, user, tmp_path)
-        text = " ".join(pages)
+        text, lines = " ".join(pages), [line.words.text() for line in page.form.parts.lines]
         assert not INTERNAL.search(text)
         assert not re.search(r"\d{4}-\d\d-\d\d", text)
         assert "a quotation, not the statutory disclosure" in pages[0]
@@ -52,6 +52,7 @@ def sheet(window, page, user, tmp_path):
         press(page, "New")
         press(window.open_page("Saved quotes"), "Open")
         assert printed(page, user, tmp_path) == pages
+        assert [line.words.text() for line in page.form.parts.lines] == lines
         press(page, "Reprice")
         assert (page.quote.offer, page.quote.rates.floor) == (quote.offer, quote.rates.floor)
         return text
@@ -242,6 +243,8 @@ def test_paying_extra_and_settling(page, sheet):
     cost = owed + round(owed * 0.05 * 15 / 360, 2) + round(owed * 0.01, 2)
     assert settle.answer.text() == f"That costs {cost:,.2f}."
     text = sheet()
+    assert figure(text, "Total cost of credit") == 85_561.90 + 2_000 + 500
+    assert "240 months (20 years) without the extra" in text
     assert all(
         words in text for words in (f"{usd(cost)} on 16 Apr 2029", "a last one of USD 539.63", "fee of USD 500.00")
     )
