@@ -4,7 +4,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_data_files, copy_metadata
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImageReader
 
@@ -44,10 +44,13 @@ analysis = Analysis(
         *copy_metadata("ratedesk", recursive=True),
         # Without these, scipy gives wrong Sobol points and raises nothing.
         *collect_data_files("scipy.stats", includes=["_sobol_direction_numbers.npz"]),
+        # A country's calendar cannot be made without its translations.
+        *collect_data_files("holidays", includes=["**/*.mo"]),
     ],
-    # Commands and pages are loaded by name, which the analysis cannot follow.
+    # Commands, pages and each country's holidays are loaded by name, which the analysis cannot follow.
     hiddenimports=[
-        ".".join(path.relative_to(SPECPATH).with_suffix("").parts) for path in Path(SPECPATH, "ui").rglob("[!_]*.py")
+        *(".".join(path.relative_to(SPECPATH).with_suffix("").parts) for path in Path(SPECPATH, "ui").rglob("[!_]*.py")),
+        *collect_submodules("holidays"),
     ],
     excludes=["hypothesis", "matplotlib", "mypy", "odf", "openpyxl", "pytest", "sklearn", "tkinter", "xlwt"],
 )

@@ -85,16 +85,20 @@ class Index(Part):
     """A published rate that a loan can float on."""
 
     name: Name = setting("Name")
-    rate: MarketRate = setting("Today")
+    rate: MarketRate = setting("Its rate today")
     reset: Months = setting("It resets every", 3)
 
 
 class Funding(Part):
     curve: tuple[CurvePoint, ...] = setting("Funding curve", min_length=1)
-    index: Name | None = setting("Index for floating rates", None, "Empty: no floating loans.")
-    index_rate: MarketRate = setting("The index today", 0)
+    index: Name | None = setting(
+        "Main index", None, "What a floating loan follows, unless it names another. Empty: there is none."
+    )
+    index_rate: MarketRate = setting("The main index today", 0)
     reset: Months = setting("It resets every", 3)
-    other_indices: tuple[Index, ...] = setting("Other indices", ())
+    other_indices: tuple[Index, ...] = setting(
+        "Other indices", (), "Officers can choose these, and a product can have one as its usual."
+    )
     volatility: float = setting(
         "Volatility of an index, points a year",
         0,

@@ -12,6 +12,10 @@ from domain.errors import InputError, listed
 from domain.loan.terms import MAX_AMOUNT, MAX_RATE, MAX_YEARS
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=120)]
+# Names of what the policy lists elsewhere, which the editor offers to choose from.
+GradeName = Annotated[Name, "grade"]
+IndexName = Annotated[Name, "index"]
+CollateralName = Annotated[Name, "collateral"]
 Text = Annotated[str, StringConstraints(max_length=4000), "paragraph"]
 Share = Annotated[float, Field(ge=0, le=100), "percent"]
 BelowAll = Annotated[float, Field(ge=0, lt=100), "percent"]

@@ -8,9 +8,13 @@ from typing import Any, Self
 
 from pydantic import ValidationError, model_validator
 
-from domain.errors import InputError
+from domain.errors import InputError, listed
+from domain.loan.money import exact
+from domain.loan.working_days import modified_following
+from services.policy import structuring
 from services.policy.bank import ApprovalLevel, Capital, Funding, Index, Letterhead, Returns, Rules
 from services.policy.base import Name, Part, find, fitted, is_rising, require, require_unique, setting
+from services.policy.parts import TITLES, Guarantee, Kind
 from services.policy.planning import Planning
 from services.policy.portfolio import Portfolio
 from services.policy.products import Collateral, Guarantor, Product
@@ -38,7 +42,7 @@ class Policy(Part):
     capital: Capital = setting("Capital")
     products: tuple[Product, ...] = setting("Products", min_length=1)
     collateral: tuple[Collateral, ...] = setting("Collateral", ())
-    guarantors: tuple[Guarantor, ...] = setting("Guarantors", ())
+    guarantors: tuple[Guarantor, ...] = setting("Guarantors", (), "Officers can choose one of these, or any grade.")
     approvals: tuple[ApprovalLevel, ...] = setting(
         "Approval levels", (), "Lowest first. Other exceptions go to the last."
     )
@@ -97,6 +101,10 @@ class Policy(Part):
         )
         known = product.usual.index in (None, *(index.name for index in self.funding.indices))
         require(known, f'{product.name} names the index "{product.usual.index}", which is not listed')
+        try:
+            self._check_usual_parts(product)
+        except InputError as error:
+            raise ValueError(f'{product.name} cannot start with "{TITLES[Kind(str(error.field))]}". {error}') from None
         for limit in product.risk_limits:
             self._require_grade(limit.down_to or self.grade_names[0], f"a risk limit of {product.name}")
             require(
@@ -106,6 +114,24 @@ class Policy(Part):
         for curve in product.curves:
             if curve.grade is not None:
                 self._require_grade(curve.grade, f"a curve of {product.name}")
+
+    def _check_usual_parts(self, product: Product) -> None:
+        """By the desk's own checks, on the product's longest loan. Raises InputError, with a kind as its field."""
+        parts, usual = product.parts.starting, product.usual
+        structure = structuring.structure_of(parts, lambda name: self.index(name, product))
+        structure.check_numbers(-(-product.limits.max_term * usual.frequency.per_year // 12))
+        structuring.prepayment_fees(parts)
+        structuring.charges_of(parts, exact(usual.amount), self.rules.decimals)
+        if structure.working_days:
+            modified_following(date(2030, 1, 1), structure.working_days)  # any day shows whether the country is known
+        if guarantee := structuring.only(parts, Guarantee):
+            covers = dict.fromkeys(self.grade_names, 100.0) | {kind.name: kind.max_share for kind in self.guarantors}
+            most = {name.casefold(): share for name, share in covers.items()}.get(guarantee.guarantor.casefold())
+            if most is None:
+                choices = listed([*(kind.name for kind in self.guarantors), f"a grade such as {self.grade_names[0]}"])
+                raise InputError(f'Unknown guarantor "{guarantee.guarantor}". Use {choices}.', guarantee.kind)
+            if not 0 < guarantee.share <= exact(most):
+                raise InputError(f"It must cover above 0% and at most {most:g}%.", guarantee.kind)
 
     @cached_property
     def grade_names(self) -> list[str]:
@@ -168,6 +194,6 @@ def explained(error: ValidationError) -> InputError:
     """The first fault, with its place as the field: `products.0.limits.max_rate`."""
     fault = error.errors()[0]
     place = ".".join(str(step) for step in fault["loc"])
-    cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
+    cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "must").removesuffix(".")
     cause = {"missing": "is missing", "extra_forbidden": "is not a setting"}.get(fault["type"], cause)
     return InputError(f"{place}: {cause}." if place else f"{cause[0].upper()}{cause[1:]}.", place)

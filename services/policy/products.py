@@ -12,6 +12,9 @@ from domain.value.capital import AssetClass
 from domain.value.loans import FundingModel, PrepayModel
 from services.policy.base import (
     BelowAll,
+    CollateralName,
+    GradeName,
+    IndexName,
     Money,
     Months,
     Name,
@@ -25,12 +28,14 @@ from services.policy.base import (
     setting,
 )
 from services.policy.demand import Feature, FittedTakeUp, Pricing
-from services.policy.part_text import read_part
-from services.policy.parts import NOT_ON_A_LINE, REPEATABLE, Charge, Kind, LoanPart
+from services.policy.part_text import EXAMPLES, read_part
+from services.policy.parts import NOT_ON_A_LINE, REPEATABLE, TITLES, Charge, Kind, LoanPart
 from services.policy.portfolio import RiskLimit
 from services.policy.rating import Curve, Scorecard
 
 _OF_ONE_CUSTOMER = (Kind.SECURITY, Kind.DRAW, Kind.EXTRA, Kind.SETTLE, Kind.RIVAL)
+# A usual charge is a standard charge, which has a table of its own.
+CAN_BE_USUAL = tuple(kind for kind in Kind if kind not in (*_OF_ONE_CUSTOMER, Kind.CHARGE))
 
 
 class Collateral(Part):
@@ -46,7 +51,7 @@ class Guarantor(Part):
     """A kind of guarantee that officers can choose, such as a state scheme's."""
 
     name: Name = setting("Name")
-    grade: Name | None = setting("Its grade", None, "Empty: it is recorded and printed, but lowers no price.")
+    grade: GradeName | None = setting("Its grade", None, "Empty: it is recorded and printed, but lowers no price.")
     max_share: Share = setting("Covers at most", 100, gt=0)
     upfront_fee: BelowAll = setting("Upfront fee", 0, "As a share of what is guaranteed.")
     fee_payer: Literal["customer", "bank"] = setting("Who pays that", "customer")
@@ -58,7 +63,7 @@ class Limits(Part):
     max_amount: Money = setting("Largest amount")
     min_term: Months = setting("Shortest term", 1)
     max_term: Months = setting("Longest term")
-    cut_off: Name = setting("Worst grade accepted")
+    cut_off: GradeName = setting("Worst grade accepted")
     min_rate: Rate = setting("Lowest rate", 0)
     max_rate: Rate = setting("Highest rate")
     max_fee: BelowAll = setting("Highest upfront fee", meaning="As a share of the amount.")
@@ -84,7 +89,7 @@ class UsualTerms(Part):
     term: Months = setting("Example term")
     repayment: Repayment = setting("Repayment", Repayment.ANNUITY)
     floating: bool = setting("Floating rate", False)
-    index: Name | None = setting("Its index", None, "Empty: the policy's first.")
+    index: IndexName | None = setting("Its index", None, "Empty: the main index.")
     frequency: Frequency = setting("Payments", Frequency.MONTHLY)
     day_count: DayCount = setting("Day count", DayCount.THIRTY_360)
     rounding: Rounding = setting("Rounding of the payment", Rounding.HALF_UP)
@@ -93,7 +98,7 @@ class UsualTerms(Part):
     )
     fee: BelowAll = setting("Upfront fee", 0, "As a share of the amount.")
     fee_treatment: FeeTreatment = setting("The fee is", FeeTreatment.PAID)
-    collateral: Name | None = setting("Example collateral", None)
+    collateral: CollateralName | None = setting("Example collateral", None)
     collateral_value: Money = setting("Example collateral value", 0)
     early_repayment: Text = setting("Early repayment wording", "You may repay early at any time, without charge.")
 
@@ -143,13 +148,22 @@ class CreditLine(Part):
 
 class UsualPart(Part):
     kind: Kind = setting("Part")
-    text: Annotated[str, StringConstraints(max_length=400)] = setting("Its terms", "", "As on the command line.")
+    text: Annotated[str, StringConstraints(max_length=400)] = setting(
+        "Its terms", "", "Leave it empty to be shown an example."
+    )
 
     @model_validator(mode="after")
     def _can_be_read(self) -> Self:
+        title, example = f'"{TITLES[self.kind]}"', EXAMPLES[self.kind]
+        require(self.kind not in _OF_ONE_CUSTOMER, f"{title} is a fact about one customer, so it cannot be usual")
+        require(self.kind in CAN_BE_USUAL, "a usual charge goes under Standard charges")
+        require(bool(self.text.strip() or not example), f"{title} needs its terms, such as {example}")
         read_part(self.kind, self.text)
-        require(self.kind not in _OF_ONE_CUSTOMER, "that part is a fact about one customer, so it cannot be usual")
         return self
+
+    @property
+    def part(self) -> LoanPart:
+        return read_part(self.kind, self.text)
 
 
 class StandardCharge(Part):
@@ -157,7 +171,7 @@ class StandardCharge(Part):
     amount: Money = setting("Sum", 0)
     share: BelowAll = setting("Or, of the amount", 0)
     due: Due = setting("Due", Due.UPFRONT)
-    treatment: FeeTreatment = setting("Settled", FeeTreatment.PAID)
+    treatment: FeeTreatment = setting("If at the start, it is", FeeTreatment.PAID)
     third_party: bool = setting("A third party's", False, "It is then never the bank's income.")
     in_apr: bool = setting("In the APR", True)
 
@@ -166,7 +180,7 @@ class StandardCharge(Part):
         require(bool(self.amount) != bool(self.share), "give a sum or a share of the amount, and not both")
         require(
             self.due is Due.UPFRONT or self.treatment is FeeTreatment.PAID,
-            f"only an upfront charge can be {self.treatment}",
+            "only a charge at the start can be taken from the loan or added to it",
         )
         return self
 
@@ -179,22 +193,28 @@ class StandardCharge(Part):
 class Parts(Part):
     """What a loan may have beyond one advance and one rate."""
 
-    allowed: tuple[Kind, ...] = setting("Officers may add", tuple(Kind))
+    allowed: tuple[Kind, ...] = setting("Officers may add", tuple(Kind), "What the quote form's Add… offers.")
     usual: tuple[UsualPart, ...] = setting("Usual parts", (), "A new quote starts with these.", max_length=20)
-    charges: tuple[StandardCharge, ...] = setting("Standard charges", (), "And with these.", max_length=20)
+    charges: tuple[StandardCharge, ...] = setting(
+        "Standard charges", (), "A new quote starts with these.", max_length=20
+    )
 
     @model_validator(mode="after")
     def _usual_are_allowed(self) -> Self:
         require_unique((charge.name for charge in self.charges), "charges")
-        require_unique((item.kind for item in self.usual if item.kind not in REPEATABLE), "usual parts")
-        for part in self.starting:
-            require(part.kind in self.allowed, f"{part.kind.replace('_', ' ')} is usual, but is not allowed")
+        kinds = [part.kind for part in self.starting]
+        for kind in kinds:
+            title = f'"{TITLES[kind]}"'
+            require(
+                kind in REPEATABLE or kinds.count(kind) == 1, f"{title} is usual twice, but a loan can have only one"
+            )
+            require(kind in self.allowed, f"{title} is usual, but is not allowed: tick it under Officers may add")
         return self
 
     @property
     def starting(self) -> tuple[LoanPart, ...]:
         """The usual parts, then the standard charges."""
-        return (*(read_part(item.kind, item.text) for item in self.usual), *(charge.part for charge in self.charges))
+        return (*(item.part for item in self.usual), *(charge.part for charge in self.charges))
 
 
 class Product(Part):
@@ -217,7 +237,7 @@ class Product(Part):
     def _has_its_model(self) -> Self:
         require(self.pricing.takeup != "fitted" or self.takeup_model is not None, "no take-up model has been fitted")
         for part in self.parts.starting:
-            require(part.kind in self.offered_parts, f"a credit line cannot have {part.kind.replace('_', ' ')}")
+            require(part.kind in self.offered_parts, f'a credit line cannot have "{TITLES[part.kind]}"')
         return self
 
     @property

@@ -1,5 +1,6 @@
 """What kind of thing each setting is, so that the editor can be built from the policy's own definition."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 from types import NoneType, UnionType
@@ -8,6 +9,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from services.policy.base import Part, is_fitted
 
 _UNITS = {"percent": ", %", "months": ", months"}
+_LISTS = {"grade": "scale", "collateral": "collateral", "index": "funding"}  # a name's mark, and where it is listed
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,16 @@ class Shape:
     @property
     def is_part(self) -> bool:
         return isinstance(self.kind, type) and issubclass(self.kind, Part)
+
+    @property
+    def is_table(self) -> bool:
+        """A list of parts that have no parts inside them."""
+        return bool(self.depth) and self.is_part and not any(shape.is_part for shape in shapes_of(self.kind))
+
+    @property
+    def listed_in(self) -> str | None:
+        """For a name of something that the policy lists, the top-level setting that holds that list."""
+        return next((_LISTS[mark] for mark in self.marks if mark in _LISTS), None)
 
     @property
     def choices(self) -> tuple[Any, ...]:
@@ -67,6 +79,14 @@ def shapes_of(part: type[Part]) -> list[Shape]:
             )
         )
     return shapes
+
+
+def names_in(content: Mapping[str, Any], setting: str) -> list[str]:
+    """The names under a `listed_in` setting, from a policy's parts or from what is typed for them."""
+    items = content[setting]
+    if setting == "funding":
+        items = [{"name": dict(items).get("index")}, *dict(items).get("other_indices", ())]
+    return [name for item in items if (name := (dict(item).get("name") or "").strip())]
 
 
 def place_words(part: type[Part], content: Any, path: list[str]) -> str:

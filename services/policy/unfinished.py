@@ -51,13 +51,18 @@ def _carried_setting(shape: Shape, typed: Any, old: Any, new: Any) -> Any:
     return kept + [item for item in new if item.name not in olds]
 
 
-def restored(stored: Any, marks: Mapping[int, str], part: type[Part] = Policy) -> Typed:
-    """From JSON, or ValueError. `marks` turns the writer's decimal and group marks into the reader's."""
+def restored(stored: Any, marks: Mapping[int, str], part: type[Part] = Policy, *, is_row: bool = False) -> Typed:
+    """From JSON, or ValueError. `marks` turns the writer's decimal and group marks into the reader's.
+
+    In a row of a table, even a choice may be any text.
+    """
     require(isinstance(stored, dict), "not a part")
     shapes = {shape.name: shape for shape in shapes_of(part)}
     require(set(stored) <= {*shapes, ORIGIN}, "not a setting")
     return {
-        name: value if name == ORIGIN else _restored_setting(shapes[name], value, marks, shapes[name].depth)
+        name: value
+        if name == ORIGIN or (is_row and shapes[name].choices and isinstance(value, str))
+        else _restored_setting(shapes[name], value, marks, shapes[name].depth)
         for name, value in stored.items()
     }
 
@@ -72,7 +77,7 @@ def _restored_setting(shape: Shape, stored: Any, marks: Mapping[int, str], depth
     if shape.is_fitted or shape.choices:
         return TypeAdapter(shape.kind).validate_python(stored)
     if shape.is_part:
-        return restored(stored, marks, shape.kind)
+        return restored(stored, marks, shape.kind, is_row=shape.is_table)
     require(isinstance(stored, str | int | float), "not a value")
     if "picture" in shape.marks:
         b64decode(stored, validate=True)

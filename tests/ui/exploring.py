@@ -36,6 +36,7 @@ from shiboken6 import isValid
 
 from services.desk.saved.quotes import search
 from services.system.files import data_folder
+from ui.desk.part_list import PartLine
 from ui.jobs import Jobs
 from ui.office.importing.dialog import ImportDialog
 from ui.widgets.fields import Field
@@ -73,7 +74,8 @@ def caption_of(control):
     if isinstance(control, QShortcut):
         return control.key().toString()
     name = control.accessibleName() if isinstance(control, QWidget) else ""
-    return control.text().replace("&", "").removeprefix("+  ").removeprefix("−  ") or name or control.toolTip()
+    text = control.text().replace("&", "").removeprefix("+  ").removeprefix("−  ")
+    return name if isinstance(control.parent(), PartLine) else text or name or control.toolTip()
 
 
 def _keys(control):
@@ -220,13 +222,18 @@ def _has_read(dialog):
 
 def settle(window):
     """Lets every pause run out and every job finish."""
-    for _ in range(30_000):
+    running, deadline = [], time.monotonic() + 120
+    while time.monotonic() < deadline:
         QApplication.processEvents()
+        if any(isValid(jobs) and jobs.is_running for jobs in running):  # searching the window would hold the job up
+            time.sleep(0.002)
+            continue
+        running = [jobs for jobs in window.findChildren(Jobs) if jobs.is_running]
         pauses = [t for t in window.findChildren(QTimer) if t.isActive() and t.isSingleShot() and _is_ours(t.parent())]
         for pause in pauses:
             pause.start(0)
         reading = [d for d in window.findChildren(ImportDialog) if d.isVisible() and not _has_read(d)]
-        if not (pauses or reading or any(jobs.is_running for jobs in window.findChildren(Jobs))):
+        if not (pauses or reading or running):
             for _ in range(3):  # a result is drawn on one turn of the loop, and shown on the next
                 QApplication.processEvents()
             return

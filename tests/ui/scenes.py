@@ -15,12 +15,14 @@ from services.desk.saved import backup, quotes
 from services.policy import installed
 from services.policy.draft import Draft
 from services.policy.file import write_policy
+from services.policy.parts import TITLES
 from services.policy.signing import publish
 from services.samples import file_kinds as intakes
 from services.system.files import data_folder
 from services.tables.intake import Intake
 from services.tables.writer import write_reports
 from tests.support import edited
+from tests.ui.desk_work import add_part
 from tests.ui.driving import enter, fill, open_tab, press
 from tests.ui.exploring import Scene, discard, settle
 from ui.office.importing.file_field import FileField
@@ -111,7 +113,25 @@ def _quote_scenes(stage):
         press(referred(), "PDF…")
         return page
 
-    return [Scene("Referred", referred), Scene("Offered", offered, only=("Reprice",))]
+    def plain():
+        page.start_afresh()
+        page.form.put_quote(versions[0])
+        settle(stage.window)
+        return page
+
+    def with_a_part(is_open):
+        add_part(plain(), "Payment holiday", first="2", last="3").open(is_open)
+        settle(stage.window)
+        return page
+
+    edit, done, remove = (f"{verb}: Payment holiday" for verb in ("Edit", "Done", "Remove"))
+    return [
+        Scene("Referred", referred, but=("Add…",)),
+        Scene("Offered", offered, only=("Reprice",)),
+        Scene("Plain", plain, only=("Add…", *TITLES.values())),
+        Scene("With a part", partial(with_a_part, False), only=(edit, remove)),
+        Scene("With a part open", partial(with_a_part, True), only=(done,)),
+    ]
 
 
 def _saved_scenes(stage):
@@ -134,6 +154,8 @@ def _saved_scenes(stage):
 
 
 def _policy_scenes(stage):
+    # Every product has the same controls, and each is quoted twice at every edit.
+    stage.policy = stage.policy.changed(products=stage.policy.products[:2])
     window = stage.restart()
 
     def in_force():

@@ -4,6 +4,7 @@ A new control needs nothing here unless it edits data: then give it an `@effect`
 that state to scenes.py.
 """
 
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -14,9 +15,10 @@ from services.desk.saved import quotes
 from services.desk.views.policy_changes import changes
 from services.policy import installed
 from services.policy.draft import load_draft
+from services.policy.parts import TITLES, Kind
 from services.policy.signing import read_published
 from tests.support import pdf_pages
-from tests.ui.driving import enter
+from tests.ui.driving import enter, press
 from tests.ui.exploring import Explorer, Scene, settle
 from tests.ui.scenes import Stage, scenes_of
 from ui.desk.compare_tab import CompareTab
@@ -148,6 +150,31 @@ def _offers_every_version(use):
     assert "Option B" in pdf_pages(use.written[0])[0]
 
 
+def _part_lines(use):
+    return list(workspace(use).form.parts.lines)
+
+
+@effect("Quote", *TITLES.values(), first=_part_lines)
+def _adds_that_part(use):
+    *kept, added = _part_lines(use)
+    assert (kept, TITLES[added.kind]) == (use.noted, use.caption)
+    assert all(field.isVisible() for field in added.fields.values())
+    assert not new_quotes(use)
+
+
+@effect("Quote", f"Remove: {TITLES[Kind.HOLIDAY]}", first=on_desk)
+def _takes_the_part_off(use):
+    assert [part.kind for part in use.noted.request.parts] == [Kind.HOLIDAY]
+    assert on_desk(use).request == replace(use.noted.request, parts=())
+
+
+@effect("Quote", f"Edit: {TITLES[Kind.HOLIDAY]}", f"Done: {TITLES[Kind.HOLIDAY]}", first=on_desk)
+def _opens_or_closes_the_part(use):
+    (line,) = _part_lines(use)
+    assert {field.isVisible() for field in line.fields.values()} == {use.caption.startswith("Edit")}
+    assert on_desk(use).request == use.noted.request
+
+
 def _type_accounts(use):
     for name in ("total_assets", "total_debt"):
         enter(use.control.window().accounts[name], "900")
@@ -246,6 +273,12 @@ def _changes_one_part(use):
         assert [dict(item)["name"] for item in use.owner.value()] == expected[use.caption]
         if use.owner.caption.text() == "Products":
             assert [product.name for product in use.after.draft.products] == expected[use.caption]
+
+
+@effect("Policy", "All", "None", first=lambda use: use.caption == "All" and press(use.owner, "None"))
+def _allows_every_part_or_none(use):
+    assert use.after.draft.products[0].parts.allowed == (tuple(Kind) if use.caption == "All" else ())
+    assert use.after.draft.products[1:] == use.before.draft.products[1:]
 
 
 @effect("Policy", "Choose…")

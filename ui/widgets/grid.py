@@ -2,15 +2,19 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, final
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QSize, Qt, Signal
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QPainter
 from PySide6.QtWidgets import (
+    QApplication,
     QHeaderView,
     QLineEdit,
+    QMenu,
+    QStyle,
     QStyledItemDelegate,
+    QStyleOption,
     QStyleOptionViewItem,
     QTableWidget,
     QTableWidgetItem,
@@ -24,6 +28,9 @@ from ui.widgets.fields import Field
 from ui.widgets.table import ROW_HEIGHT, copy_rows
 
 _MOST_PASTED_ROWS = 2000
+_ARROW = 10  # pixels
+
+Offers = Mapping[int, Callable[[], Sequence[str]]]  # by column: the texts to choose from
 
 
 class _Typing(QStyledItemDelegate):
@@ -31,9 +38,23 @@ class _Typing(QStyledItemDelegate):
 
     changed = Signal()
 
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self, parent: QWidget, offers: Offers) -> None:
         super().__init__(parent)
         self.texts: dict[tuple[int, int], str] = {}
+        self._offers = offers
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex) -> QSize:
+        return super().sizeHint(option, index) + QSize(2 * _ARROW * (index.column() in self._offers), 0)
+
+    def paint(
+        self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> None:
+        super().paint(painter, option, index)
+        if index.column() in self._offers:
+            arrow, cell = QStyleOption(), option.rect
+            arrow.palette, arrow.state = option.palette, QStyle.StateFlag.State_Enabled
+            arrow.rect = QRect(cell.right() - _ARROW - 4, cell.center().y() - _ARROW // 2, _ARROW, _ARROW)
+            QApplication.style().drawPrimitive(QStyle.PrimitiveElement.PE_IndicatorArrowDown, arrow, painter)
 
     def createEditor(
         self, parent: QWidget, _option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
@@ -56,6 +77,21 @@ class _Cells(QTableWidget):
     paste_asked = Signal()
     copy_asked = Signal()
 
+    def __init__(self, columns: int, offers: Offers) -> None:
+        super().__init__(0, columns)
+        self._offers = offers
+        self.cellClicked.connect(self._drop_down)
+
+    def _drop_down(self, line: int, place: int) -> None:
+        """Not while a range of cells is being selected."""
+        if place in self._offers and len(self.selectedIndexes()) <= 1:
+            menu = QMenu(self)
+            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            for text in self._offers[place]():
+                action = menu.addAction(text.replace("&", "&&") or "(None)")
+                action.triggered.connect(lambda _=False, text=text: self.setItem(line, place, QTableWidgetItem(text)))
+            menu.popup(self.viewport().mapToGlobal(self.visualRect(self.model().index(line, place)).bottomLeft()))
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Paste):
             self.paste_asked.emit()
@@ -64,6 +100,8 @@ class _Cells(QTableWidget):
         elif event.matches(QKeySequence.StandardKey.Delete):
             for item in self.selectedItems():
                 item.setText("")
+        elif event.key() in (Qt.Key.Key_Space, Qt.Key.Key_F4) and self.currentColumn() in self._offers:
+            self._drop_down(self.currentRow(), self.currentColumn())
         else:
             super().keyPressEvent(event)
 
@@ -71,14 +109,17 @@ class _Cells(QTableWidget):
 class Grid(Field):
     """Rows of text, with an empty one at the end to type in. A subclass may read them as it likes in `value`."""
 
-    def __init__(self, caption: str, headings: Sequence[str], meanings: Sequence[str] = ()) -> None:
-        self.headings, self.editor = list(headings), _Cells(0, len(headings))
+    def __init__(
+        self, caption: str, headings: Sequence[str], meanings: Sequence[str] = (), offers: Offers | None = None
+    ) -> None:
+        """A cell of a column in `offers` drops down its choices at a click or Space, and can still be typed in."""
+        self.headings, self.editor = list(headings), _Cells(len(headings), offers or {})
         links = (
             button(name, action, role="link") for name, action in (("Paste", self.paste), ("Remove row", self._remove))
         )
         super().__init__(caption, panel(column((self.editor, 1), row(*links, None, spacing=14), spacing=0)), "", 0)
         cells = self.editor
-        self._typing = _Typing(cells)
+        self._typing = _Typing(cells, offers or {})
         self._typing.changed.connect(self.changed)
         cells.setItemDelegate(self._typing)
         cells.paste_asked.connect(self.paste)
@@ -88,6 +129,7 @@ class Grid(Field):
         cells.setHorizontalHeaderLabels(self.headings)
         mode = QHeaderView.ResizeMode
         cells.horizontalHeader().setSectionResizeMode(mode.Stretch if len(headings) <= 4 else mode.ResizeToContents)
+        cells.horizontalHeader().setStretchLastSection(True)
         cells.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         cells.verticalHeader().setDefaultSectionSize(ROW_HEIGHT)
         for place, meaning in enumerate(meanings):

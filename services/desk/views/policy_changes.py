@@ -4,17 +4,21 @@ from collections.abc import Iterator
 from datetime import date
 from enum import Enum
 from hashlib import sha256
-from typing import Any
+from typing import Any, NamedTuple
 
 from domain.errors import InputError
 from services.desk.quoting.make import make_quote
 from services.desk.quoting.request import Request, example_request
+from services.desk.views.part_words import part_words
 from services.desk.views.reason_words import sentence
 from services.language.numbers import PLAIN, NumberStyle
 from services.language.words import label
 from services.policy.base import Part, is_fitted
 from services.policy.file import sample_policy
 from services.policy.model import Policy
+from services.policy.part_text import part_text
+from services.policy.parts import TITLES, Kind
+from services.policy.products import Parts
 from services.policy.signing import Published
 from services.pricing.product_limits import lapse
 from services.tables.report import Report, of_rows
@@ -45,11 +49,31 @@ def _words(value: Any, style: NumberStyle) -> str:
     )
 
 
-def _settings(part: Part, style: NumberStyle) -> Iterator[tuple[str, str]]:
+class _Worded(NamedTuple):
+    """`words` may be rounded or cut short, so that only `exact` is sure to show a change."""
+
+    words: str
+    exact: str
+
+
+def _loan_parts(parts: Parts, style: NumberStyle) -> Iterator[tuple[str, str | _Worded]]:
+    for kind, title in TITLES.items():
+        yield f"Officers may add > {title}", _words(kind in parts.allowed, style)
+        if found := [item.part for item in parts.usual if item.kind is kind]:
+            words = "; ".join(part_words(part, style) for part in found)
+            yield f"Usual parts > {title}", _Worded(words, "; ".join(map(part_text, found)))
+    for charge in parts.charges:
+        words = part_words(charge.part, style).removeprefix(f"{charge.name}: ")
+        yield f"Standard charges > {charge.name}", _Worded(words, part_text(charge.part))
+
+
+def _settings(part: Part, style: NumberStyle) -> Iterator[tuple[str, str | _Worded]]:
     for name, field in type(part).model_fields.items():
         value, title = getattr(part, name), field.title or name
         if is_fitted(field) or "picture" in field.metadata:
             yield title, model_words(value)
+        elif isinstance(value, Parts):
+            yield from _loan_parts(value, style)
         elif isinstance(value, Part):
             yield from ((f"{title} > {inner}", text) for inner, text in _settings(value, style))
         elif isinstance(value, tuple) and value and isinstance(value[0], Part):
@@ -65,10 +89,19 @@ def _settings(part: Part, style: NumberStyle) -> Iterator[tuple[str, str]]:
             yield title, _words(value, style)
 
 
+def _told_apart(*sides: str | _Worded) -> list[str]:
+    words = [side if isinstance(side, str) else side.words for side in sides]
+    return words if words[0] != words[1] else [side if isinstance(side, str) else side.exact for side in sides]
+
+
 def changes(before: Policy, after: Policy, style: NumberStyle) -> Report:
     """A row for each setting that differs, named as in the editor. A fitted model or logo shows as a check code."""
     old, new = dict(_settings(before, style)), dict(_settings(after, style))
-    rows = [(name, old.get(name, "–"), new.get(name, "–")) for name in new | old if old.get(name) != new.get(name)]
+    rows = [
+        (name, *_told_apart(old.get(name, "–"), new.get(name, "–")))
+        for name in new | old
+        if old.get(name) != new.get(name)
+    ]
     return of_rows("What changes", dict.fromkeys(("Setting", "Before", "After")), rows)
 
 
@@ -105,8 +138,8 @@ def example_quotes(before: Policy, after: Policy, today: date, style: NumberStyl
     def priced(policy: Policy, request: Request) -> tuple[float | None, str]:
         try:
             quote = make_quote(request, policy, today)
-        except InputError:
-            return None, "–"
+        except InputError as error:  # usual parts can each be sound, and yet not go together
+            return None, str(error) if error.field in set(Kind) else "–"
         return quote.rates.floor, label(quote.decision) if quote.rates.recommended is None else style.rate(
             quote.rates.recommended
         )

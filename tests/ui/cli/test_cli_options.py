@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from services.policy.file import write_policy
+from services.policy.parts import Kind
 from tests.support import edited
 from ui.cli.options import Options
 from ui.cli.parser import build_parser
@@ -17,7 +18,7 @@ from ui.cli.parser import build_parser
 QUICK = {
     "schedule": "--amount 20001 --rate 8 --term 48 --start 2027-01-15 --day-count actual/365",
     "apr": "short.csv --rule us",
-    "quote": "--amount 50000 --term 12 --grade Ba1 --rate 9",
+    "quote": "--amount 50004 --term 12 --grade Ba1 --rate 9 --day-count actual/365",
     "quotes": "",
     "price": "tape.csv --out priced.csv",
     "policy show": "",
@@ -26,6 +27,29 @@ QUICK = {
     "fit migration": "matrix.csv",
 }
 TRIALS = ("3", "2027-03-09", "x=1", "2027-03-09=3", "3=3", "3:3")
+# Sound terms for each part, since a refusal would count as a changed result.
+PARTS = {
+    Kind.SECURITY: "Cash deposit=20000",
+    Kind.GUARANTEE: "75=Aaa",
+    Kind.CHARGE: "Insurance=22.50,each,third-party",
+    Kind.RATE_CHANGE: "7=+1.5",
+    Kind.DRAW: "2027-03-09=5000",
+    Kind.PAY_IN: "10,11,12",
+    Kind.HOLIDAY: "2-3",
+    Kind.STEP_UP: "3",
+    Kind.PREPAYMENT_FEE: "3,2,1",
+    Kind.COMPOUNDING: "annual",
+    Kind.FLAT: None,
+    Kind.WORKING_DAYS: "US",
+    Kind.CONDITION: "Signed accounts",
+    Kind.EXTRA: "6=5000",
+    Kind.SETTLE: "2027-09-30",
+    Kind.RIVAL: "6.1=2%",
+}
+LOANS = {
+    "schedule": "schedule --amount 50000 --term 36 --rate 9 --start 2027-01-15 --day-count actual/365",
+    "quote": "quote --amount 50000 --term 36 --rate 9 --start 2027-01-15 --day-count actual/365 --grade Ba1",
+}
 
 
 def commands(parser, path=()):
@@ -129,6 +153,44 @@ def test_every_option_changes_the_result_or_is_pointed_out(cli, folder, home, na
 def test_an_option_that_cannot_apply_only_warns(cli, folder, line, flag):
     cli.json(line)
     assert f"Warning: {flag} had no effect" in cli.err
+
+
+def part_option(kind):
+    return [f"--{kind.replace('_', '-')}", *filter(None, [PARTS[kind]])]
+
+
+@pytest.mark.parametrize("name", LOANS)
+def test_every_part_is_taken_and_changes_the_figures(cli, name):
+    plain, known = cli.json(LOANS[name]), [action.dest for action in options_of(COMMANDS[name])]
+    kinds = [kind for kind in Kind if name == "quote" or kind in known]
+    idle = []
+    for kind in kinds:
+        is_same = cli.json(LOANS[name], *part_option(kind)) == plain
+        assert is_same == ("had no effect" in cli.err), kind
+        idle += [kind] * is_same
+    assert idle == [Kind.CONDITION if name == "quote" else Kind.PREPAYMENT_FEE]
+
+
+@pytest.mark.parametrize("name", LOANS)
+@pytest.mark.parametrize(
+    ("kind", "option"),
+    [(Kind.HOLIDAY, "--between=interest"), (Kind.PAY_IN, "--between=interest"), (Kind.EXTRA, "--extra-keeps=term")],
+)
+def test_an_option_of_a_part_acts_with_it_and_warns_without(cli, name, kind, option):
+    assert cli.json(LOANS[name], *part_option(kind), option) != cli.json(LOANS[name], *part_option(kind))
+    cli.json(LOANS[name], option)
+    assert f"{option.split('=')[0]} had no effect" in cli.err
+
+
+def test_standard_charges_apply_until_they_are_left_out_or_waived(cli):
+    line = 'quote --product "Commercial mortgage" --amount 500000 --term 120 --grade Baa2 --rate 7 --fee 0'
+    assert (
+        cli.json(line, "--no-usual-parts")["apr"]
+        == cli.json(line, "--charge=Valuation=0")["apr"]
+        < cli.json(line)["apr"]
+    )
+    cli.json(LOANS["quote"], "--no-usual-parts")
+    assert "--no-usual-parts had no effect" in cli.err
 
 
 def test_apr_says_its_unit_period(cli, folder):

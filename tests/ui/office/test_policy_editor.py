@@ -103,9 +103,9 @@ def keys(grid, standard):
 
 def tables_in(part):
     for shape in shapes_of(part):
-        if shape.is_part and not shape.is_fitted and (not shape.depth or any(s.is_part for s in shapes_of(shape.kind))):
+        if shape.is_part and not shape.is_fitted and not shape.is_table:
             yield from tables_in(shape.kind)
-        elif shape.depth and not shape.is_fitted:
+        elif shape.depth and not shape.is_fitted and not shape.choices:
             yield shape.name
 
 
@@ -113,8 +113,15 @@ def test_remove_row_copy_delete_and_paste_on_every_table(window, policy):
     size = len(policy.sectors)
     pairs = [[20 if one == other else -1 for one in range(size)] for other in range(size)]
     full = policy.changed(portfolio=dict(policy.portfolio) | {"correlations": pairs})
+    full = full.changed(
+        funding=dict(policy.funding) | {"other_indices": [*policy.funding.other_indices, {"name": "Bill", "rate": 4}]}
+    )
+    parts = {
+        "usual": [{"kind": "flat"}, {"kind": "holiday", "text": "1-3"}],
+        "charges": [{"name": "Search", "amount": 90}, {"name": "Cover", "share": 0.1, "due": "each", "in_apr": False}],
+    }
     window.workspace.use_draft(
-        full.with_product(None, risk_limits=[{"down_to": "Ba1", "marginal": 5}, {"marginal": 9}])
+        full.with_product(None, risk_limits=[{"down_to": "Ba1", "marginal": 5}, {"marginal": 9}], parts=parts)
     )
     tab, before, seen = editor_of(window), window.workspace.draft.model_dump(), []
     for path, grid in every(tab, Grid):

@@ -13,6 +13,7 @@ from services.desk.views.sheets import quote_sheet
 from services.desk.views.summary import Summary
 from services.language.numbers import PLAIN
 from services.policy.installed import current_policy
+from services.policy.products import Product
 from services.tables.report import facts
 from ui.cli.commands.loan_options import given, parts_given, pass_over_sizing
 from ui.cli.commands.pdf import write_pdf
@@ -20,7 +21,7 @@ from ui.cli.options import Options
 from ui.cli.output import remark, show
 
 
-def _pass_over_idle(options: Options, quote: Quote) -> None:
+def _pass_over_idle(options: Options, quote: Quote, product: Product) -> None:
     """A request carries every option, so here are those that it can carry to no purpose."""
     request = quote.request
     pass_over_sizing(options, quote.offer.terms)
@@ -30,6 +31,8 @@ def _pass_over_idle(options: Options, quote: Quote) -> None:
         options.pass_over("it is only printed by --pdf and kept by --save", *idle)
     if not request.factors:
         options.pass_over("without --factor there is no rating to override", "override_reason")
+    if not product.parts.starting:
+        options.pass_over("this product has no usual parts or standard charges", "takes_usual_parts")
     if request.income is None:
         options.pass_over("affordability is tested only with --income", "other_payments")
     if request.repayment not in (None, quote.offer.terms.repayment):
@@ -40,12 +43,12 @@ def run(options: Options) -> None:
     if options.internal and not options.pdf:
         raise InputError("It chooses the sheet that --pdf writes, so give --pdf too.", "internal")
     policy, asked = current_policy(options.policy), given(options, tuple(field.name for field in fields(Request)))
-    rate, usual = asked.pop("rate", {}), policy.product(asked.get("product")).usual
+    rate, product = asked.pop("rate", {}), policy.product(asked.get("product"))
     if "spread" in asked and rate:
         raise InputError("Give the spread or the whole rate, not both.", "spread")
     if "spread" in asked:
         asked.setdefault("floating", True)
-    elif "spread" in rate and not asked.get("floating", usual.floating or "index" in asked):
+    elif "spread" in rate and not asked.get("floating", product.usual.floating or "index" in asked):
         rate = {"rate": rate["spread"]}  # scripts could always write a sign
         remark([f"Warning: the rate is fixed, so --rate is taken as {PLAIN.rate(rate['rate'])}, not as a spread."])
     quote = make_quote(Request(**asked | rate, parts=parts_given(options)), policy, date.today())
@@ -64,7 +67,7 @@ def run(options: Options) -> None:
     lines = [summary.verdict, *result["warnings"]]
     said = {line.rstrip(".") for line in lines}
     verdict = "\n".join([*dict.fromkeys(lines), *(line for line in summary.notices() if line.rstrip(".") not in said)])
-    _pass_over_idle(options, quote)
+    _pass_over_idle(options, quote, product)
     figures = [facts("Pricing", summary.pricing()), facts("Terms", summary.terms())]
     figures += [summary.against_rival()] if quote.rival else []
     show(

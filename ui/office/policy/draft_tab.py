@@ -12,7 +12,7 @@ from domain.errors import InputError
 from services.desk.views.policy_changes import changes, example_quotes
 from services.policy.draft import Draft, read_draft, write_draft
 from services.policy.model import Policy, checked_policy
-from services.policy.shapes import Shape, place_words, shapes_of
+from services.policy.shapes import Shape, names_in, place_words, shapes_of
 from services.policy.signing import key_path, publish
 from services.policy.unfinished import Typed
 from services.tables.report import Report
@@ -90,10 +90,17 @@ class DraftTab(QWidget):
     def _editor(self, title: str) -> PartEditor:
         if title not in self.editors:
             content = self._shown.policy.parts | self._shown.unfinished
-            editor = self.editors[title] = PartEditor(self._sections[title], content, self._workspace.style)
+            editor = self.editors[title] = PartEditor(
+                self._sections[title], content, self._workspace.style, self._names
+            )
             editor.changed.connect(self._timer.start)
             self._stack.addWidget(scrolling(column(editor, None, margin=8)))
         return self.editors[title]
+
+    def _names(self, setting: str) -> list[str]:
+        """As typed, so that a name can be chosen while its own section waits for just that."""
+        titles = (title for title, editor in self.editors.items() if setting in editor.fields)
+        return names_in(self._shown.policy.parts | self._shown.unfinished | self._typed(titles), setting)
 
     def _show_section(self, title: str) -> None:
         self._editor(title)

@@ -2,29 +2,62 @@
 
 from base64 import b64decode, b64encode
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QBuffer, QSize, Qt
-from PySide6.QtGui import QImage, QPixmap
+from PySide6.QtGui import QImage, QPixmap, QShowEvent
+from PySide6.QtWidgets import QListView
 
 from domain.errors import InputError, listed
+from services.desk.views.part_words import part_words
 from services.desk.views.policy_changes import model_words
 from services.language.numbers import NumberStyle
 from services.language.words import label
+from services.policy.part_text import EXAMPLES, read_part
+from services.policy.parts import TITLES, Kind
+from services.policy.products import CAN_BE_USUAL, UsualPart
 from services.policy.shapes import Shape, shapes_of
-from ui.widgets.basics import Label, button, panel, row
+from ui.widgets.basics import Label, button, notice, panel, row
 from ui.widgets.dialogs import choose_file
-from ui.widgets.fields import Choice, Entry, Field, Paragraph, Tick
+from ui.widgets.fields import Checklist, Choice, Entry, Field, Paragraph, Tick
 from ui.widgets.grid import Grid
 from ui.widgets.table import ROW_HEIGHT
 from ui.workspace import read_day
 
 CAPTION_WIDTH = 230
 _LOGO_SIZE = QSize(660, 132)  # three times its room on the sheet
+_TICKS_DOWN, _TICK_WIDTH = 4, 190  # rows, and pixels
+
+Names = Callable[[str], list[str]]  # what is now typed under one of the policy's lists
+
+
+def _captions(shape: Shape) -> dict[Any, str]:
+    """Each value that the setting can have, in words; empty if it is not a choice."""
+    if shape.kind is bool:
+        return {True: "Yes", False: "No"}
+    return {choice: TITLES[choice] if shape.kind is Kind else label(choice) for choice in shape.choices}
+
+
+def _read_choice(captions: dict[Any, str], text: str) -> Any:
+    """By its words, or as the policy's file has it."""
+    for choice, words in captions.items():
+        if text.casefold() in (words.casefold(), str(choice).casefold()):
+            return choice
+    raise InputError(f"Choose {listed(captions.values())}.")
+
+
+def _offered(shape: Shape, names: Names) -> list[str]:
+    if shape.listed_in:
+        return [""] * shape.is_optional + names(shape.listed_in)
+    return [words for choice, words in _captions(shape).items() if shape.kind is not Kind or choice in CAN_BE_USUAL]
 
 
 def _reader(shape: Shape, style: NumberStyle) -> Callable[[str], Any]:
+    if captions := _captions(shape):
+        return partial(_read_choice, captions)
     if shape.kind is float:
         read = style.read_percent if "percent" in shape.marks else style.read_number
         return lambda text: float(read(text))
@@ -55,14 +88,63 @@ class Number(Entry):
         super().put(_text(typed, self._style))
 
 
+class Listed(Choice):
+    """A name from one of the policy's lists. One that is no longer listed stays, for the policy to object to."""
+
+    def __init__(self, shape: Shape, names: Names) -> None:
+        super().__init__(shape.title, (), shape.meaning, caption_width=CAPTION_WIDTH)
+        self._shape, self._names = shape, names
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """The lists are in other sections, so they change only while this is out of sight."""
+        self.offer([*_offered(self._shape, self._names), self.typed()])
+        super().showEvent(event)
+
+    def value(self) -> str | None:
+        if not (self.typed() or self._shape.is_optional):
+            raise InputError("Choose one.")
+        return str(self.typed()) or None
+
+    def put(self, typed: Any) -> None:
+        if not self.offers(typed or ""):
+            self.offer([typed or "", *self._values])
+        super().put(typed or "")
+
+
+class Ticks(Checklist):
+    """Some of a setting's choices."""
+
+    def __init__(self, shape: Shape) -> None:
+        super().__init__(shape.title, shape.meaning)
+        self._captions = _captions(shape)
+        self.editor.addItems(list(self._captions.values()))
+        self.editor.setWrapping(True)
+        self.editor.setResizeMode(QListView.ResizeMode.Adjust)
+        self.editor.setGridSize(QSize(_TICK_WIDTH, ROW_HEIGHT))
+        self.editor.setFixedHeight(_TICKS_DOWN * ROW_HEIGHT + 30)
+
+    def value(self) -> tuple[Any, ...]:
+        ticked = super().value()
+        return tuple(choice for choice, words in self._captions.items() if words in ticked)
+
+    def put(self, typed: Any) -> None:
+        """Takes the choices, or their words."""
+        super().put([self._captions.get(choice, choice) for choice in typed])
+
+
 class Rows(Grid):
     """A list: of names, of plain parts, or of lists of numbers."""
 
-    def __init__(self, shape: Shape, style: NumberStyle) -> None:
+    def __init__(self, shape: Shape, style: NumberStyle, names: Names) -> None:
         self._shape, self._style = shape, style
         self._columns = shapes_of(shape.kind) if shape.is_part else [shape]
         headings = [item.caption + " (with ; between)" * (item.depth > (not shape.is_part)) for item in self._columns]
-        super().__init__(shape.title, headings, [item.meaning for item in self._columns])
+        offers = {
+            place: partial(_offered, item, names)
+            for place, item in enumerate(self._columns)
+            if item.listed_in or _captions(item)
+        }
+        super().__init__(shape.title, headings, [item.meaning for item in self._columns], offers)
         self.changed.connect(
             lambda: self.editor.setFixedHeight(ROW_HEIGHT * (min(self.editor.rowCount(), 20) + 1) + 18)
         )
@@ -96,7 +178,38 @@ class Rows(Grid):
             [dict(item).get(column.name, column.default) for column in self._columns] if self._shape.is_part else [item]
             for item in items
         ]
-        self.put([[_text(value, self._style) for value in values] for values in rows])
+        captions = [_captions(column) for column in self._columns]
+        self.put(
+            [
+                [
+                    words[value] if words and value in words else _text(value, self._style)
+                    for value, words in zip(values, captions, strict=True)
+                ]
+                for values in rows
+            ]
+        )
+
+
+class UsualRows(Rows):
+    """Says under the table how each row has been understood, or else how to write it."""
+
+    def __init__(self, shape: Shape, style: NumberStyle, names: Names) -> None:
+        super().__init__(shape, style, names)
+        self.reading = notice("muted")
+        if layout := self.layout():
+            layout.addWidget(self.reading)
+        self.changed.connect(self._read_back)
+
+    def _read_back(self) -> None:
+        lines = []
+        for title, text in self.typed():
+            with suppress(InputError):  # an unknown part is marked when the draft is checked
+                kind = _reader(self._columns[0], self._style)(title.strip())
+                try:
+                    lines.append(part_words(read_part(kind, text), self._style))
+                except InputError:
+                    lines.append(f"{TITLES[kind]}: {f'write it as {EXAMPLES[kind]}' if EXAMPLES[kind] else 'no terms'}")
+        self.reading.show_text("\n".join(lines))
 
 
 class Fitted(Field):
@@ -147,12 +260,14 @@ class Logo(Field):
         self.changed.emit()
 
 
-def setting_field(shape: Shape, value: Any, style: NumberStyle) -> Field:
+def setting_field(shape: Shape, value: Any, style: NumberStyle, names: Names) -> Field:
     field: Field
     if shape.is_fitted:
         field = Fitted(shape)
+    elif shape.depth and shape.choices:
+        field = Ticks(shape)
     elif shape.depth:
-        field = Rows(shape, style)
+        field = (UsualRows if shape.kind is UsualPart else Rows)(shape, style, names)
         field.show_items(value)
         return field
     elif "picture" in shape.marks:
@@ -162,9 +277,9 @@ def setting_field(shape: Shape, value: Any, style: NumberStyle) -> Field:
     elif shape.kind is bool:
         field = Tick(shape.title, shape.meaning)
     elif shape.choices:
-        field = Choice(
-            shape.title, {choice: label(choice) for choice in shape.choices}, shape.meaning, caption_width=CAPTION_WIDTH
-        )
+        field = Choice(shape.title, _captions(shape), shape.meaning, caption_width=CAPTION_WIDTH)
+    elif shape.listed_in:
+        field = Listed(shape, names)
     else:
         field = Number(shape, style)
     field.put(value)
