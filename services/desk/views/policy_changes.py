@@ -1,12 +1,15 @@
 """What a policy is, and how it differs from another, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
+from decimal import Decimal
 from enum import Enum
+from functools import lru_cache
 from hashlib import sha256
 from typing import Any, NamedTuple
 
 from domain.errors import InputError
+from domain.progress import CancelledError
 from services.desk.quoting.make import make_quote
 from services.desk.quoting.request import Request, example_request
 from services.desk.views.part_words import part_words
@@ -132,17 +135,26 @@ def description(policy: Policy, published: Published | None, today: date) -> lis
     ]
 
 
-def example_quotes(before: Policy, after: Policy, today: date, style: NumberStyle) -> Report:
+@lru_cache(maxsize=64)  # the policy in force is the same at every edit of the draft
+def _example(policy: Policy, request: Request, today: date) -> tuple[float | None, Decimal | float | str]:
+    """The floor; and the recommended rate, or else why there is none."""
+    try:
+        quote = make_quote(request, policy, today)
+    except InputError as error:  # usual parts can each be sound, and yet not go together
+        return None, str(error) if error.field in set(Kind) else "–"
+    return quote.rates.floor, label(quote.decision) if quote.rates.recommended is None else quote.rates.recommended
+
+
+def example_quotes(
+    before: Policy, after: Policy, today: date, style: NumberStyle, is_cancelled: Callable[[], bool] = lambda: False
+) -> Report:
     """Each product's example loan at a middling grade."""
 
     def priced(policy: Policy, request: Request) -> tuple[float | None, str]:
-        try:
-            quote = make_quote(request, policy, today)
-        except InputError as error:  # usual parts can each be sound, and yet not go together
-            return None, str(error) if error.field in set(Kind) else "–"
-        return quote.rates.floor, label(quote.decision) if quote.rates.recommended is None else style.rate(
-            quote.rates.recommended
-        )
+        if is_cancelled():
+            raise CancelledError
+        floor, rate = _example(policy, request, today)
+        return floor, rate if isinstance(rate, str) else style.rate(rate)
 
     rows = []
     for product in after.products:

@@ -18,7 +18,7 @@ from ui.cli.parser import build_parser
 QUICK = {
     "schedule": "--amount 20001 --rate 8 --term 48 --start 2027-01-15 --day-count actual/365",
     "apr": "short.csv --rule us",
-    "quote": "--amount 50004 --term 12 --grade Ba1 --rate 9 --day-count actual/365",
+    "quote": "--amount 50002 --term 12 --grade Ba1 --rate 9 --start 2027-01-15 --day-count actual/365",
     "quotes": "",
     "price": "tape.csv --out priced.csv",
     "policy show": "",

@@ -204,7 +204,11 @@ class DraftTab(QWidget):
             self.changes.show_report(reports[1])
 
         self.jobs.start(
-            lambda _: (example_quotes(before, after, date.today(), style), changes(before, after, style)), show
+            lambda progress: (
+                example_quotes(before, after, date.today(), style, progress.is_cancelled),
+                changes(before, after, style),
+            ),
+            show,
         )
 
     def _replace(self, draft: Draft) -> None:
