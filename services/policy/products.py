@@ -147,6 +147,8 @@ class CreditLine(Part):
 
 
 class UsualPart(Part):
+    """A part that a new quote starts with, in the typed form that the command line takes."""
+
     kind: Kind = setting("Part")
     text: Annotated[str, StringConstraints(max_length=400)] = setting(
         "Its terms", "", "Leave it empty to be shown an example."

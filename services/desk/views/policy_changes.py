@@ -1,6 +1,6 @@
 """What a policy is, and how it differs from another, in words."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from enum import Enum
@@ -9,7 +9,7 @@ from hashlib import sha256
 from typing import Any, NamedTuple
 
 from domain.errors import InputError
-from domain.progress import CancelledError
+from domain.progress import SILENT, Progress
 from services.desk.quoting.make import make_quote
 from services.desk.quoting.request import Request, example_request
 from services.desk.views.part_words import part_words
@@ -146,18 +146,17 @@ def _example(policy: Policy, request: Request, today: date) -> tuple[float | Non
 
 
 def example_quotes(
-    before: Policy, after: Policy, today: date, style: NumberStyle, is_cancelled: Callable[[], bool] = lambda: False
+    before: Policy, after: Policy, today: date, style: NumberStyle, progress: Progress = SILENT
 ) -> Report:
     """Each product's example loan at a middling grade."""
 
     def priced(policy: Policy, request: Request) -> tuple[float | None, str]:
-        if is_cancelled():
-            raise CancelledError
         floor, rate = _example(policy, request, today)
         return floor, rate if isinstance(rate, str) else style.rate(rate)
 
     rows = []
-    for product in after.products:
+    for place, product in enumerate(after.products):
+        progress.step(place / len(after.products))
         usual, grade = product.usual, after.middling_grade(product)
         request = example_request(product, grade)
         floors, rates = zip(priced(before, request), priced(after, request), strict=True)

@@ -205,7 +205,7 @@ class DraftTab(QWidget):
 
         self.jobs.start(
             lambda progress: (
-                example_quotes(before, after, date.today(), style, progress.is_cancelled),
+                example_quotes(before, after, date.today(), style, progress),
                 changes(before, after, style),
             ),
             show,
