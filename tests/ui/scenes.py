@@ -236,6 +236,8 @@ class _SampleRun:
 
 
 def _tool_scenes(stage, name):
+    if name == "Book":  # the sample policy already holds the sample book's review, so adopting would change nothing
+        stage.policy = stage.policy.changed(scale=[dict(grade) | {"capital": 7.25} for grade in stage.policy.scale])
     page = stage.restart().open_page(name)
     for place in range(page.tabs.count()):
         page.tabs.setCurrentIndex(place)
