@@ -219,7 +219,21 @@ class Plan:
             return np.where(self.level[:, None], self._dated_annuity(rate, self.calendar), self._even(0 * rate))
         return self._even(rate)
 
+    @cached_property
+    def _last_worked(self) -> dict[float, Curves]:
+        return {}
+
     def _structured(self, profile: Profile, rate: PerLoan) -> Curves:
+        """A quote asks about one loan at one rate several times running, so the last such answer is kept."""
+        if np.size(rate) > 1 or len(self.amount) > 1:
+            return self._worked(profile, rate)
+        key = np.asarray(rate).item()
+        if (balances := self._last_worked.get(key)) is None:
+            self._last_worked.clear()
+            balances = self._last_worked[key] = self._worked(profile, rate)
+        return balances
+
+    def _worked(self, profile: Profile, rate: PerLoan) -> Curves:
         accrual, is_textbook = self._sized_accrual, self.calendar is not None and self.calendar.textbook_payment
         rates = profile.nominal_rates(np.broadcast_to(rate, np.broadcast(rate, self.amount).shape), accrual)
         sizing = 1 / self.per_year[:, None] if is_textbook and not profile.flat and self.level.any() else None

@@ -1,6 +1,8 @@
 """A structure as curves, and the schedule's sizing rule in floats, for many loans or many rates at once."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +10,18 @@ from domain.arrays import Curves, PerLoan, previous, ratio, remaining_sum
 from domain.roots import rising_root
 
 _MOST_EQUIVALENT = 1e4  # a fraction a year
+
+
+class _Stretch(NamedTuple):
+    """From one sizing of the instalment to the end, in what no rate changes."""
+
+    start: PerLoan  # period from 0
+    is_refit: Curves
+    fills: Curves  # True where this sizing decides the opening balance
+    accrues: Curves
+    instalments: Curves
+    extras: Curves | None
+    draws: tuple[tuple[int, float, float], ...]
 
 
 @dataclass(frozen=True)
@@ -39,6 +53,25 @@ class Profile:
             rate = equivalent_rate(total[:, None] * self.instalments / self.instalments.sum(axis=1)[:, None], accrual)
         return rate[:, None] * self.follows + self.offset
 
+    @cached_property
+    def _stretches(self) -> list[_Stretch]:
+        sizings, found = np.cumsum(self.changes | self.refits, axis=1) - 1, []
+        for number in range(sizings.max() + 1):
+            onward = sizings >= number
+            start = onward.argmax(axis=1)
+            found.append(
+                _Stretch(
+                    start,
+                    is_refit=np.broadcast_to(self.refits, onward.shape)[np.arange(len(start)), start, None],
+                    fills=np.arange(onward.shape[1]) >= start[:, None] + (number > 0),
+                    accrues=self.accrues & onward,
+                    instalments=self.instalments * onward,
+                    extras=self.extras * onward if self.extras.any() else None,
+                    draws=tuple(draw for draw in self.draws if onward[0, draw[0]]),
+                )
+            )
+        return found
+
     def balances(
         self, rates: Curves, accrual: Curves, opening: PerLoan, balloon: PerLoan, sizing: Curves | None
     ) -> Curves:
@@ -46,43 +79,40 @@ class Profile:
 
         `sizing` is the accrual that a textbook payment is sized on.
         """
-        stretch = np.cumsum(self.changes | self.refits, axis=1) - 1
         loans = np.arange(len(rates))
         found, balances = np.zeros(rates.shape), np.broadcast_to(opening[:, None], rates.shape)
         payment, rate_before = np.zeros((2, len(rates), 1))
-        for number in range(stretch.max() + 1):
-            onward = stretch >= number
-            start = np.broadcast_to(onward.argmax(axis=1), len(rates))
-            rate, owed = rates[loans, start, None], np.maximum(balances[loans, start, None], 0)
-            exact, discount, annuity, ahead = self._sized(rate, accrual, onward, owed, balloon)
-            sized = exact if sizing is None else self._sized(rate, sizing, onward, owed, balloon)[0]
+        for number, stretch in enumerate(self._stretches):
+            rate, owed = rates[loans, stretch.start, None], np.maximum(balances[loans, stretch.start, None], 0)
+            exact, discount, annuity, ahead = self._sized(rate, accrual, stretch, owed, balloon)
+            sized = exact if sizing is None else self._sized(rate, sizing, stretch, owed, balloon)[0]
             if number:  # an extra payment may have left less than the balloon
                 sized = np.maximum(sized, 0)
-            is_refit = np.broadcast_to(self.refits, rates.shape)[loans, start, None]
-            payment = np.where((np.abs(rate - rate_before) > 1e-14) | is_refit | (number == 0), sized, payment)
+                sized = np.where((np.abs(rate - rate_before) > 1e-14) | stretch.is_refit, sized, payment)
+            payment = sized
             # Counting back from the end keeps the digits that a forward sum would cancel at high rates.
             worth = exact * annuity + ahead
             if (payment != exact).any():
                 worth += (exact - payment) * (annuity[:, :1] - annuity)
-            if self.extras.any():
-                worth -= previous(np.cumsum(self.extras * onward * discount, axis=1), 0)
+            if stretch.extras is not None:
+                worth -= previous(np.cumsum(stretch.extras * discount, axis=1), 0)
             balances, rate_before = worth / previous(discount, 1), rate
-            np.copyto(found, balances, where=np.arange(rates.shape[1]) >= start[:, None] + (number > 0))
+            np.copyto(found, balances, where=stretch.fills)
         return found
 
     def _sized(
-        self, rate: Curves, accrual: Curves, onward: Curves, owed: Curves, balloon: PerLoan
+        self, rate: Curves, accrual: Curves, stretch: _Stretch, owed: Curves, balloon: PerLoan
     ) -> tuple[Curves, Curves, Curves, Curves]:
         """The instalment and the discount factors; then, from each period on, the worth of the instalments of one
         unit, and of the balloon less the draws."""
-        accrues = self.accrues & onward
+        accrues = stretch.accrues
         discount = 1 / np.cumprod(1 + self.growth(rate, accrual) * accrues, axis=1)
-        annuity = remaining_sum(discount * (self.instalments * onward))
+        annuity = remaining_sum(discount * stretch.instalments)
         ahead = balloon[:, None] * discount[:, -1:]
-        if self.draws:
+        if stretch.draws:
             lent = np.zeros(discount.shape)
-            for place, amount, left in self.draws:
-                lent[:, place] += amount * onward[0, place] * (1 + self.growth(rate[:, 0], left) * accrues[0, place])
+            for place, amount, left in stretch.draws:
+                lent[:, place] += amount * (1 + self.growth(rate[:, 0], left)) if accrues[0, place] else amount
             ahead = ahead - remaining_sum(lent * discount)
         return ratio(owed - ahead[:, :1], annuity[:, :1], 0.0), discount, annuity, ahead
 

@@ -106,9 +106,10 @@ def _sized(terms: Terms, start: int, owed: Decimal, rate: Decimal) -> Fraction:
                 factors[span] = 1 + Decimal(top) / bottom
             return factors[span]
 
+        instalment, nothing = Role.INSTALMENT, Role.NOTHING  # an enum's member is slow to look up
         for place, (_, fraction, role, _, draws) in enumerate(terms.timeline[start:], start):
-            is_instalment = role is Role.INSTALMENT
-            accrues = is_level if is_instalment else role is Role.NOTHING
+            is_instalment = role is instalment
+            accrues = is_level if is_instalment else role is nothing
             if accrues:
                 discount /= grown(even or fraction.as_integer_ratio())
             for amount, left in draws:
@@ -153,7 +154,7 @@ def _walk(terms: Terms) -> Iterator[_Step]:
         if place in resized or (structure.step_up and not place % per_year):
             stepped = instalment * steps[place // per_year]
             units = to_minor(stepped, decimals, terms.rounding) if is_level else to_minor(stepped, decimals)
-        top, bottom = _growth(rate, fraction.numerator, fraction.denominator, structure.compounding)
+        top, bottom = _growth(rate, *fraction.as_integer_ratio(), structure.compounding)
         top, advance = balance * top, 0
         if draws:
             on_draws = sum(Fraction(amount) * growth(rate, left, structure.compounding) for amount, left in draws)
@@ -177,7 +178,7 @@ def _walk(terms: Terms) -> Iterator[_Step]:
             raise InputError(
                 "This extra payment is more than is drawn by then. Make it less, or later.", "extra", asked
             )
-        extra = min(extras.get(place, 0), balance - principal)
+        extra = min(extras[place], balance - principal) if place in extras else 0
         balance, charged = balance - principal - extra, charged + interest
         yield _Step(interest, principal, extra, advance, balance, rate)
         if not balance and not undrawn:
@@ -216,6 +217,15 @@ def regular_payment(terms: Terms) -> Decimal:
     """`build_schedule(terms).payment`, without the later rows."""
     *_, regular = islice(_walk(terms), terms.first_regular + 1)
     return from_minor(regular.principal + regular.interest, terms.decimals)
+
+
+def payment_from(terms: Terms, number: int) -> Decimal | None:
+    """The first regular payment from that number on, without any extra. None if the loan is repaid by then."""
+    onward = islice(zip(terms.timeline, _walk(terms), strict=False), max(number - 1, terms.first_regular), None)
+    due = (
+        from_minor(step.principal + step.interest, terms.decimals) for period, step in onward if not period.is_skipped
+    )
+    return next(due, None)
 
 
 def unrounded_payment(terms: Terms) -> Fraction:

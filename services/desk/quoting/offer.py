@@ -7,7 +7,7 @@ from math import floor, isfinite
 from domain.errors import InputError
 from domain.loan.fees import Costs, FeeTreatment, advance, with_fees
 from domain.loan.money import exact, rounded
-from domain.loan.schedule import Schedule, build_schedule, regular_payment
+from domain.loan.schedule import Schedule, build_schedule, payment_from, regular_payment
 from domain.loan.settlement import fee_share, settle
 from domain.loan.terms import MAX_RATE, Terms
 from services.desk.quoting.deal import Deal
@@ -68,14 +68,8 @@ def _rates(deal: Deal, costs: Costs) -> tuple[Floating | None, tuple[LaterRate, 
         }
         dearer = tuple(change._replace(rate=raised[change.number], is_relative=False) for change in changes)
         after = replace(terms, rate=raised[1], structure=replace(terms.structure, rate_changes=dearer))
-        rows = build_schedule(after).rows if changes else ()
         for number in filter(floats.get, rates):
-            onward = (
-                row
-                for row in rows[max(number - 1, terms.first_regular) :]
-                if not terms.timeline[row.number - 1].is_skipped
-            )
-            payment = regular_payment(after) if number == 1 else next((row.payment - row.extra for row in onward), None)
+            payment = regular_payment(after) if number == 1 else payment_from(after, number)
             paid = Decimal(0) if payment is None else payment + costs.with_each  # 0: it is repaid by then
             found[number] = Floating(index.name, exact(index.rate), index.reset, _percent(raised[number]), paid)
     later = (LaterRate(number, _percent(rate), found.get(number)) for number, rate in rates.items() if number > 1)

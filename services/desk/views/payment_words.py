@@ -65,7 +65,8 @@ def payments_words(offer: Offer, money: _Money) -> str:
 def payment_caption(offer: Offer) -> str:
     """What stands beside the headline payment, so that it is never taken for one that it is not."""
     terms, rows, amounts = offer.terms, offer.schedule.rows, _regular_amounts(offer)
-    places = [place for place in range(len(rows) - 1) if not terms.timeline[place].is_skipped] + [len(rows) - 1]
+    periods = terms.timeline[: len(rows) - 1]
+    places = [place for place, period in enumerate(periods) if not period.is_skipped] + [len(rows) - 1]
     if len(rows) == 1 or not any(amounts[:-1]):
         return "in one payment"
     waiting = min(terms.interest_only, len(rows) - 1)
