@@ -7,6 +7,7 @@ from benchmarks.timing import report, timed
 from services.desk.quoting.options import ways_to_work
 from services.desk.saved import quotes
 from services.desk.saved.database import opened
+from services.desk.saved.search import search
 from services.policy.file import sample_policy
 from tests.support import TODAY, quote_for
 
@@ -18,16 +19,15 @@ def _search():
             named = replace(
                 quote, reference=f"Q{number}", request=replace(quote.request, name=f"Firm {number * 7919 % 100_003}")
             )
-            quotes.write(connection, quotes.Saved(named, named.reference, 1, quotes.Status.OFFERED))
+            quotes.write(connection, named)
+        connection.execute("UPDATE quotes SET status = 'offered'")
 
     def in_python():
         with opened() as connection:
-            return sorted(row for row in connection.execute("SELECT * FROM quotes") if "firm 4" in row[-2])[:500]
+            return sorted(row for row in connection.execute("SELECT * FROM quotes") if "firm 4" in row[12])[:500]
 
     cases = [(text, order) for text in ("", "firm", "firm 4711", "nobody") for order in ("issued", "name", "status")]
-    slowest = max(
-        timed(lambda case=case: quotes.search(today, case[0], None, case[1], most=500), 3)[0] for case in cases
-    )
+    slowest = max(timed(lambda case=case: search(today, case[0], None, case[1], most=500), 3)[0] for case in cases)
     report(
         "slowest of 12 searches in 100,000 quotes",
         slowest,

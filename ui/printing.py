@@ -23,7 +23,7 @@ from PySide6.QtGui import (
     QPdfWriter,
     QTextDocument,
 )
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QTextEdit, QWidget
 
 from domain.errors import InputError
 from services.language.words import counted
@@ -50,6 +50,19 @@ class _Document(QTextDocument):
     def loadResource(self, kind: int, name: QUrl | str) -> QImage:
         """Only the sheet's own pictures: no markup can make it open a file."""
         return QImage.fromData(self._images.get(QUrl(name).toString(), b""))
+
+
+def sheet_view(sheet: Sheet) -> QTextEdit:
+    """The sheet for reading on screen, on white as on paper."""
+    view, document = QTextEdit(readOnly=True), _Document(sheet.images)
+    document.setParent(view)
+    document.setDefaultFont(_font())
+    document.setDocumentMargin(16)
+    document.setHtml(sheet.html)
+    view.setDocument(document)
+    view.setAccessibleName(sheet.title)
+    view.setStyleSheet("QTextEdit { background: white; }")
+    return view
 
 
 def _page_layout(sheet: Sheet) -> QPageLayout:

@@ -1,15 +1,17 @@
 """The main window: a navigation rail and its pages."""
 
+from contextlib import suppress
 from datetime import date
 from functools import partial
-from typing import Any
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QApplication, QButtonGroup, QFrame, QMainWindow, QPushButton, QStackedWidget, QWidget
 
+from domain.errors import InputError
+from services.desk.saved import erasing
 from services.desk.views.reason_words import sentences
-from services.language.words import SAMPLE_NOTICE
+from services.language.words import SAMPLE_NOTICE, counted
 from services.pricing.product_limits import lapse
 from ui.about import show_about
 from ui.desk.quote_page import QuotePage
@@ -48,7 +50,7 @@ class Window(QMainWindow):
         workspace.customer_view.connect(self._turn_round)
         workspace.reopen_asked.connect(self._reopen)
         self._show_policy()
-        self.open_page("Quote")
+        self.open_page("Quote").setFocus()
 
     def _rail(self) -> QFrame:
         brand = Label("RateDesk", wrap=False)
@@ -86,11 +88,18 @@ class Window(QMainWindow):
         policy = self.workspace.policy
         for widget in (self._office_heading, *(self.rail_buttons[name] for name in ANALYSTS_PAGES)):
             widget.setVisible(policy.head_office_pages)
+        if policy.retention is not None:
+            QTimer.singleShot(0, self, self._remind_to_erase)
         self.setWindowTitle("RateDesk (sample policy)" if policy.is_sample else "RateDesk")
         standing = "".join(sentences([lapse(policy, date.today())], self.workspace.style)) or (
             SAMPLE_NOTICE if policy.is_sample else ""
         )
         self.policy_label.show_text(standing or f"Policy: {policy.name}", "warn" if standing else "muted")
+
+    def _remind_to_erase(self) -> None:
+        with suppress(InputError):  # Saved quotes tells of a fault in the file
+            if due := erasing.due(self.workspace.policy, date.today()):
+                self.workspace.said.emit(f"{counted(len(due), 'deal')} to erase, under the policy. See Saved quotes.")
 
     @property
     def _quote_page(self) -> QuotePage:
@@ -104,16 +113,16 @@ class Window(QMainWindow):
         for name in PAGES[1:]:
             self.rail_buttons[name].setEnabled(not for_customer)
 
-    def _reopen(self, saved: Any, as_copy: bool) -> None:
-        if self._quote_page.reopen(saved, as_copy=as_copy):
-            self.open_page("Quote")
+    def _reopen(self, reference: str, as_copy: bool) -> None:
+        if self._quote_page.reopen(reference, as_copy=as_copy):
+            self.open_page("Quote").setFocus()
 
     def focusNextPrevChild(self, forward: bool, /) -> bool:
         follow_layout(self.centralWidget())
         return super().focusNextPrevChild(forward)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self._quote_page.keep_unfinished()
+        self._quote_page.keeper.close()
         stop_all()
         super().closeEvent(event)
 

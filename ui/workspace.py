@@ -34,8 +34,8 @@ class Workspace(QObject):
     policy_changed = Signal()
     draft_changed = Signal()
     customer_view = Signal(bool)
-    reopen_asked = Signal(object, bool)  # a saved quote, and whether as a copy
-    quotes_changed = Signal()  # one was marked or deleted
+    reopen_asked = Signal(str, bool)  # a saved quote's reference, and whether as a copy
+    quotes_changed = Signal()  # one was marked, approved, restored or deleted
     said = Signal(str)  # a line for the status bar
 
     def __init__(self, policy: Policy) -> None:

@@ -1,11 +1,12 @@
 """The bank's own settings: who it is, what money costs it, and the rules it quotes under."""
 
+import re
 from base64 import b64decode
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from domain.loan.apr import AprRule
 from domain.loan.money import exact
@@ -56,6 +57,21 @@ class Letterhead(Part):
 class ApprovalLevel(Part):
     name: Name = setting("Approver")
     up_to: Rate | None = setting("Points under the floor", None, "The most that this level may approve. Empty: any.")
+
+
+class Approver(Part):
+    """Someone who approves exceptions by a signed code."""
+
+    name: Name = setting("Name")
+    level: Name | None = setting("Level", None, "One of the approval levels. Empty: the highest.")
+    key: Name = setting("Public key", meaning="From the approver's own RateDesk: Saved quotes, Approver, My key.")
+
+    @field_validator("key")
+    @classmethod
+    def _is_a_key(cls, typed: str) -> str:
+        digits = "".join(typed.lower().split())
+        require(bool(re.fullmatch("[0-9a-f]{64}", digits)), "a public key has 64 digits and letters from a to f")
+        return digits
 
 
 class Rules(Part):

@@ -12,8 +12,8 @@ from domain.errors import InputError, listed
 from domain.loan.money import exact
 from domain.loan.working_days import modified_following
 from services.policy import structuring
-from services.policy.bank import ApprovalLevel, Capital, Funding, Index, Letterhead, Returns, Rules
-from services.policy.base import Name, Part, find, fitted, is_rising, require, require_unique, setting
+from services.policy.bank import ApprovalLevel, Approver, Capital, Funding, Index, Letterhead, Returns, Rules
+from services.policy.base import Months, Name, Part, find, fitted, is_rising, require, require_unique, setting
 from services.policy.parts import TITLES, Guarantee, Kind
 from services.policy.planning import Planning
 from services.policy.portfolio import Portfolio
@@ -35,6 +35,9 @@ class Policy(Part):
     head_office_pages: bool = setting(
         "Show the head-office pages", True, "Off: an installed copy shows only what officers need."
     )
+    retention: Months | None = setting(
+        "Keep customers' details for", None, "After a deal was last touched. Empty: until they are deleted."
+    )
     letterhead: Letterhead = setting("Letterhead")
     rules: Rules = setting("Rules")
     funding: Funding = setting("Funding")
@@ -45,6 +48,9 @@ class Policy(Part):
     guarantors: tuple[Guarantor, ...] = setting("Guarantors", (), "Officers can choose one of these, or any grade.")
     approvals: tuple[ApprovalLevel, ...] = setting(
         "Approval levels", (), "Lowest first. Other exceptions go to the last."
+    )
+    approvers: tuple[Approver, ...] = setting(
+        "Approvers", (), "With any listed, an exception needs a signed code. With none, a typed name will do."
     )
     sectors: tuple[Name, ...] = setting("Sectors", min_length=1, max_length=50)
     scale: tuple[Grade, ...] = setting("Master scale", min_length=1, max_length=100)
@@ -67,6 +73,10 @@ class Policy(Part):
             self._require_grade(guarantor.grade or self.grade_names[0], f"the guarantor {guarantor.name}")
         reaches = [inf if level.up_to is None else level.up_to for level in self.approvals]
         require(is_rising(reaches), "each approval level must reach further under the floor than the one before")
+        require_unique((approver.key for approver in self.approvers), "approvers' keys")
+        for approver in self.approvers:
+            known = approver.level in (None, *(level.name for level in self.approvals))
+            require(known, f'the approver {approver.name} has the level "{approver.level}", which is not listed')
         self.portfolio.check(self.sectors)
         has_capital = self.capital.method != "economic" or all(grade.capital is not None for grade in self.scale)
         require(has_capital, "the economic capital method needs a figure for every grade")
@@ -155,6 +165,12 @@ class Policy(Part):
             return find(indices, name, "index") if name else indices[0]
         except InputError as error:
             raise InputError(str(error), field) from None
+
+    def approvers_for(self, level: str) -> tuple[Approver, ...]:
+        """Those of this approval level or a higher one. A level that is not listed counts as the highest."""
+        levels = [each.name for each in self.approvals]
+        high_enough = levels[levels.index(level) if level in levels else -1 :]
+        return tuple(approver for approver in self.approvers if approver.level in (None, *high_enough))
 
     def cut_off_place(self, product: Product) -> int:
         """The position on the master scale of the worst grade that the product accepts."""

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from domain.errors import InputError
+from services.policy import keys
 from services.policy.file import MAX_BYTES, decode, document_of, encode, policy_of
 from services.policy.model import Policy
-from services.system.files import data_folder, make_data_folder, read_bytes, write_bytes
+from services.system.files import data_folder, read_bytes, write_bytes
 
 
 @dataclass(frozen=True)
@@ -39,26 +40,6 @@ def _signed_bytes(document: dict[str, Any]) -> bytes:
     return json.dumps(document | {"signature": details}, sort_keys=True, separators=(",", ":")).encode()
 
 
-def _own_key() -> Any:
-    # Loaded here to keep cryptography out of a start that has no signature to make or check.
-    from cryptography.hazmat.primitives import serialization  # noqa: PLC0415
-    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey  # noqa: PLC0415
-
-    if not key_path().exists():
-        make_data_folder()
-        form = serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
-        write_bytes(key_path(), Ed25519PrivateKey.generate().private_bytes(*form), private=True)
-    try:
-        key = serialization.load_pem_private_key(read_bytes(key_path(), 1_000_000), None)
-    except (ValueError, TypeError):
-        key = None
-    if not isinstance(key, Ed25519PrivateKey):
-        raise InputError(
-            f"The signing key, {key_path()}, cannot be read. Put back its copy, or move it away to make a new one."
-        )
-    return key
-
-
 def publish(policy: Policy, publisher: str, path: Path, today: date) -> Published:
     """Signs with this computer's key, made if there is none, writes the file, and returns it as read back.
 
@@ -66,11 +47,11 @@ def publish(policy: Policy, publisher: str, path: Path, today: date) -> Publishe
     """
     if not 0 < len(publisher.strip()) <= 120:
         raise InputError("Say who publishes it, in at most 120 characters.", "publisher")
-    key = _own_key()
+    key = keys.own_key(key_path())
     details = {
         "publisher": publisher.strip(),
         "published": today.isoformat(),
-        "key": key.public_key().public_bytes_raw().hex(),
+        "key": keys.public_of(key),
     }
     document = document_of(policy) | {"signature": details}
     details["value"] = key.sign(_signed_bytes(document)).hex()
@@ -80,10 +61,6 @@ def publish(policy: Policy, publisher: str, path: Path, today: date) -> Publishe
 
 def read_published(path: Path) -> Published:
     """Raises InputError if the file is unsigned, altered or invalid. It does not ask whether the signer is trusted."""
-    # Loaded here to keep cryptography out of a start that has no signature to make or check.
-    from cryptography.exceptions import InvalidSignature  # noqa: PLC0415
-    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey  # noqa: PLC0415
-
     content = read_bytes(path, MAX_BYTES)
     document = decode(content, path.name)
     if "signature" not in document:
@@ -93,9 +70,10 @@ def read_published(path: Path) -> Published:
     try:
         details = document["signature"]
         public_key = bytes.fromhex(details["key"])
-        Ed25519PublicKey.from_public_bytes(public_key).verify(bytes.fromhex(details["value"]), _signed_bytes(document))
+        if not keys.is_signed(details["key"], bytes.fromhex(details["value"]), _signed_bytes(document)):
+            raise ValueError
         publisher, day = str(details["publisher"])[:120], date.fromisoformat(details["published"])
-    except (InvalidSignature, KeyError, TypeError, ValueError):
+    except (KeyError, TypeError, ValueError):
         raise InputError(
             f"{path.name} has been altered since it was published: its signature does not match."
         ) from None

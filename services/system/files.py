@@ -55,7 +55,7 @@ def read_bytes(path: Path, most: int) -> bytes:
 @contextmanager
 def replacing(path: Path, *, private: bool = False) -> Iterator[Path]:
     """A draft to write to. It takes the place of `path` only once it is whole and on the disk."""
-    draft = path.parent / f".{secrets.token_hex(6)}.part"
+    draft = path.parent / f".{path.name[:40]}.{secrets.token_hex(6)}.part"
     try:
         draft.touch(mode=0o600 if private else 0o666, exist_ok=False)
         yield draft

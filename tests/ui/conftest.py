@@ -48,6 +48,7 @@ class User:
 
     def __init__(self):
         self.paths, self.told, self.agrees, self.types = [], [], True, None
+        self.picks = []  # captions to press, where a question offers them; otherwise its first button
 
     def pick(self, *_):
         return (str(self.paths.pop(0)) if self.paths else ""), ""
@@ -55,7 +56,10 @@ class User:
     def read(self, box):
         self.told.append(box.text())
         accepting = [button for button in box.buttons() if box.buttonRole(button) == box.ButtonRole.AcceptRole]
-        if accepting and self.agrees:
+        if picked := [button for button in accepting if [button.text()] == self.picks[:1]]:
+            self.picks.pop(0)
+            picked[0].click()
+        elif accepting and self.agrees:
             accepting[0].click()
 
 

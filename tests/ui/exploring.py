@@ -34,7 +34,7 @@ from PySide6.QtWidgets import (
 )
 from shiboken6 import isValid
 
-from services.desk.saved.quotes import search
+from services.desk.saved.search import search
 from services.system.files import data_folder
 from ui.desk.part_list import PartLine
 from ui.jobs import Jobs

@@ -11,7 +11,8 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QFrame
 
 from domain.progress import CancelledError
-from services.desk.saved import backup, quotes
+from services.desk.saved import backup, erasing
+from services.desk.saved.search import search
 from services.policy import installed
 from services.policy.draft import Draft
 from services.policy.file import write_policy
@@ -82,8 +83,8 @@ class Stage:
 
 
 def _empty_the_store():
-    for quote in quotes.search(date.today()):
-        quotes.delete(quote.id)
+    for quote in search(date.today()):
+        erasing.delete(quote.id)
 
 
 def _quote_scenes(stage):
@@ -147,7 +148,7 @@ def _saved_scenes(stage):
         stage.window.open_page("Quote").start_afresh()
         _empty_the_store()
         backup.restore(stage.folder / "backup.sqlite")
-        quotes.delete(quotes.search(date.today(), "Lost")[0].id)
+        erasing.delete(search(date.today(), "Lost")[0].id)
         return stage.window.open_page("Saved quotes")
 
     return [Scene("Saved quotes", two_drafts)]

@@ -30,11 +30,12 @@ _LOAN = (
 _FOLDS = {
     "More terms": (
         *("frequency", "start", "first_payment", "interest_only", "balloon", "amortised_over"),
-        *("fee_treatment", "periodic_fee", "day_count", "textbook_payment", "rounding", "officer"),
+        *("fee_treatment", "periodic_fee", "day_count", "textbook_payment", "rounding", "officer", "branch"),
     ),
     "Income and deposits": ("income", "other_payments", "deposits", "other_income"),
 }
-_NO_PART_OF_THE_TERMS = ("approver", "exception_reason", "officer")
+_REMEMBERED = ("officer", "branch")
+_NO_PART_OF_THE_TERMS = ("approver", "exception_reason", *_REMEMBERED)
 _INTERNAL = ("grade", "override_reason", "exception_reason", "approver", "other_income")
 _CONVENTIONS = (
     "repayment",
@@ -52,6 +53,7 @@ _BLANK = {"name": "", "sector": UNCHOSEN, "grade": UNCHOSEN, "amount": "", "term
 class QuoteForm(QWidget):
     changed = Signal()
     solve_asked = Signal(str)  # for the amount, term or rate
+    request_asked, code_offered = Signal(), Signal()  # of an approval that needs a signed code
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -62,6 +64,8 @@ class QuoteForm(QWidget):
         self.fields = fields = request_fields(workspace)
         self.features = FeatureFields(workspace.style)
         self.parts = PartList(workspace, lambda: self._product, self._per_year)
+        ask = button("Ask for approval…", self.request_asked.emit, "Save a file to send to the approver.", role="link")
+        self._by_code = panel(row(ask, button("Enter the code…", self.code_offered.emit, role="link"), None))
         self.held = notice("muted")
         self.payment = Entry(
             "Payment", workspace.style.read_money, "What the customer can pay each period.", required=True
@@ -95,6 +99,7 @@ class QuoteForm(QWidget):
                 self.parts,
                 fields["exception_reason"],
                 fields["approver"],
+                self._by_code,
                 *(widget for title in self._folds for widget in (self._switches[title], self._folds[title])),
                 None,
                 spacing=5,
@@ -106,7 +111,8 @@ class QuoteForm(QWidget):
             field.changed.connect(partial(self._note_edit, name))
         fields["product"].changed.connect(self._follow_product)
         fields["product"].changed.connect(self._take_usual_terms)
-        fields["officer"].changed.connect(self._remember_officer)
+        for name in _REMEMBERED:
+            fields[name].changed.connect(partial(self._remember, name))
         for name, field in fields.items():
             if name not in _NO_PART_OF_THE_TERMS:
                 field.changed.connect(self._withdraw_approval)
@@ -128,9 +134,9 @@ class QuoteForm(QWidget):
         elif name in self.examples:
             self.examples.remove(name)
 
-    def _remember_officer(self) -> None:
+    def _remember(self, name: str) -> None:
         if not self._quiet:
-            self._workspace.preferences.setValue("officer", self.fields["officer"].typed())
+            self._workspace.preferences.setValue(name, self.fields[name].typed())
 
     def _announce(self) -> None:
         if not self._quiet:
@@ -199,11 +205,18 @@ class QuoteForm(QWidget):
             self.grade.put_answers(())
             self.features.put({})
             self.parts.put_state(())
-            self.put(
-                blank
-                | {"officer": self._workspace.preference("officer"), "product": self._workspace.policy.products[0].name}
-            )
+            remembered = {name: self._workspace.preference(name) for name in _REMEMBERED}
+            self.put(blank | remembered | {"product": self._workspace.policy.products[0].name})
             self._take_usual_terms()
+
+    def start_loan(self) -> None:
+        """A blank loan for the same borrower."""
+        state = self.state()
+        with self._as_one_change():
+            self.start_afresh()
+            self.grade.put_answers(state["answers"])
+            self.features.put(state["features"])
+            self.put({name: state["typed"][name] for name in (*_BORROWER, "income", "other_payments")})
 
     def show_example(self) -> None:
         policy, short = self._workspace.policy, self._workspace.style.short
@@ -338,10 +351,12 @@ class QuoteForm(QWidget):
             if self._folds[title].isHidden() and fields.intersection(names):
                 self._switches[title].click()
 
-    def show_fields(self, *, for_customer: bool, needs_approval: bool) -> None:
+    def show_fields(self, *, for_customer: bool, needs_approval: bool, by_code: bool) -> None:
         hidden = self._unused() | set(
             _INTERNAL if for_customer else () if needs_approval else ("exception_reason", "approver")
         )
+        self._by_code.setHidden("approver" in hidden or not by_code or bool(self.fields["approver"].typed()))
+        hidden |= {"approver"} if by_code else set()
         if not self._workspace.policy.funding.indices and not self.fields["floating"].typed():
             hidden.add("floating")
         for name, field in self.fields.items():
@@ -386,7 +401,7 @@ class QuoteForm(QWidget):
             unusual = {name for name, value in self._usual_terms().items() if self.fields[name].typed() != value}
             self._touched = unusual | set(chosen)
             filled = {name for name, field in self.fields.items() if isinstance(field, Entry) and field.typed()}
-            self._open_folds((unusual | filled) - {"officer"})
+            self._open_folds((unusual | filled) - set(_REMEMBERED))
             for field in self.fields.values():
                 field.mark("")
 

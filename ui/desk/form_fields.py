@@ -134,6 +134,9 @@ def request_fields(workspace: Workspace) -> dict[str, Field]:
         "officer": Entry(
             "Your name", meaning="Printed on the sheet, and remembered.", text=workspace.preference("officer")
         ),
+        "branch": Entry(
+            "Your branch", meaning="For the sheet and the outcomes; remembered.", text=workspace.preference("branch")
+        ),
     }
 
 

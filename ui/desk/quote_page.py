@@ -1,29 +1,31 @@
 """The Quote page. Every keystroke makes a new quote at once, so nothing stale can be shown or printed."""
 
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
-from PySide6.QtCore import QSignalBlocker, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from domain.errors import InputError, listed
-from services.desk.quoting.make import make_quote
 from services.desk.quoting.quote import Decision, Quote
 from services.desk.quoting.work_back import Unknown, work_back
-from services.desk.saved import unfinished
-from services.desk.saved.quotes import Saved, Status
-from services.desk.saved.record import Record
+from services.desk.saved import approval, quotes
+from services.desk.saved.events import Status
+from services.desk.saved.quotes import Saved
+from services.desk.saved.record import Next, Record
 from services.desk.views.option_words import held_words
-from services.desk.views.sheets import quote_sheet
+from services.desk.views.sheets import comparison_sheet, proposal_sheet, quote_sheet
 from services.desk.views.summary import Summary
 from services.reports.sheet import Sheet
-from services.system.files import make_data_folder
 from ui.desk.actions import ActionBar
+from ui.desk.approving import record_approval, send_request
 from ui.desk.compare_tab import CompareTab
+from ui.desk.deal_bar import DealBar
+from ui.desk.deal_tab import DealTab
 from ui.desk.form import QuoteForm
 from ui.desk.headline import Headline
+from ui.desk.keeper import Keeper
 from ui.desk.options_tab import OptionsTab
 from ui.desk.profit_tab import ProfitTab
 from ui.desk.rate_tab import RateTab
@@ -31,221 +33,188 @@ from ui.desk.rating_tab import RatingTab
 from ui.desk.schedule_tab import ScheduleTab
 from ui.desk.tab_set import TabSet
 from ui.printing import preview, save_pdf
-from ui.widgets.basics import card, column, notice, row, scrolling
-from ui.widgets.dialogs import confirm, save_reports, showing_errors, tell
+from ui.widgets.basics import card, column, row, scrolling
+from ui.widgets.dialogs import save_reports, showing_errors, tell
 from ui.widgets.fields import read_fields
+from ui.widgets.form_dialog import FormDialog
 from ui.workspace import Workspace
 
-_KEEP_AFTER_MS = 400
 _EXAMPLE = "This is an example, with a made-up borrower. Press New, or type a name, to start a real quote."
 
 
 class QuotePage(QWidget):
-    """The officer's form beside its answer, priced again as it is edited. `quote` is None while there is no answer."""
+    """The officer's form beside its answer, priced again as it is edited."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace, self._is_unsaved, self._problem = workspace, False, ""
-        self.quote: Quote | None = None
-        self.record = Record()
-        self._offered_terms: object = None  # the form, when it last showed an offered quote
-        self.form, self.headline, self.bar, self.history = QuoteForm(workspace), Headline(), ActionBar(), notice("info")
-        self.tabs = TabSet(workspace, [ScheduleTab, ProfitTab, RateTab, RatingTab, OptionsTab, CompareTab])
+        self._workspace = workspace
+        self.dialog: FormDialog | None = None
+        self.form, self.headline, self.bar, self.standing = QuoteForm(workspace), Headline(), ActionBar(), DealBar()
+        self.tabs = TabSet(workspace, [ScheduleTab, ProfitTab, RateTab, RatingTab, OptionsTab, CompareTab, DealTab])
         self._scroller = scrolling(column(self.form, margin=10))
         form = card(column(self._scroller, margin=1))
         form.setFixedWidth(336)
-        answer = column(self.history, self.headline, (card(column(self.tabs, margin=2)), 1), self.bar)
+        answer = column(self.standing, self.headline, (card(column(self.tabs, margin=2)), 1), self.bar)
         self.setLayout(row(form, (answer, 1), margin=10, spacing=10))
         self.setFocusProxy(self.form.fields["name"])
-        self._keeper = QTimer(self, singleShot=True, interval=_KEEP_AFTER_MS)
-        if not self._recover() and not workspace.preference("has_quoted"):
-            self.form.show_example()
+        self.keeper = Keeper(self.form, workspace)
         self._connect()
-        self.recompute()
+        self.keeper.recompute()
+
+    @property
+    def quote(self) -> Quote | None:
+        """None while there is no answer."""
+        return self.keeper.quote
 
     def _connect(self) -> None:
-        bar, workspace = self.bar, self._workspace
-        self._keeper.timeout.connect(self.keep_unfinished)
-        self.form.changed.connect(self._edited)
+        bar, keeper = self.bar, self.keeper
+        keeper.changed.connect(self._show)
         self.form.solve_asked.connect(self._work_back)
+        self.form.request_asked.connect(partial(self._seek_approval, has_code=False))
+        self.form.code_offered.connect(partial(self._seek_approval, has_code=True))
         # Once the new line has been laid out.
         self.form.parts.added.connect(
             lambda line: QTimer.singleShot(0, line, lambda: self._scroller.ensureWidgetVisible(line))
         )
+        self.standing.chosen.connect(self._begin)
         self.tabs.built.connect(self._connect_tab)
-        workspace.policy_changed.connect(self._follow_policy)
-        workspace.quotes_changed.connect(self._catch_up)
-        bar.customer_view.toggled.connect(workspace.customer_view)
+        bar.customer_view.toggled.connect(self._workspace.customer_view)
         bar.customer_view.toggled.connect(self._show)
         bar.sheet_choice.currentIndexChanged.connect(self._show)
         bar.new_asked.connect(self.start_afresh)
-        bar.save_asked.connect(lambda: self._save(Status.DRAFT))
-        bar.reprice_asked.connect(self._reprice)
+        bar.save_asked.connect(keeper.save)
+        bar.reprice_asked.connect(lambda: keeper.become(Next.VERSION))
         bar.excel_asked.connect(self._export)
-        bar.pdf_asked.connect(
-            lambda: self._hand_over(lambda sheet: bool(save_pdf(self, sheet, f"{sheet.title} {self.record.reference}")))
-        )
-        bar.print_asked.connect(lambda: self._hand_over(lambda sheet: preview(self, sheet)))
+        bar.pdf_asked.connect(partial(self._hand_over, False))
+        bar.print_asked.connect(partial(self._hand_over, True))
 
     def _connect_tab(self, tab: QWidget) -> None:
         if isinstance(tab, RateTab):
             tab.rate_chosen.connect(lambda rate: self.form.fields["rate"].put(self._workspace.style.short(rate, 12)))
-        elif isinstance(tab, OptionsTab | CompareTab):
+        elif isinstance(tab, OptionsTab):
             tab.chosen.connect(lambda: self.tabs.setFocus())  # its button is about to go
             tab.chosen.connect(self.form.put_quote)
+        elif isinstance(tab, CompareTab | DealTab):
+            tab.keeper = self.keeper
+            tab.open_asked.connect(self._open)
+            tab.hand_over_asked.connect(self._hand_over_deal if isinstance(tab, DealTab) else self._hand_over_options)
         if isinstance(tab, CompareTab):
-            tab.handed_over.connect(self._save_alternatives)
-
-    def _edited(self) -> None:
-        self.record.begin_version(date.today())
-        self._is_unsaved = True
-        if not self._keeper.isActive():
-            self._keeper.start()
-        self.recompute()
-
-    def _reprice(self) -> None:
-        with QSignalBlocker(self.form):
-            self.form.put({"approver": ""})
-        self._offered_terms = None
-        self._edited()
-
-    def _catch_up(self) -> None:
-        self.record.catch_up(date.today())
-        if self._is_unsaved:  # what was typed since is not what was offered
-            self.record.begin_version(date.today())
-        self.recompute()
-
-    def _follow_policy(self) -> None:
-        with QSignalBlocker(self.form):
-            self.form.offer_policy()
-            if not self._is_unsaved and self.record.deal is None and (self.form.examples or self.quote is None):
-                # The example, or the first product, may not suit the new policy.
-                (self.form.show_example if self.form.examples else self.form.start_afresh)()
-        self.recompute()
-
-    def recompute(self) -> None:
-        self.quote, self._problem = None, "Correct the marked field to see the price."
-        try:
-            if self.record.fixed is not None:
-                self.quote, self._offered_terms = self.record.fixed.quote, self.form.terms()
-            elif request := self.form.request():
-                today, workspace = date.today(), self._workspace
-                approved = self.record.approved(request, today) if self.form.terms() == self._offered_terms else None
-                self.quote = approved or make_quote(request, workspace.policy, today, self.record.reference)
-            elif self.form.needed:
-                self._problem = f"Still needed: {listed(self.form.needed, 'and')}."
-        except InputError as error:
-            self.form.mark(error)
-            self._problem = str(error)
-        finally:  # even after an unexpected error, the last answer must not stay on screen
-            self._show()
+            tab.add_asked.connect(self.keeper.compare)
+            tab.remove_asked.connect(self.keeper.compare)
 
     def _show(self) -> None:
         quote, style, for_customer = self.quote, self._workspace.style, self.bar.customer_view.isChecked()
-        summary = None if quote is None else Summary(quote, style)
+        summary, record = None if quote is None else Summary(quote, style), self.keeper.record
         if summary is None:
-            self.headline.show_problem(self._problem, for_customer=for_customer, is_fault=not self.form.needed)
+            self.headline.show_problem(self.keeper.problem, for_customer=for_customer, is_fault=not self.form.needed)
         else:
             self.headline.show_quote(summary, for_customer=for_customer)
-        standing = "" if for_customer else self.record.words(quote, style)
-        self.history.show_text(_EXAMPLE if "name" in self.form.examples else standing)
+        standing = "" if for_customer else record.words(quote, style)
+        choices = list(Next) if record.is_undecided else [Next.VERSION, Next.LOAN] if record.saved and quote else []
+        self.standing.show_standing(_EXAMPLE if "name" in self.form.examples else standing, choices)
         self.form.grade.show_rated(quote.rating.grade if quote and quote.rating else "")
         recommended = None if quote is None or for_customer else quote.rates.recommended
         self.form.hint("rate", "" if recommended is None else f"{style.rate(recommended)} (recommended)")
         is_exception = quote.decision is Decision.REFER if quote else bool(self.form.fields["approver"].typed())
-        self.form.show_fields(for_customer=for_customer, needs_approval=is_exception)
+        by_code = quote is not None and approval.needs_code(quote, self._workspace.policy)
+        self.form.show_fields(for_customer=for_customer, needs_approval=is_exception, by_code=by_code)
         self.form.parts.show_answers(summary, for_customer=for_customer)
-        self.tabs.show_quote(summary, for_customer=for_customer)
-        self.bar.allow(quote, is_fixed=self.record.fixed is not None)
+        is_one_loan = all(each.loan == record.place.loan for each in record.standing())
+        self.tabs.show_quote(summary, for_customer=for_customer, unused=[DealTab] * is_one_loan)
+        self.bar.allow(quote, is_fixed=record.fixed is not None and not self.keeper.is_unsaved)
 
-    def keep_unfinished(self) -> None:
-        if self._is_unsaved:
-            before = self.record.before.quote.reference if self.record.before else None
-            try:
-                unfinished.keep({"reference": self.record.reference, "before": before, "form": self.form.state()})
-            except InputError as error:
-                self._workspace.said.emit(str(error))
-
-    def _recover(self) -> bool:
-        if work := unfinished.recover():
-            with suppress(KeyError, TypeError, ValueError, AttributeError):
-                self.form.put_state(**work["form"])
-                self.record, self._is_unsaved = (
-                    Record.recovered(str(work["reference"]), work["before"], date.today()),
-                    True,
-                )
-        return self._is_unsaved
-
-    def _settle(self) -> None:
-        self._is_unsaved = False
-        unfinished.forget()
-        with suppress(InputError):
-            make_data_folder()
-            self._workspace.preferences.setValue("has_quoted", True)
-
-    def _replace_with(self, record: Record, fill: Callable[[], None]) -> bool:
-        if self._is_unsaved and not confirm(self, "The quote on the desk has not been saved.", "Discard it"):
-            return False
-        self.record, self._offered_terms = record, None
-        self.tabs.forget()
-        with QSignalBlocker(self.form):
-            fill()
-        self._settle()
-        self.recompute()
-        self.setFocus()
-        return True
+    def _begin(self, choice: Next) -> None:
+        is_blank = choice is Next.LOAN and not self.keeper.record.is_undecided
+        if self.keeper.become(Next(choice)):
+            self.form.fields["product" if is_blank else "rate"].setFocus()
 
     def start_afresh(self) -> None:
-        self._replace_with(Record(), self.form.start_afresh)
+        if self.keeper.replace_with(Record, self.form.start_afresh):
+            self.setFocus()
 
-    def reopen(self, saved: Saved, *, as_copy: bool) -> bool:
-        quote = saved.quote
-        if as_copy:
-            quote = replace(quote, request=replace(quote.request, approver="", exception_reason=""))
-        return self._replace_with(
-            Record() if as_copy else Record.of(saved, date.today()), lambda: self.form.put_quote(quote)
-        )
+    def reopen(self, reference: str, *, as_copy: bool = False) -> bool:
+        """False if it cannot be read, or the officer keeps what is on the desk."""
 
-    def _current(self) -> Quote | None:
-        if self.quote is not None and self.quote.issued != date.today():  # the window was left open overnight
-            self.recompute()
-        return self.quote
+        def load() -> Saved:  # afresh, since saving what is on the desk may change it
+            return quotes.load(reference, date.today())
 
-    def _save(self, status: Status) -> None:
+        def fill() -> None:
+            quote = load().quote
+            unapproved = replace(quote.request, approver="", exception_reason="")
+            self.form.put_quote(replace(quote, request=unapproved) if as_copy else quote)
+
         with showing_errors(self):
-            if quote := self._current():
-                self.record.save(quote, status, self._workspace.style)
-                self.form.examples = []  # it is now a deal like any other
-                self._settle()
-                self._workspace.said.emit(f"Saved {quote.reference} as {status}.")
-                self.recompute()
+            load()
+            if self.keeper.replace_with(Record if as_copy else lambda: Record.of(load(), date.today()), fill):
+                self.setFocus()
+                return True
+        return False
 
-    def _save_alternatives(self, versions: list[Quote]) -> None:
-        with showing_errors(self):
-            self.record.save_alternatives(versions, self._workspace.style)
-            self._workspace.said.emit("Saved each option as offered.")
+    def _open(self, reference: str) -> None:
+        if reference != self.keeper.record.reference:
+            self.reopen(reference)
 
-    def _may_offer(self, quote: Quote) -> bool:
-        if quote.lacks_reason:
+    def _offerable(self) -> Quote | None:
+        """The quote, if it has all that it needs to leave the desk."""
+        quote = self.keeper.current()
+        if quote is not None and quote.lacks_reason:
             if self.bar.customer_view.isChecked():
                 tell(self, "One more detail is needed first. Switch Customer view off to enter it.")
-            self.form.mark(InputError("Give the reason before it goes to the customer.", "exception_reason"))
+            self.form.mark(InputError("Give the reason first.", "exception_reason"))
             self.form.fields["exception_reason"].setFocus()
-        return not quote.lacks_reason
+            return None
+        return self.keeper.placed()
 
-    def _hand_over(self, put_out: Callable[[Sheet], bool]) -> None:
+    def _put_out(self, sheet: Sheet, name: str, on_paper: bool) -> bool:
+        return preview(self, sheet) if on_paper else save_pdf(self, sheet, f"{sheet.title} {name}") is not None
+
+    def _hand_over(self, on_paper: bool) -> None:
         """What reaches the customer is saved as offered, so that it can always be found and reprinted."""
-        quote, internal = self._current(), self.bar.wants_internal
-        if quote is not None and (internal or self._may_offer(quote)):
-            is_out = put_out(quote_sheet(quote, self._workspace.style, internal=internal))
-            if is_out and not internal and self.record.fixed is None:
-                self._save(Status.OFFERED)
+        internal, style = self.bar.wants_internal, self._workspace.style
+        if quote := self.keeper.current() if internal else self._offerable():
+            is_out = self._put_out(quote_sheet(quote, style, internal=internal), quote.reference, on_paper)
+            if is_out and not internal:
+                self._note_offer()
+
+    def _note_offer(self) -> None:
+        """Reprinting an old offer does not bring it back."""
+        fixed = self.keeper.record.fixed
+        if fixed is None or (fixed.status is Status.DRAFT and date.today() <= fixed.quote.expires):
+            self.keeper.save(Status.OFFERED)
+        elif self.keeper.is_unsaved:
+            self.keeper.save()
+
+    def _hand_over_options(self, on_paper: bool) -> None:
+        options = self.keeper.options()
+        with showing_errors(self):
+            self._offer_together(options, comparison_sheet(options, self._workspace.style), on_paper)
+
+    def _hand_over_deal(self, on_paper: bool) -> None:
+        with showing_errors(self):
+            if self._offerable() and self.keeper.save() and (quote := self.quote):
+                loans = [member.quote for member in self.keeper.loans(quote)]
+                self._offer_together(loans, proposal_sheet(loans, quote.request.name, self._workspace.style), on_paper)
+
+    def _offer_together(self, shown: list[Quote], sheet: Sheet, on_paper: bool) -> None:
+        record, workspace = self.keeper.record, self._workspace
+        record.check_offerable(shown, workspace.policy, date.today())
+        if self._put_out(sheet, record.place.deal or "", on_paper):
+            quotes.offer(shown, date.today(), workspace.style)
+            workspace.quotes_changed.emit()
+            workspace.said.emit("Saved each as offered.")
 
     def _export(self) -> None:
-        if (quote := self._current()) and self._may_offer(quote):
-            path = save_reports(self, f"Schedule {quote.reference}", Summary(quote, self._workspace.style).workbook())
-            if path and self.record.fixed is None:
-                self._save(Status.OFFERED)
+        if (quote := self._offerable()) and save_reports(
+            self, f"Schedule {quote.reference}", Summary(quote, self._workspace.style).workbook()
+        ):
+            self._note_offer()
+
+    def _seek_approval(self, *, has_code: bool) -> None:
+        if self._offerable() and self.keeper.save() and (quote := self.quote):
+            if has_code:
+                self.dialog = record_approval(self, self._workspace, quote)
+            else:
+                send_request(self, self._workspace, quote.reference)
 
     def _work_back(self, unknown: Unknown) -> None:
         target, request = read_fields({"payment": self.form.payment}), self.form.request(unknown)

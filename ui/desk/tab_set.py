@@ -1,5 +1,6 @@
 """The tabs under the headline. Only the one in sight is built and drawn."""
 
+from collections.abc import Container
 from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt, Signal
@@ -36,16 +37,14 @@ class TabSet(QTabWidget):
             self.built.emit(self._tabs[kind])
         return self._tabs[kind]
 
-    def forget(self) -> None:
-        for tab in self._tabs.values():
-            tab.forget()
-
-    def show_quote(self, summary: Summary | None, *, for_customer: bool) -> None:
+    def show_quote(
+        self, summary: Summary | None, *, for_customer: bool, unused: Container[type[QuoteTab]] = ()
+    ) -> None:
         self._summary, self._for_customer = summary, for_customer
         for tab in self._tabs.values():
             tab.put_away()
         for place, kind in enumerate(self._kinds):
-            if self.isTabVisible(place) == (for_customer and kind.is_internal):
+            if self.isTabVisible(place) == ((for_customer and kind.is_internal) or kind in unused):
                 self.setTabVisible(place, not self.isTabVisible(place))
         self._draw()
 

@@ -15,9 +15,6 @@ class QuoteTab(QWidget):
         super().__init__()
         self._workspace = workspace
 
-    def forget(self) -> None:
-        """Another deal has taken the desk."""
-
     def put_away(self) -> None:
         """The quote that it shows is no longer current."""
 

@@ -35,13 +35,18 @@ def tell(parent: QWidget | None, text: str) -> None:
     _box(parent, text).exec()
 
 
-def confirm(parent: QWidget | None, text: str, action: str) -> bool:
-    """Waits, and is True only if the button captioned `action` was pressed. Cancel is the default."""
+def choose(parent: QWidget | None, text: str, actions: Sequence[str]) -> str | None:
+    """Waits, and gives the caption of the button that was pressed; None for Cancel, which is the default."""
     box = _box(parent, text)
-    go_on = box.addButton(action, QMessageBox.ButtonRole.AcceptRole)
+    buttons = {box.addButton(action, QMessageBox.ButtonRole.AcceptRole): action for action in actions}
     box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
     box.exec()
-    return box.clickedButton() is go_on
+    return next((action for pressed, action in buttons.items() if pressed is box.clickedButton()), None)
+
+
+def confirm(parent: QWidget | None, text: str, action: str) -> bool:
+    """Waits, and is True only if the button captioned `action` was pressed."""
+    return choose(parent, text, [action]) is not None
 
 
 def ask(parent: QWidget, question: str) -> str | None:

@@ -61,6 +61,8 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
     decision, reasons, approval_level = verdict(deal, advice, rate, offer, profit)
     if decision is Decision.REFER and request.approver and not request.exception_reason.strip():
         raise InputError("An approved exception needs its reason.", "exception_reason")
+    if decision is Decision.REFER and request.approver and policy.approvers:
+        raise InputError("This policy lists its approvers, so their signed code is needed.", "approver")
     is_barred = not all(check.holds for check in deal.checks)
     rates = np.array([float(rate)])
     loans, break_even = deal.applicant.valuer_at(rates).loans, _percent(deal.applicant.valuer.break_even_rate())
@@ -105,6 +107,7 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
         approval_level=approval_level,
         is_unlawful=deal.asked_rate is not None and deal.rate_limits.is_unlawful(max(offer.rates_borne), offer.apr),
         rival=rival_offer(deal),
+        approvers=policy.approvers if decision is Decision.REFER else (),
         cautions=tuple(_cautions(deal, rate)),
     )
 

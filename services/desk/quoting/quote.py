@@ -16,7 +16,7 @@ from domain.loan.settlement import Settlement
 from domain.loan.terms import Terms
 from domain.portfolio.measures import Measure
 from services.desk.quoting.request import Request
-from services.policy.bank import Letterhead, Rules
+from services.policy.bank import Approver, Letterhead, Rules
 from services.pricing.reasons import Check, Reason, RiskReading, SectorAssumed
 from services.pricing.scoring import Rating
 
@@ -252,6 +252,7 @@ class Quote:
     is_unlawful: bool  # the rate typed is above the legal cap
     cautions: tuple[Reason, ...] = ()  # for the officer alone
     rival: RivalOffer | None = None
+    approvers: tuple[Approver, ...] = ()  # the policy's, where this is an exception and it lists them
 
     @property
     def priced_rate(self) -> Decimal:

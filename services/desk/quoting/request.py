@@ -71,6 +71,7 @@ class Request:
     textbook_payment: bool | None = None
     parts: tuple[LoanPart, ...] = ()
     takes_usual_parts: bool = True  # the product's are added, but for a kind, or a charge's name, that `parts` has
+    branch: str = ""
 
     @property
     def names_rate(self) -> bool:

@@ -49,7 +49,7 @@ def resolve(request: Request, policy: Policy, today: date) -> Deal:
     """Fills what the request leaves open from the product, or raises InputError naming the field."""
     product, decimals = policy.product(request.product), policy.rules.decimals
     usual = product.usual
-    for name in ("name", "officer", "approver", "override_reason", "exception_reason"):
+    for name in ("name", "officer", "branch", "approver", "override_reason", "exception_reason"):
         if len(getattr(request, name)) > MAX_TEXT:
             raise InputError(f"The {name.replace('_', ' ')} can have at most {MAX_TEXT} characters.", name)
     check_money(request.amount, decimals, "amount")

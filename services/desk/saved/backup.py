@@ -2,16 +2,15 @@
 
 import sqlite3
 import zlib
-from contextlib import closing
+from contextlib import ExitStack, closing
 from datetime import date
 from pathlib import Path, PurePath
 
-from pydantic import ValidationError
-
 from domain.errors import InputError
 from domain.progress import SILENT, Progress
-from services.desk.saved.database import database_path, is_ours, opened
-from services.desk.saved.quotes import Status, read, write
+from services.desk.saved.database import database_path, opened, upgraded_copy, version_of
+from services.desk.saved.quotes import read
+from services.desk.saved.tables import VERSION
 from services.system.files import replacing
 
 
@@ -42,33 +41,64 @@ def _open_backup(path: Path) -> sqlite3.Connection:
 
 
 def restore(path: Path, progress: Progress = SILENT) -> int:
-    """Adds what is missing and brings up to date what is older; it removes nothing. Returns how many changed."""
-    refusal, count = InputError(f"{path.name} is damaged, or is not a backup of saved quotes. Nothing was changed."), 0
+    """Adds what is missing, unless it was erased, and brings up to date what is older. Returns how many changed."""
+    refusal = InputError(f"{path.name} is damaged, or is not a backup of saved quotes. Nothing was changed.")
     if not path.is_file() or path.resolve() == database_path().resolve():
         raise refusal
-    with closing(_open_backup(path)) as backup, opened(to_write=True) as connection:
+    with ExitStack() as stack:
+        backup = stack.enter_context(closing(_open_backup(path)))
         try:
             backup.execute("PRAGMA trusted_schema = OFF")
-            if not is_ours(backup, path.name) or backup.execute("PRAGMA integrity_check").fetchone()[0] != "ok":
+            version = version_of(backup, path.name)
+            if not version or backup.execute("PRAGMA integrity_check").fetchone()[0] != "ok":
                 raise refusal
-            theirs = backup.execute("SELECT id, status, changed FROM quotes ORDER BY number").fetchall()
+            if version < VERSION:
+                backup = stack.enter_context(closing(upgraded_copy(backup)))
+            theirs = backup.execute("SELECT id, fixed, changed FROM quotes ORDER BY number").fetchall()
+            erased = backup.execute("SELECT id, outcome FROM erased").fetchall()
         except sqlite3.DatabaseError:
             raise refusal from None
-        ours = {reference: rest for reference, *rest in connection.execute("SELECT id, status, changed FROM quotes")}
-        for place, (reference, status, changed) in enumerate(theirs):
+        connection, count = stack.enter_context(opened(to_write=True)), 0
+        ours = {reference: rest for reference, *rest in connection.execute("SELECT id, fixed, changed FROM quotes")}
+        connection.executemany(
+            "INSERT OR IGNORE INTO erased VALUES (?, ?)", [row for row in erased if row[0] not in ours]
+        )
+        gone = {reference for (reference,) in connection.execute("SELECT id FROM erased")}
+        for place, (reference, is_fixed, changed) in enumerate(theirs):
             progress.step(place / len(theirs), "Restoring")
-            our_status, our_change = ours.get(reference, (Status.DRAFT, ""))
-            if changed <= our_change or (status == Status.DRAFT and our_status != Status.DRAFT):
+            ours_is_fixed, our_change = ours.get(reference, (False, ""))
+            if reference in gone or ours_is_fixed > is_fixed or (ours_is_fixed == is_fixed and changed <= our_change):
                 continue
             try:
-                saved = read(backup, reference, date.min)
-            except (sqlite3.DatabaseError, zlib.error, ValidationError):
+                read(backup, reference, date.min)
+            except (sqlite3.DatabaseError, zlib.error, ValueError):
                 raise refusal from None
-            if our_status == Status.DRAFT:
-                write(connection, saved, changed)
-            else:
-                connection.execute(
-                    "UPDATE quotes SET status = ?, changed = ? WHERE id = ?", (saved.status, changed, reference)
-                )
+            _copy(backup, connection, reference, keeps_contents=ours_is_fixed)
             count += 1
     return count
+
+
+def _copy(backup: sqlite3.Connection, connection: sqlite3.Connection, reference: str, *, keeps_contents: bool) -> None:
+    """Byte for byte, so that an approver's code still fits."""
+
+    def rows(table: str, columns: str, test: str = "id = ?", on_conflict: str = "REPLACE") -> None:
+        marks = ", ".join("?" for _ in columns.split())
+        found = backup.execute(f"SELECT {columns} FROM {table} WHERE {test}", (reference,))
+        connection.executemany(f"INSERT OR {on_conflict} INTO {table} ({columns}) VALUES ({marks})", found)
+
+    rows("events", "id, moment, day, kind, who, why, rival_rate, code", on_conflict="IGNORE")
+    if keeps_contents:
+        standing = backup.execute("SELECT status, approved, changed, id FROM quotes WHERE id = ?", (reference,))
+        connection.executemany(
+            "UPDATE quotes SET status = coalesce(nullif(?, 'draft'), status), approved = max(approved, ?), changed = ? "
+            "WHERE id = ?",
+            standing,
+        )
+        return
+    rows("logos", "hash, logo", "hash = (SELECT logo FROM contents WHERE id = ?)", "IGNORE")
+    rows("contents", "id, quote, logo")
+    rows(
+        "quotes",
+        "id, deal, loan, version, status, name, product, amount, rate, issued, expires, decision, words, changed, "
+        "fixed, approved, compared",
+    )

@@ -4,33 +4,15 @@ import secrets
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from datetime import datetime
 from pathlib import Path
 
 from domain.errors import InputError
-from services.system.files import data_folder, make_data_folder
+from services.desk.saved import tables
+from services.system.files import data_folder, make_data_folder, replacing
 
-APPLICATION_ID = 0x52445351  # "RDSQ"
-VERSION = 1
 _WAIT_SECONDS = 30  # for another window's write
-# What is searched stands apart from the quotes themselves, so that a search reads little.
-_SCHEMA = (
-    """CREATE TABLE quotes (
-        number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, deal TEXT NOT NULL, version INTEGER NOT NULL,
-        status TEXT NOT NULL, name TEXT NOT NULL, product TEXT NOT NULL, amount REAL NOT NULL, rate REAL,
-        issued TEXT NOT NULL, expires TEXT NOT NULL, decision TEXT NOT NULL, words TEXT NOT NULL,
-        changed TEXT NOT NULL)""",
-    "CREATE INDEX by_deal ON quotes (deal)",
-    "CREATE INDEX by_date ON quotes (issued)",
-    "CREATE TABLE contents (id TEXT PRIMARY KEY, quote BLOB NOT NULL, logo TEXT NOT NULL)",
-    "CREATE TABLE logos (hash TEXT PRIMARY KEY, logo TEXT NOT NULL)",
-    """CREATE TRIGGER offered_never_changes BEFORE UPDATE ON contents
-        WHEN (SELECT status FROM quotes WHERE id = old.id) != 'draft'
-        BEGIN SELECT RAISE(ABORT, 'an offered quote never changes'); END""",
-    f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {VERSION}",
-)
 _CAUSES = {
     sqlite3.SQLITE_FULL: "the disk is full",
     sqlite3.SQLITE_IOERR: "the disk is full or failing",
@@ -44,13 +26,68 @@ def database_path() -> Path:
     return data_folder() / "quotes.sqlite"
 
 
-def is_ours(connection: sqlite3.Connection, name: str) -> bool:
+def old_copy_path() -> Path:
+    """Where the file is kept as it was before its upgrade."""
+    return data_folder() / "quotes-version-1.sqlite"
+
+
+def version_of(connection: sqlite3.Connection, name: str) -> int:
+    """0 for a file that is not ours. A later version than this program knows is refused."""
     application, version = (
         connection.execute(f"PRAGMA {mark}").fetchone()[0] for mark in ("application_id", "user_version")
     )
-    if application == APPLICATION_ID and version > VERSION:
+    if application == tables.APPLICATION_ID and version > tables.VERSION:
         raise InputError(f"{name} is in a newer format (version {version}). Update RateDesk to open it.")
-    return application == APPLICATION_ID
+    return version if application == tables.APPLICATION_ID else 0
+
+
+def connect(path: Path | str) -> sqlite3.Connection:
+    connection = sqlite3.connect(path, _WAIT_SECONDS, isolation_level=None)
+    connection.execute("PRAGMA secure_delete = ON")
+    return connection
+
+
+def upgraded_copy(old: sqlite3.Connection) -> sqlite3.Connection:
+    """In memory, for a file of version 1 that must not or cannot be changed."""
+    copy = connect(":memory:")
+    old.backup(copy)
+    copy.execute("BEGIN")
+    tables.upgrade(copy)
+    copy.execute("COMMIT")
+    return copy
+
+
+def _upgrade(connection: sqlite3.Connection, path: Path) -> None:
+    connection.execute("BEGIN IMMEDIATE")
+    if version_of(connection, path.name) < tables.VERSION:  # another window may have been first
+        for leftover in path.parent.glob(f".{old_copy_path().name}*"):  # of an upgrade that was killed
+            leftover.unlink()
+        # A connection that holds the write lock cannot be copied from.
+        with (
+            replacing(old_copy_path(), private=True) as draft,
+            closing(connect(path)) as reader,
+            closing(connect(draft)) as copy,
+        ):
+            copy.execute("PRAGMA journal_mode = OFF")
+            reader.backup(copy)
+        tables.upgrade(connection)
+    connection.execute("COMMIT")
+
+
+@contextmanager
+def _up_to_date(path: Path, *, to_write: bool) -> Iterator[sqlite3.Connection]:
+    exists = to_write or (path.exists() and path.stat().st_size > 0)
+    with ExitStack() as stack:
+        connection = stack.enter_context(closing(connect(path if exists else ":memory:")))
+        if 0 < version_of(connection, path.name) < tables.VERSION:
+            try:
+                _upgrade(connection, path)
+            except (sqlite3.OperationalError, InputError):  # a read-only or full disk
+                if to_write:
+                    raise
+                connection.rollback()
+                connection = stack.enter_context(closing(upgraded_copy(connection)))
+        yield connection
 
 
 def _set_aside(path: Path) -> str:
@@ -75,17 +112,12 @@ def opened(*, to_write: bool = False) -> Iterator[sqlite3.Connection]:
         if to_write and not path.exists():
             make_data_folder()
             path.touch(mode=0o600)
-        exists = to_write or (path.exists() and path.stat().st_size > 0)
-        with closing(
-            sqlite3.connect(path if exists else ":memory:", _WAIT_SECONDS, isolation_level=None)
-        ) as connection:
-            connection.execute("PRAGMA secure_delete = ON")
+        with _up_to_date(path, to_write=to_write) as connection:
             connection.execute("BEGIN IMMEDIATE" if to_write else "BEGIN")
-            if not is_ours(connection, path.name):
+            if not version_of(connection, path.name):
                 if connection.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
                     raise InputError(f"{path} belongs to another program. Move it away.")
-                for statement in _SCHEMA:
-                    connection.execute(statement)
+                tables.create(connection)
             yield connection
             connection.execute("COMMIT")
     except zlib.error:

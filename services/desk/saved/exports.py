@@ -1,123 +1,86 @@
-"""What the bank learns from its saved quotes."""
+"""Saved quotes as tables: a listing, a deal's history, what is due for erasing, and the exceptions."""
 
-from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from domain.loan.schedule import Schedule
 from domain.progress import SILENT, Progress
-from services.desk.quoting.quote import Quote
+from services.desk.quoting.quote import Decision
+from services.desk.saved import search
 from services.desk.saved.database import opened
-from services.desk.saved.quotes import STATUS_TODAY, Listed, Status, read
+from services.desk.saved.erasing import Due
+from services.desk.saved.events import APPROVED, ASKED, Event, Status
+from services.desk.saved.outcomes import each_saved
+from services.desk.saved.quotes import Saved
 from services.desk.views.reason_words import sentences
-from services.language.numbers import PLAIN
+from services.language.numbers import PLAIN, NumberStyle
 from services.language.words import label
 from services.tables.report import Report, of_rows
 
+_HAPPENED: dict[str, str] = {Status.DRAFT: "Saved", ASKED: "Approval asked for"}
 
-def listing(quotes: list[Listed], decimals: int = 2) -> Report:
-    """Search results as a table, in the order given. `decimals` is for the amounts."""
+
+def listing(quotes: list[search.Listed], decimals: int = 2) -> Report:
+    """Search results in the order given, with the columns in the order of their fields. `decimals` is for amounts."""
     headings = {
-        "Reference": None,
-        "Name": None,
-        "Product": None,
+        **dict.fromkeys(("Reference", "Name", "Product")),
         "Amount": decimals,
         "Rate, %": 2,
         "Date": None,
-        "Version": 0,
+        "Loan": 0,
+        "Ver.": 0,
         "Status": None,
     }
-    return of_rows("Saved quotes", headings, [(*quote[:-1], label(quote.status)) for quote in quotes])
+    rows = [(*quote[:8], label(quote.status) + ", waiting" * quote.waiting) for quote in quotes]
+    return of_rows("Saved quotes", headings, rows)
 
 
-def _loaded(references: list[str], today: date, progress: Progress) -> list[Quote]:
-    """A few at a time, so that a long export does not keep others from saving."""
-    quotes: list[Quote] = []
-    for start in range(0, len(references), 200):
-        progress.step(start / len(references), "Reading quotes")
-        with opened() as connection:
-            whole = [read(connection, reference, today).quote for reference in references[start : start + 200]]
-        quotes += [
-            replace(quote, offer=replace(quote.offer, schedule=Schedule(quote.offer.schedule.payment, ())))
-            for quote in whole
-        ]
-    return quotes
+def history(reference: str | None, style: NumberStyle = PLAIN) -> Report:
+    """Of this quote's whole deal, newest first. With no reference it is empty."""
+
+    def why(event: Event) -> str:
+        rate = "" if event.rival_rate is None else f"their rate {style.rate(event.rival_rate)}"
+        return "; ".join(filter(None, (event.why, rate, "by signed code" * bool(event.code))))
+
+    rows = [
+        (event.day, each, loan, version, _HAPPENED.get(event.kind, label(event.kind)), event.who, why(event))
+        for each, loan, version, event in (search.history(reference) if reference else ())
+    ]
+    headings = {"Date": None, "Reference": None, "Loan": 0, "Ver.": 0} | dict.fromkeys(("What", "Who", "Why"))
+    return of_rows("The deal's history", headings, rows)
 
 
-def outcomes(today: date, progress: Progress = SILENT) -> Report:
-    """One row a deal, as the take-up fit reads it: the version accepted, or else the last offered. It has no names."""
-    with opened() as connection:
-        query = (
-            f"SELECT deal, id, {STATUS_TODAY} FROM quotes WHERE status != 'draft' ORDER BY status = 'accepted', version"
-        )
-        last = {
-            deal: (reference, status)
-            for deal, reference, status in connection.execute(query, {"today": today.isoformat()})
-        }
-    ended = dict(sorted(pair for pair in last.values() if pair[1] not in (Status.OFFERED, Status.DECLINED)))
-    rows: list[dict[str, Any]] = []
-    for quote in _loaded(list(ended), today, progress):
-        request = quote.request
-        facts = {
-            "id": quote.reference,
-            "accepted": int(ended[quote.reference] == Status.ACCEPTED),
-            "rate": quote.offer.rate,
-            "grade": quote.exposure.grade,
-            "amount": request.amount,
-            "term": request.term,
-            "product": quote.offer.product,
-            "sector": quote.exposure.sector,
-        }
-        rows.append(dict(request.features) | facts)
-    usual = dict.fromkeys(("id", "accepted", "rate", "grade", "amount", "term", "product", "sector"))
-    headings = usual | dict.fromkeys(name for row in rows for name in row)
-    waiting = sum(status == Status.OFFERED for _, status in last.values())
-    notes = (
-        [f"Note: {waiting:,} offer(s) are still open, and are left out until they have an outcome."] if waiting else []
+def due_listing(deals: list[Due]) -> Report:
+    return of_rows("Due for erasing", {"Deal": None, "Name": None, "Quotes": 0, "Last touched": None}, deals)
+
+
+def _exception(saved: Saved) -> tuple[Any, ...] | None:
+    quote, request, approval = saved.quote, saved.quote.request, saved.last(APPROVED)
+    is_referred = quote.decision is Decision.REFER
+    override = (
+        [f"Graded {quote.exposure.grade}, not {quote.rating.grade}."] if quote.is_overridden and quote.rating else []
     )
-    return of_rows("Outcomes", headings, [[row.get(name) for name in headings] for row in rows], notes)
+    if not (is_referred or override):
+        return None
+    reasons = filter(None, (request.exception_reason * is_referred, request.override_reason * quote.is_overridden))
+    return (
+        *(quote.reference, quote.issued, request.name, request.officer),
+        *(request.amount, quote.offer.rate, quote.rates.floor, quote.profit.clv),
+        " ".join([*sentences(quote.reasons, PLAIN) * is_referred, *override]),
+        "; ".join(reasons),
+        *(quote.approval_level, request.approver, label(saved.status), request.branch),
+        *((approval.day, approval.why, "Signed code" if approval.code else "Typed name") if approval else [None] * 3),
+    )
 
 
 def exceptions(today: date, progress: Progress = SILENT) -> Report:
-    """Every quote that needed approval, and every grade that overrode its scorecard, once past the draft."""
+    """Every quote that needed approval, and every grade that overrode its scorecard, once offered or approved."""
     with opened() as connection:
-        query = f"SELECT id, {STATUS_TODAY} FROM quotes WHERE status != 'draft' ORDER BY issued, number"
-        statuses = dict(connection.execute(query, {"today": today.isoformat()}).fetchall())
-    rows = []
-    for quote in _loaded(list(statuses), today, progress):
-        request, is_referred = quote.request, quote.decision == "refer"
-        if is_referred or (quote.is_overridden and quote.rating):
-            causes = [
-                *sentences(quote.reasons, PLAIN) * is_referred,
-                *(
-                    [f"Graded {quote.exposure.grade}, not {quote.rating.grade}."]
-                    if quote.is_overridden and quote.rating
-                    else []
-                ),
-            ]
-            reasons = "; ".join(
-                filter(None, (request.exception_reason * is_referred, request.override_reason * quote.is_overridden))
-            )
-            rows.append(
-                (
-                    quote.reference,
-                    quote.issued,
-                    request.name,
-                    request.officer,
-                    request.amount,
-                    quote.offer.rate,
-                    quote.rates.floor,
-                    quote.profit.clv,
-                    " ".join(causes),
-                    reasons,
-                    quote.approval_level,
-                    request.approver,
-                    label(statuses[quote.reference]),
-                )
-            )
+        query = "SELECT id FROM quotes WHERE status != 'draft' OR approved ORDER BY issued, number"
+        references = [reference for (reference,) in connection.execute(query)]
     headings = (
         dict.fromkeys(("Reference", "Date", "Name", "Officer"))
         | dict.fromkeys(("Amount", "Rate, %", "Floor, %", "Value (CLV)"), 2)
-        | dict.fromkeys(("Exception", "Reason", "Level", "Approved by", "Status"))
+        | dict.fromkeys(("Exception", "Reason", "Level", "Approved by", "Status", "Branch"))
+        | dict.fromkeys(("Approved on", "Approver's reason", "Approval"))
     )
-    return of_rows("Exceptions", headings, rows)
+    return of_rows("Exceptions", headings, list(filter(None, map(_exception, each_saved(references, today, progress)))))

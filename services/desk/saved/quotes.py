@@ -1,115 +1,114 @@
-"""Saving, finding and following up quotes."""
+"""Saving and following up quotes. A deal has loans, and a loan has versions; the caller says which a quote is."""
 
 import sqlite3
-import unicodedata
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime
-from enum import StrEnum
+from datetime import date
+from decimal import Decimal
 from hashlib import sha256
 from typing import NamedTuple
 
 from domain.errors import InputError
+from domain.loan.terms import MAX_RATE
 from services.desk.quoting.quote import Decision, Quote
+from services.desk.quoting.resolve import MAX_TEXT
+from services.desk.saved import events
 from services.desk.saved.database import opened
+from services.desk.saved.events import APPROVED, Event, Status
 from services.desk.saved.mapping import from_stored, to_stored
+from services.desk.saved.search import STATUS_TODAY, folded
 from services.language.numbers import PLAIN, NumberStyle
+from services.language.words import day_words
 
 
-class Status(StrEnum):
-    """Where a quote stands with the customer. An offer past its last day reads as expired without being marked."""
+class Place(NamedTuple):
+    """Where a new quote goes. With no `loan` it begins another in the deal, and with no `deal` a new deal."""
 
-    DRAFT = "draft"
-    OFFERED = "offered"
-    ACCEPTED = "accepted"
-    NOT_TAKEN_UP = "not_taken_up"
-    DECLINED = "declined"  # by the bank
-    EXPIRED = "expired"
+    deal: str | None = None
+    loan: int | None = None
 
 
-class Listed(NamedTuple):
-    """One search result. `id` is the reference, `issued` an ISO date, and `rate` percent, or None if it has none."""
-
-    id: str
-    name: str
-    product: str
-    amount: float
-    rate: float | None
-    issued: str
-    version: int
-    status: str
+NEW_DEAL = Place()
 
 
 @dataclass(frozen=True)
 class Saved:
-    """A quote as it was stored, with its place among its deal's versions, counted from 1."""
+    """A stored quote, which shows its approval if it has one. Loans and versions count from 1."""
 
     quote: Quote
-    deal: str  # the reference of its first version
+    deal: str  # the reference of its first quote
     version: int
     status: Status
+    loan: int
+    is_fixed: bool  # past its draft or put to an approver, so that its terms never change
+    is_compared: bool
+    events: tuple[Event, ...]  # oldest first
+
+    @property
+    def place(self) -> Place:
+        return Place(self.deal, self.loan)
+
+    @property
+    def is_live(self) -> bool:
+        """It is, or may yet become, a loan."""
+        return self.status in (Status.DRAFT, Status.OFFERED, Status.ACCEPTED)
+
+    def last(self, kind: str) -> Event | None:
+        return next((event for event in reversed(self.events) if event.kind == kind), None)
 
 
-STATUS_TODAY = "CASE WHEN status = 'offered' AND expires < :today THEN 'expired' ELSE status END"
+def with_approval(quote: Quote, who: str, why: str) -> Quote:
+    """The officer's own reason for the exception stands, if one was given."""
+    reason = quote.request.exception_reason.strip() or why
+    return replace(quote, request=replace(quote.request, approver=who, exception_reason=reason))
 
 
-def _folded(text: str) -> str:
-    """Without case or accents, which SQLite can ignore only in ASCII."""
-    return "".join(sign for sign in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(sign))
-
-
-def _with_logo(quote: Quote, logo: str) -> Quote:
+def with_logo(quote: Quote, logo: str) -> Quote:
     return replace(
         quote, policy=replace(quote.policy, letterhead=quote.policy.letterhead.model_copy(update={"logo": logo}))
     )
 
 
-def write(connection: sqlite3.Connection, saved: Saved, changed: str | None = None, style: NumberStyle = PLAIN) -> None:
-    """A logo is kept once, however many quotes carry it."""
-    quote, logo = saved.quote, saved.quote.policy.letterhead.logo
-    key, request = sha256(logo.encode()).hexdigest()[:24], quote.request
-    connection.execute("INSERT OR IGNORE INTO logos VALUES (?, ?)", (key, logo))
-    connection.execute(
-        "INSERT INTO contents VALUES (?, ?, ?) ON CONFLICT (id) DO UPDATE SET quote = excluded.quote, logo = "
-        "excluded.logo",
-        (quote.reference, zlib.compress(to_stored(_with_logo(quote, ""), style)), key),
-    )
-    words = _folded(
-        f"{request.name} {quote.reference} {saved.deal} {quote.offer.product} {request.officer} {int(request.amount)}"
-    )
-    connection.execute(
-        "INSERT OR REPLACE INTO quotes VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        (
-            quote.reference,
-            saved.deal,
-            saved.version,
-            saved.status,
-            request.name,
-            quote.offer.product,
-            float(request.amount),
-            float(quote.offer.rate) if quote.has_rate else None,
-            quote.issued.isoformat(),
-            quote.expires.isoformat(),
-            quote.decision,
-            words,
-            changed or now(),
-        ),
-    )
-
-
-def now() -> str:
-    return datetime.now(UTC).isoformat(timespec="microseconds")
-
-
 def read(connection: sqlite3.Connection, reference: str, today: date) -> Saved:
     found = connection.execute(
-        f"SELECT quote, logos.logo, deal, version, {STATUS_TODAY} FROM quotes JOIN contents USING (id) JOIN "
-        "logos ON hash = contents.logo WHERE id = :id",
+        f"SELECT quote, logos.logo, deal, version, {STATUS_TODAY}, loan, fixed, compared FROM quotes "
+        "JOIN contents USING (id) JOIN logos ON hash = contents.logo WHERE id = :id",
         {"id": reference.strip().upper(), "today": today.isoformat()},
     ).fetchone()
     if found is None:
         raise InputError(f'There is no saved quote "{reference}".')
-    return Saved(_with_logo(from_stored(zlib.decompress(found[0])), found[1]), found[2], found[3], Status(found[4]))
+    content, logo, deal, version, status, loan, fixed, compared = found
+    quote = with_logo(from_stored(zlib.decompress(content)), logo)
+    history = events.of_quote(connection, quote.reference)
+    saved = Saved(quote, deal, version, Status(status), loan, bool(fixed), bool(compared), history)
+    approval = saved.last(APPROVED)
+    return replace(saved, quote=with_approval(quote, approval.who, approval.why)) if approval else saved
+
+
+def load(reference: str, today: date) -> Saved:
+    """The quote with its status as of `today`. The reference may be in any case; an unknown one raises InputError."""
+    with opened() as connection:
+        return read(connection, reference, today)
+
+
+def load_deal(deal: str, today: date) -> list[Saved]:
+    """Every quote of it that can be read, by loan and version."""
+    with opened() as connection:
+        query, found = "SELECT id FROM quotes WHERE deal = ? ORDER BY loan, version", []
+        for (reference,) in connection.execute(query, (deal,)).fetchall():
+            try:
+                found.append(read(connection, reference, today))
+            except zlib.error:  # told when that quote itself is opened
+                continue
+        return found
+
+
+def check_texts(**texts: str) -> None:
+    """Refuses a name or reason that is too long to keep."""
+    for name, text in texts.items():
+        if len(text) > MAX_TEXT:
+            raise InputError(f"The {name} can have at most {MAX_TEXT} characters.")
 
 
 def _check_status(quote: Quote, status: Status) -> None:
@@ -120,82 +119,122 @@ def _check_status(quote: Quote, status: Status) -> None:
     if quote.lacks_reason:
         raise InputError("An exception needs a reason before it is offered.", "exception_reason")
     if status is Status.ACCEPTED and quote.is_pending:
-        raise InputError("This quote still waits for approval. Open it, record the approver, and save that version.")
+        raise InputError("This quote still waits for approval. Record the approval first.")
 
 
-def save(quote: Quote, status: Status = Status.DRAFT, deal: str | None = None, style: NumberStyle = PLAIN) -> Saved:
-    """A draft is written over. With `deal`, a new quote is that deal's next version."""
-    _check_status(quote, status)
-    with opened(to_write=True) as connection:
-        held = connection.execute(
-            "SELECT deal, version, status FROM quotes WHERE id = ?", (quote.reference,)
-        ).fetchone()
-        if held and held[2] != Status.DRAFT:
-            raise InputError(
-                "That quote has been offered, so it cannot change. Open it from Saved quotes and reprice it."
-            )
-        deal = deal or quote.reference
-        last = connection.execute("SELECT max(version) FROM quotes WHERE deal = ?", (deal,)).fetchone()[0] or 0
-        saved = Saved(quote, held[0], held[1], status) if held else Saved(quote, deal, last + 1, status)
-        write(connection, saved, style=style)
-    return saved
+def check_in_date(quote: Quote, today: date) -> None:
+    """For what is about to be offered or approved."""
+    if today > quote.expires:
+        raise InputError(f"The quote {quote.reference} ran out on {day_words(quote.expires)}. Open it and reprice it.")
 
 
-def load(reference: str, today: date) -> Saved:
-    """The quote with its status as of `today`. The reference may be in any case; an unknown one raises InputError."""
-    with opened() as connection:
-        return read(connection, reference, today)
-
-
-def version_before(saved: Saved, today: date) -> Saved | None:
-    with opened() as connection:
-        query = "SELECT id FROM quotes WHERE deal = ? AND version < ? ORDER BY version DESC"
-        found = connection.execute(query, (saved.deal, saved.version)).fetchone()
-        return read(connection, found[0], today) if found else None
-
-
-def mark(reference: str, status: Status, today: date) -> None:
-    """Changes only the status. Raises InputError for one that the quote cannot have, such as draft once offered."""
-    with opened(to_write=True) as connection:
-        saved = read(connection, reference, today)
-        if status is Status.DRAFT and saved.status is not Status.DRAFT:
-            raise InputError("An offered quote cannot become a draft again. Reprice it to make a new version.")
-        _check_status(saved.quote, status)
-        connection.execute(
-            "UPDATE quotes SET status = ?, changed = ? WHERE id = ?", (status, now(), saved.quote.reference)
+def write(connection: sqlite3.Connection, quote: Quote, place: Place = NEW_DEAL, style: NumberStyle = PLAIN) -> None:
+    """As a draft, over the draft of that reference if there is one. A logo is kept once, however many carry it."""
+    reference, request, logo = quote.reference, quote.request, quote.policy.letterhead.logo
+    held = connection.execute("SELECT deal, loan, version, fixed FROM quotes WHERE id = ?", (reference,)).fetchone()
+    if held and held[3]:
+        raise InputError("That quote has been offered or put to an approver, so it cannot change. Open it again.")
+    deal = held[0] if held else place.deal or reference
+    numbers = "SELECT coalesce(max({}), 0) + 1 FROM quotes WHERE deal = ?"
+    loan = place.loan or connection.execute(numbers.format("loan"), (deal,)).fetchone()[0]
+    version = connection.execute(numbers.format("version") + " AND loan = ?", (deal, loan)).fetchone()[0]
+    key = sha256(logo.encode()).hexdigest()[:24]
+    connection.execute("INSERT OR IGNORE INTO logos VALUES (?, ?)", (key, logo))
+    content = zlib.compress(to_stored(with_logo(quote, ""), style))
+    connection.execute("INSERT OR REPLACE INTO contents VALUES (?, ?, ?)", (reference, content, key))
+    listed = {
+        "name": request.name,
+        "product": quote.offer.product,
+        "amount": float(request.amount),
+        "rate": float(quote.offer.rate) if quote.has_rate else None,
+        "issued": quote.issued.isoformat(),
+        "expires": quote.expires.isoformat(),
+        "decision": quote.decision,
+        "words": folded(
+            f"{request.name} {reference} {deal} {quote.offer.product} {request.officer} {int(request.amount)}"
+        ),
+    }
+    row = {"id": reference, "deal": deal, "loan": loan, "version": version, "status": "draft", "changed": ""} | listed
+    connection.execute(
+        f"INSERT INTO quotes ({', '.join(row)}) VALUES (:{', :'.join(row)}) "
+        f"ON CONFLICT (id) DO UPDATE SET {', '.join(f'{name} = :{name}' for name in listed)}",
+        row,
+    )
+    events.record(connection, reference, Event(quote.issued, Status.DRAFT, request.officer))
+    if quote.decision is Decision.REFER and request.approver:
+        record_approval(
+            connection, reference, Event(quote.issued, APPROVED, request.approver, request.exception_reason)
         )
 
 
-def delete(reference: str) -> None:
-    """Removes this one version for good. The reference must be exact; an unknown one does nothing."""
-    with opened(to_write=True) as connection:
-        connection.execute("DELETE FROM contents WHERE id = ?", (reference,))
-        connection.execute("DELETE FROM quotes WHERE id = ?", (reference,))
+def record_approval(connection: sqlite3.Connection, reference: str, approval: Event) -> None:
+    connection.execute("UPDATE quotes SET fixed = 1, approved = 1 WHERE id = ?", (reference,))
+    events.record(connection, reference, approval)
 
 
-def search(
-    today: date,
-    text: str = "",
-    status: Status | None = None,
-    order: str = "issued",
-    *,
-    descending: bool = True,
-    most: int = -1,
-) -> list[Listed]:
-    """Every word must be found, in the name, reference, product, officer or amount."""
-    words = {f"word{place}": word for place, word in enumerate(_folded(text).split()[:20])}
-    tests = [f"instr(words, :{name})" for name in words] + [f"{STATUS_TODAY} = :status"] * (status is not None)
-    key = {**{name: name for name in Listed._fields}, "name": "words", "status": STATUS_TODAY}[order]
-    direction = "DESC" if descending else "ASC"
-    # Only the sort keys pass through the sorter, and the rows that are shown are fetched after.
-    ordering = f"ORDER BY {key} {direction}, number {direction if order == 'issued' else 'ASC'}"
-    chosen = f"SELECT number FROM quotes WHERE {' AND '.join(tests) or 1} {ordering} LIMIT :most"
-    query = (
-        f"SELECT id, name, product, amount, rate, issued, version, {STATUS_TODAY} FROM quotes WHERE number IN "
-        f"({chosen}) {ordering}"
+def _set_status(connection: sqlite3.Connection, reference: str, event: Event) -> None:
+    connection.execute("UPDATE quotes SET status = ?, fixed = 1 WHERE id = ?", (event.kind, reference))
+    events.record(connection, reference, event)
+
+
+def _mark(connection: sqlite3.Connection, saved: Saved, event: Event, together: Sequence[str] = ()) -> None:
+    """An offer replaces its loan's other open ones, except those made `together`. An acceptance replaces any."""
+    reference, status = saved.quote.reference, Status(event.kind)
+    _check_status(saved.quote, status)
+    replaced = {Status.OFFERED: [Status.OFFERED], Status.ACCEPTED: [Status.OFFERED, Status.ACCEPTED]}.get(status, [])
+    others = connection.execute(
+        f"SELECT id, {STATUS_TODAY} FROM quotes WHERE deal = :deal AND loan = :loan AND id != :id",
+        {"deal": saved.deal, "loan": saved.loan, "id": reference, "today": event.day.isoformat()},
     )
-    with opened() as connection:
-        return [
-            Listed(*row)
-            for row in connection.execute(query, words | {"today": today.isoformat(), "status": status, "most": most})
-        ]
+    for other, standing in others.fetchall():
+        if standing in replaced and other not in together:
+            _set_status(connection, other, Event(event.day, Status.SUPERSEDED, event.who, f"By {reference}"))
+    _set_status(connection, reference, event)
+
+
+def save(quote: Quote, status: Status = Status.DRAFT, place: Place = NEW_DEAL, style: NumberStyle = PLAIN) -> Saved:
+    """A draft is written over, and keeps its place."""
+    with opened(to_write=True) as connection:
+        write(connection, quote, place, style)
+        if status is not Status.DRAFT:
+            event = Event(quote.issued, status, quote.request.officer)
+            _mark(connection, read(connection, quote.reference, quote.issued), event)
+        return read(connection, quote.reference, quote.issued)
+
+
+def offer(shown: Sequence[Quote], today: date, style: NumberStyle = PLAIN) -> None:
+    """Saved quotes that have gone to the customer together, on one sheet. A draft is stored as it was shown."""
+    with opened(to_write=True) as connection:
+        for quote in shown:
+            saved = read(connection, quote.reference, today)
+            if not saved.is_fixed and (saved.quote.issued, saved.quote.policy.fingerprint) != (
+                quote.issued,
+                quote.policy.fingerprint,
+            ):
+                write(connection, quote, style=style)
+                saved = read(connection, quote.reference, today)
+            if saved.status in (Status.DRAFT, Status.SUPERSEDED):
+                check_in_date(quote, today)
+                event = Event(today, Status.OFFERED, quote.request.officer)
+                _mark(connection, saved, event, [each.reference for each in shown])
+
+
+def mark(reference: str, status: Status, today: date, why: str = "", rival_rate: Decimal | None = None) -> None:
+    """Raises InputError for a status that the quote cannot have, such as draft once offered. The rate is percent."""
+    check_texts(reason=why)
+    if rival_rate is not None and not 0 <= rival_rate <= 100 * MAX_RATE:
+        raise InputError(f"Their rate must be from 0% to {MAX_RATE:.0%}.", "rival_rate")
+    with opened(to_write=True) as connection:
+        saved = read(connection, reference, today)
+        if status is Status.SUPERSEDED:
+            raise InputError("A quote is superseded by offering or accepting another version of its loan.")
+        if status is not Status.DRAFT:
+            _mark(connection, saved, Event(today, status, "", why.strip(), rival_rate))
+        elif saved.status is not Status.DRAFT:
+            raise InputError("An offered quote cannot become a draft again. Reprice it to make a new version.")
+
+
+def compare(reference: str, is_compared: bool) -> None:
+    """Puts a version among its loan's options, or takes it out."""
+    with opened(to_write=True) as connection:
+        connection.execute("UPDATE quotes SET compared = ? WHERE id = ?", (is_compared, reference))

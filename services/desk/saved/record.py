@@ -1,19 +1,31 @@
-"""Which saved quote, if any, the one on the desk is."""
+"""Which deal, loan and version the quote on the desk is. The officer says so; nothing is taken from its name."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
+from enum import StrEnum
+from typing import Any
 
 from domain.errors import InputError
-from services.desk.quoting.make import new_reference
-from services.desk.quoting.quote import Decision, Quote
+from services.desk.quoting.make import make_quote, new_reference
+from services.desk.quoting.quote import Quote
 from services.desk.quoting.request import Request
 from services.desk.saved import quotes
-from services.desk.saved.quotes import Saved, Status
+from services.desk.saved.events import APPROVED, Status
+from services.desk.saved.quotes import NEW_DEAL, Place, Saved
 from services.desk.views.comparison import what_moved
 from services.language.numbers import NumberStyle
 from services.language.words import day_words, label
+from services.policy.model import Policy
+
+
+class Next(StrEnum):
+    """What a changed quote is."""
+
+    VERSION = "Another version"
+    LOAN = "Another loan"
+    DEAL = "Another borrower"
 
 
 @dataclass
@@ -21,86 +33,148 @@ class Record:
     """Ties the quote on the desk to its deal, so that saving overwrites a draft but never an offer."""
 
     reference: str = field(default_factory=lambda: new_reference(date.today()))
-    deal: str | None = None
-    fixed: Saved | None = None  # a quote past its draft, shown as it was saved
-    before: Saved | None = None  # what this is a new version of, or the draft as it was saved
+    place: Place = NEW_DEAL
+    before: str | None = None  # the reference that this was changed from
+    is_undecided: bool = False  # changed from a fixed quote, and the officer has yet to say into what
+    borrower: str | None = None  # the name that the officer has given this deal
+    members: list[Saved] = field(default_factory=list)  # all that is saved of the deal
+    _repriced: dict[tuple[str, date, str], Quote] = field(default_factory=dict)
 
     @classmethod
     def of(cls, saved: Saved, today: date) -> "Record":
         """For a saved quote that is being opened."""
-        if saved.status is not Status.DRAFT:
-            return cls(saved.quote.reference, saved.deal, saved, quotes.version_before(saved, today))
-        return cls(saved.quote.reference, saved.deal, None, quotes.version_before(saved, today) or saved)
+        record = cls(saved.quote.reference, saved.place, borrower=saved.quote.request.name)
+        record.catch_up(today)
+        earlier = [each for each in record.members if each.loan == saved.loan and each.version < saved.version]
+        record.before = earlier[-1].quote.reference if earlier and saved.is_fixed else None
+        return record
+
+    def state(self) -> dict[str, Any]:
+        """In types that JSON holds."""
+        return {name: getattr(self, name) for name in ("reference", "before", "place", "is_undecided", "borrower")}
 
     @classmethod
-    def recovered(cls, reference: str, before: str | None, today: date) -> "Record":
-        """For unfinished work. `before` is the reference that it followed, and is dropped if that is gone."""
-        record = cls(reference)
+    def recovered(cls, state: Mapping[str, Any], today: date) -> "Record":
+        """Work that was kept before deals had loans has only its reference and `before`."""
+        record = cls(str(state["reference"]), before=state["before"])
         with suppress(InputError):
-            record.before = quotes.load(before, today) if before else None
-            record.deal = record.before.deal if record.before else None
+            if "place" in state:
+                record.place, record.is_undecided = Place(*state["place"]), bool(state["is_undecided"])
+                record.borrower = state["borrower"]
+            else:
+                followed = quotes.load(record.before or record.reference, today)
+                record.place, record.is_undecided = followed.place, followed.is_fixed
+                record.borrower = followed.quote.request.name
+            record.catch_up(today)
         return record
 
     def catch_up(self, today: date) -> None:
-        """The quote may have been marked or deleted since it was opened."""
-        try:
-            saved = quotes.load(self.reference, today)
-            self.fixed = None if saved.status is Status.DRAFT else saved
-        except InputError:
-            self.fixed = None
+        """Its quotes may have been marked, approved or deleted since they were read."""
+        self.members, self._repriced = quotes.load_deal(self.place.deal, today) if self.place.deal else [], {}
+        if not self.members:
+            self.place, self.is_undecided, self.borrower = NEW_DEAL, False, None
 
-    def begin_version(self, today: date) -> None:
-        """Moves on from a fixed quote to a new reference in the same deal. A draft stays as it is."""
-        if self.fixed is not None:
-            self.reference, self.before, self.fixed = new_reference(today), self.fixed, None
+    def _member(self, reference: str | None) -> Saved | None:
+        return next((each for each in self.members if each.quote.reference == reference), None)
 
-    def _is_same_borrower(self, quote: Quote) -> bool:
-        """The next customer, typed over the last, is a new deal."""
-        return self.before is None or self.before.quote.request.name.casefold() == quote.request.name.casefold()
+    @property
+    def saved(self) -> Saved | None:
+        return self._member(self.reference)
 
-    def approved(self, request: Request, today: date) -> Quote | None:
-        """The offer before this version, with its approver recorded and no figure moved, while that offer holds."""
-        before = self.before
-        if (
-            before is None
-            or before.status is Status.DRAFT
-            or before.quote.decision is not Decision.REFER
-            or today > before.quote.expires
-        ):
-            return None
-        recorded = replace(
-            before.quote.request,
-            approver=request.approver,
-            exception_reason=request.exception_reason,
-            officer=request.officer,
-        )
-        return replace(before.quote, reference=self.reference, request=recorded)
+    @property
+    def fixed(self) -> Saved | None:
+        """It is then shown as it was saved, whatever the day and the policy."""
+        return self.saved if self.saved and self.saved.is_fixed else None
+
+    def edited(self, today: date) -> None:
+        """A fixed quote or one of the options stays as it is, and the desk moves on to a new reference."""
+        if (saved := self.saved) and (saved.is_fixed or saved.is_compared):
+            self.become(Next.VERSION, today)
+            self.is_undecided = saved.is_fixed
+
+    def become(self, choice: Next, today: date) -> None:
+        """Whatever is saved under this reference stays as it is."""
+        if self.saved:
+            self.reference, self.before = new_reference(today), self.reference
+        self.is_undecided = False
+        if choice is not Next.VERSION:
+            self.place, self.before = Place(self.place.deal if choice is Next.LOAN else None), None
+            self.catch_up(today)
+
+    def check(self, request: Request) -> None:
+        """Deposits and other income belong to the deal, so only one of its loans may be priced on them."""
+        for name in ("deposits", "other_income"):
+            if getattr(request, name) and (carrier := self.carrier):
+                product = carrier.quote.offer.product
+                raise InputError(
+                    f"Deposits and other income are counted once, with loan {carrier.loan}, {product}.", name
+                )
+
+    @property
+    def carrier(self) -> Saved | None:
+        """Another loan of the deal that is priced on the borrower's deposits or other income."""
+        others = (each for each in self.standing() if each.loan != self.place.loan)
+        return next((each for each in others if each.quote.request.deposits or each.quote.request.other_income), None)
+
+    def standing(self) -> list[Saved]:
+        """One version for each loan that is or may be made: the accepted one, or else the latest."""
+        ranked = sorted(self.members, key=lambda each: (each.status is Status.ACCEPTED, each.is_live, each.version))
+        ended = {
+            each.loan: each.version for each in self.members if not each.is_live and each.status != Status.SUPERSEDED
+        }
+        best = sorted({each.loan: each for each in ranked}.values(), key=lambda each: each.loan)
+        # A draft left over from before the loan was lost does not bring it back.
+        return [each for each in best if each.is_live and (each.is_fixed or each.version > ended.get(each.loan, 0))]
+
+    def options(self) -> list[Saved]:
+        """The versions of this loan that are being compared."""
+        return [each for each in self.members if each.is_compared and each.loan == self.place.loan]
+
+    def current(self, saved: Saved, policy: Policy, today: date) -> Quote:
+        """A draft is priced on today and the policy in force, as it would be if opened. If it cannot be, as saved."""
+        quote, key = saved.quote, (saved.quote.reference, today, policy.fingerprint)
+        if saved.is_fixed or (quote.issued, quote.policy.fingerprint) == key[1:]:
+            return quote
+        if key not in self._repriced:
+            try:
+                self._repriced[key] = make_quote(quote.request, policy, today, quote.reference)
+            except InputError:
+                self._repriced[key] = quote
+        return self._repriced[key]
+
+    def check_offerable(self, shown: Sequence[Quote], policy: Policy, today: date) -> None:
+        """Raises InputError, before anything is printed, for one that may not go to the customer today."""
+        for quote in shown:
+            saved = self._member(quote.reference)
+            if saved is None or not saved.is_fixed:
+                if (quote.issued, quote.policy.fingerprint) != (today, policy.fingerprint):
+                    raise InputError(f"The draft {quote.reference} cannot be priced today. Open it and correct it.")
+            elif saved.status is not Status.ACCEPTED:
+                quotes.check_in_date(quote, today)
+            if quote.lacks_reason:
+                raise InputError(f"{quote.reference} is an exception. Open it and give the reason.")
 
     def save(self, quote: Quote, status: Status, style: NumberStyle) -> None:
-        is_same = self._is_same_borrower(quote)
-        saved = quotes.save(quote, status, self.deal if is_same else None, style)
-        self.deal, self.fixed = saved.deal, None if status is Status.DRAFT else saved
-        if self.before is not None and (not is_same or self.before.quote.reference == quote.reference):
-            self.before = None
-
-    def save_alternatives(self, versions: Sequence[Quote], style: NumberStyle) -> None:
-        """Each is offered as a version of this deal."""
-        self.deal = self.deal if self._is_same_borrower(versions[0]) else None
-        for quote in versions:
-            if not quotes.search(quote.issued, quote.reference):
-                self.deal = quotes.save(quote, Status.OFFERED, self.deal, style).deal
+        self.place = quotes.save(quote, status, self.place, style).place
+        self.borrower = quote.request.name
+        self.catch_up(quote.issued)
 
     def words(self, quote: Quote | None, style: NumberStyle) -> str:
-        """The saved status, and what has moved since the version before. Empty if there is neither."""
-        lines = []
-        if self.fixed is not None:
-            lines.append(
-                f"{label(self.fixed.status)}, as quoted on {day_words(self.fixed.quote.issued)}. Any change "
-                "makes a new version."
-            )
-        if self.before is not None and quote is not None and self._is_same_borrower(quote):
-            since = (
-                "it was saved" if self.before.quote.reference == quote.reference else f"version {self.before.version}"
-            )
-            lines.append(f"Since {since}: {what_moved(self.before.quote, quote, style)}")
+        """Where it stands in its deal, and what has moved. Empty for a quote that belongs to no deal yet."""
+        saved, before, lines = self.saved, self._member(self.before), []
+        if saved is not None:
+            several = any(each.loan != saved.loan for each in self.members)
+            which = f"Loan {saved.loan}, version" if several else "Version"
+            dated = f", as quoted on {day_words(saved.quote.issued)}" * saved.is_fixed
+            lines.append(f"{which} {saved.version}: {label(saved.status).lower()}{dated}.")
+            if approval := saved.last(APPROVED):
+                lines.append(f"Approved on {day_words(approval.day)}.")
+        elif self.is_undecided:
+            lines.append("Not saved. Say which this is.")
+        elif self.members:
+            lines.append("Another version, not saved." if self.place.loan else "Another loan in this deal, not saved.")
+        if quote is not None and saved is not None and (moved := what_moved(saved.quote, quote, style)):
+            lines.append(f"Since it was saved: {moved}")
+        elif quote is not None and before is not None:
+            lines.append(f"Since version {before.version}: {what_moved(before.quote, quote, style) or 'no change.'}")
         return " ".join(lines)

@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from services.policy.bank import Letterhead, Rules
+from services.policy.bank import Approver, Letterhead, Rules
 
 _Answers = tuple[tuple[str, float | str], ...]
 
@@ -66,6 +66,7 @@ class Request(Stored):
     textbook_payment: bool | None = None
     parts: tuple[tuple[str, str], ...] = ()  # kind and text, as on the command line
     takes_usual_parts: bool = False
+    branch: str = ""
 
 
 class PolicyStamp(Stored):
@@ -277,3 +278,4 @@ class Quote(Stored):
     is_unlawful: bool
     cautions: tuple[str, ...] = ()
     rival: RivalOffer | None = None
+    approvers: tuple[Approver, ...] = ()

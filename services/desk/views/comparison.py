@@ -73,7 +73,7 @@ def side_by_side(quotes: Sequence[Quote], style: NumberStyle, *, for_customer: b
 
 
 def what_moved(before: Quote, after: Quote, style: NumberStyle) -> str:
-    """A sentence giving each main figure that differs, old then new. It has figures that are not for customers."""
+    """A sentence giving each main figure that differs, old then new. Empty if nothing does. It is not for customers."""
 
     def main_facts(quote: Quote) -> dict[str, str]:
         summary = Summary(quote, style)
@@ -81,6 +81,7 @@ def what_moved(before: Quote, after: Quote, style: NumberStyle) -> str:
             "Amount": summary.number(summary.amount),
             "Term": summary.term,
             "Fee": summary.number(quote.offer.fee),
+            "First payment": day_words(quote.offer.schedule.rows[0].date),
         }
         prices = {
             name: figure
@@ -92,4 +93,6 @@ def what_moved(before: Quote, after: Quote, style: NumberStyle) -> str:
     old, new = main_facts(before), main_facts(after)
     moves = [f"{name} {old[name]} to {new[name]}" for name in new if name in old and old[name] != new[name]]
     policy = " The policy has changed." if before.policy.fingerprint != after.policy.fingerprint else ""
-    return f"{'; '.join(moves) or 'No main figure has moved'}.{policy}"
+    if not moves and before.offer != after.offer:
+        moves = ["the terms differ, though no main figure does"]
+    return f"{'; '.join(moves)}.{policy}" if moves else policy.strip()

@@ -36,22 +36,44 @@ def quote_sheet(quote: Quote, style: NumberStyle = PLAIN, *, internal: bool = Fa
     )
 
 
+def proposal_sheet(quotes: Sequence[Quote], name: str, style: NumberStyle = PLAIN) -> Sheet:
+    """Several loans for the customer: all of them on one page, then each one's own terms and schedule."""
+    summaries = [Summary(quote, style) for quote in quotes]
+    return _joint_sheet(
+        "proposal.html",
+        "Loan proposal",
+        quotes,
+        style,
+        name=name,
+        summaries=summaries,
+        lent=summaries[0].money(sum(summary.amount for summary in summaries)),
+        cost=summaries[0].money(sum(quote.offer.total_cost for quote in quotes)),
+    )
+
+
 def comparison_sheet(quotes: Sequence[Quote], style: NumberStyle = PLAIN) -> Sheet:
-    """For the customer."""
+    """For the customer, named as in the last of them."""
+    report = side_by_side(quotes, style, for_customer=True)
+    return _joint_sheet("comparison.html", "Loan options", quotes, style, name=quotes[-1].request.name, report=report)
+
+
+def _joint_sheet(template: str, title: str, quotes: Sequence[Quote], style: NumberStyle, **context: object) -> Sheet:
     for quote in quotes:
         _require_offer(quote, style)
-    first = min(quotes, key=lambda quote: quote.expires)
+    if len({quote.policy.rules.currency for quote in quotes}) > 1:
+        raise InputError("These were quoted in different currencies, so they cannot share a sheet.")
+    latest = max(quotes, key=lambda quote: quote.issued)
     notices = list(dict.fromkeys(notice for quote in quotes for notice in Summary(quote, style).notices()))
-    report = side_by_side(quotes, style, for_customer=True)
     footer = "  ·  ".join(["Indicative, subject to credit approval", *(notice.partition(":")[0] for notice in notices)])
     return render(
-        "comparison.html",
-        "Loan options",
+        template,
+        title,
         footer,
-        first.policy.letterhead,
-        quote=first,
-        report=report,
+        latest.policy.letterhead,
+        quote=latest,
+        expires=min(quote.expires for quote in quotes),
         standing=Summary.standing,
         style=style,
         notices=notices,
+        **context,
     )

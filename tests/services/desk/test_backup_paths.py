@@ -8,7 +8,7 @@ from pathlib import PurePosixPath, PureWindowsPath
 import pytest
 
 from domain.errors import InputError
-from services.desk.saved import backup, quotes
+from services.desk.saved import backup, erasing, quotes
 from tests.support import TODAY, quote_for
 
 
@@ -42,7 +42,7 @@ def test_any_name_can_be_backed_up_to_and_restored_from(name, policy, tmp_path):
     path.parent.mkdir()
     quotes.save(quote)
     backup.back_up(path)
-    quotes.delete(quote.reference)
+    erasing.delete(quote.reference)
     assert backup.restore(path) == 1
     assert quotes.load(quote.reference, TODAY).quote.offer == quote.offer
 

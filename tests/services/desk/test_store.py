@@ -12,9 +12,11 @@ from decimal import Decimal
 import pytest
 
 from domain.errors import InputError
-from services.desk.saved import backup, exports, quotes
+from services.desk.saved import backup, erasing, exports, quotes
 from services.desk.saved.database import database_path
-from services.desk.saved.quotes import Status
+from services.desk.saved.events import Status
+from services.desk.saved.outcomes import outcomes
+from services.desk.saved.search import search
 from services.desk.views.as_json import quote_json
 from services.desk.views.sheets import quote_sheet
 from services.language.numbers import PLAIN
@@ -51,7 +53,7 @@ def start(script, *arguments):
 
 
 def ids(*arguments, **options):
-    return [quote.id for quote in quotes.search(TODAY, *arguments, **options)]
+    return [quote.id for quote in search(TODAY, *arguments, **options)]
 
 
 def test_a_quote_comes_back_whole_from_a_private_file(policy):
@@ -80,7 +82,7 @@ def test_an_offered_quote_never_changes(policy):
     ):
         with pytest.raises(InputError, match="offered"):
             change()
-    assert quotes.save(quote_for(policy, rate=9), deal=quote.reference).version == 2
+    assert quotes.save(quote_for(policy, rate=9), place=quotes.Place(quote.reference, 1)).version == 2
     assert quotes.load(quote.reference, TODAY + timedelta(days=31)).status is Status.EXPIRED
 
 
@@ -109,12 +111,12 @@ def test_search_takes_text_as_text(policy):
     assert ids(order="amount", descending=False) == [third, second, first]
 
 
-def test_outcomes_are_one_row_a_deal(policy):
+def test_outcomes_are_one_row_a_loan(policy):
     def deal(*versions):
-        first = None
+        first = quotes.NEW_DEAL
         for rate, status in versions:
             quote = quote_for(policy, rate=rate, features=(("channel", "Online"),), exception_reason="Asked for")
-            first = quotes.save(quote, status, first).deal
+            first = quotes.save(quote, status, first).place
 
     deal((9, Status.OFFERED), (8.5, Status.ACCEPTED), (8, Status.DRAFT))
     deal((10, Status.OFFERED), (10.5, Status.NOT_TAKEN_UP))
@@ -122,7 +124,7 @@ def test_outcomes_are_one_row_a_deal(policy):
     deal((13, Status.DRAFT))
     deal((14, Status.OFFERED))
     for days, expected in ((0, {8.5: "1", 10.5: "0"}), (40, {8.5: "1", 10.5: "0", 14: "0"})):
-        report = exports.outcomes(TODAY + timedelta(days=days))
+        report = outcomes(TODAY + timedelta(days=days))
         assert {row[2]: str(row[1]) for row in zip(*(column.values for column in report.columns), strict=True)} == {
             Decimal(str(rate)): taken for rate, taken in expected.items()
         }
@@ -132,11 +134,11 @@ def test_outcomes_are_one_row_a_deal(policy):
 def test_restoring_adds_and_removes_nothing(policy, tmp_path):
     kept, lost = (quotes.save(quote_for(policy), Status.OFFERED).quote.reference for _ in range(2))
     backup.back_up(tmp_path / "b.sqlite")
-    quotes.delete(lost)
+    erasing.delete(lost)
     quotes.mark(kept, Status.ACCEPTED, TODAY)
     later = quotes.save(quote_for(policy)).quote.reference
     assert backup.restore(tmp_path / "b.sqlite") == 1
-    assert {quote.id: quote.status for quote in quotes.search(TODAY)} == {
+    assert {quote.id: quote.status for quote in search(TODAY)} == {
         kept: "accepted",
         lost: "offered",
         later: "draft",
@@ -174,7 +176,7 @@ def test_a_kill_while_installing_leaves_a_sound_policy(policy, tmp_path):
 def test_a_full_disk_loses_nothing(policy, tmp_path):
     limit = (
         "import resource, signal; signal.signal(signal.SIGXFSZ, signal.SIG_IGN); "
-        "resource.setrlimit(resource.RLIMIT_FSIZE, (90_000, 90_000))\n"
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (110_000, 110_000))\n"
     )
     confirmed, error = start(limit + WRITER, "A", 500).communicate()
     assert "the disk is full" in error

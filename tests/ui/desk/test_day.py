@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 from PySide6.QtGui import QImage
 
-from services.desk.saved.quotes import search
+from services.desk.saved.search import search
 from services.policy.draft import load_draft
 from services.policy.installed import installed
 from services.policy.signing import key_path, publish, read_published
@@ -75,7 +75,6 @@ def test_a_whole_day(start_window, install, user, tmp_path):
     (options,) = pdf_pages(tmp_path / "options.pdf")
     assert "Option B" in options
     assert not INTERNAL.search(options)
-    press(page, "Save")
     press(page, "PDF…")
     offered = page.quote
     window.close()
@@ -91,14 +90,13 @@ def test_a_whole_day(start_window, install, user, tmp_path):
     assert pdf_pages(tmp_path / "again.pdf") == pdf_pages(tmp_path / "offer.pdf")
     press(page, "Reprice")
     assert page.quote.request == offered.request
-    assert "Since version 3: Floor rate" in page.history.text()
+    assert "Since version 2: Floor rate" in page.standing.words.text()
     press(page, "Save")
     press(window.open_page("Saved quotes"), "Export outcomes…")
     assert [(quote.version, quote.status) for quote in saved.found] == [
-        (4, "draft"),
-        (3, "accepted"),
-        (2, "offered"),
-        (1, "offered"),
+        (3, "draft"),
+        (2, "accepted"),
+        (1, "superseded"),
     ]
     (row,) = csv.DictReader((tmp_path / "outcomes.csv").read_text().splitlines())
     assert (row["id"], row["accepted"], float(row["rate"])) == (offered.reference, "1", float(offered.offer.rate))
@@ -244,8 +242,9 @@ def test_recording_an_approval_moves_no_figure_and_the_next_customer_is_a_new_de
     assert (page.quote.offer, page.quote.is_pending) == (offered.offer, False)
     press(page, "PDF…")
     fill(page.form.fields, name="Bob", income="")
+    user.picks = ["Another borrower"]
     press(page, "PDF…")
-    assert [(quote.name, quote.version) for quote in search(date.today())] == [("Bob", 1), ("Alice", 2), ("Alice", 1)]
+    assert [(quote.name, quote.version) for quote in search(date.today())] == [("Bob", 1), ("Alice", 1)]
 
 
 def test_a_fault_in_one_section_does_not_lose_the_others(draft, window):

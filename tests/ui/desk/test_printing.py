@@ -10,7 +10,7 @@ from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QTransform
 from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog, QPrintPreviewWidget
 from PySide6.QtWidgets import QApplication
 
-from services.desk.saved.quotes import search
+from services.desk.saved.search import search
 from tests.support import pdf_pages
 from tests.ui.desk_work import begin
 

@@ -7,7 +7,9 @@ from domain.errors import InputError
 from services.desk.quoting.make import make_quote
 from services.desk.quoting.quote import Decision, Quote
 from services.desk.quoting.request import Request
-from services.desk.saved.quotes import Status, save
+from services.desk.saved.events import Status
+from services.desk.saved.quotes import load
+from services.desk.saved.record import Next, Record
 from services.desk.views.as_json import quote_json
 from services.desk.views.sheets import quote_sheet
 from services.desk.views.summary import Summary
@@ -26,7 +28,7 @@ def _pass_over_idle(options: Options, quote: Quote, product: Product) -> None:
     request = quote.request
     pass_over_sizing(options, quote.offer.terms)
     if not (options.pdf or options.save):
-        kept = ("name", "condition", "officer", "approver", "exception_reason", "override_reason")
+        kept = ("name", "condition", "officer", "branch", "approver", "exception_reason", "override_reason")
         idle = kept[:-1] if request.factors and request.grade else kept
         options.pass_over("it is only printed by --pdf and kept by --save", *idle)
     if not request.factors:
@@ -37,6 +39,14 @@ def _pass_over_idle(options: Options, quote: Quote, product: Product) -> None:
         options.pass_over("affordability is tested only with --income", "other_payments")
     if request.repayment not in (None, quote.offer.terms.repayment):
         options.pass_over("a credit line is repaid at its end", "repayment")
+
+
+def _record(options: Options) -> Record:
+    if not (reference := options.version_of or options.loan_with):
+        return Record()
+    record = Record.of(load(reference, date.today()), date.today())
+    record.become(Next.VERSION if options.version_of else Next.LOAN, date.today())
+    return record
 
 
 def run(options: Options) -> None:
@@ -51,7 +61,10 @@ def run(options: Options) -> None:
     elif "spread" in rate and not asked.get("floating", product.usual.floating or "index" in asked):
         rate = {"rate": rate["spread"]}  # scripts could always write a sign
         remark([f"Warning: the rate is fixed, so --rate is taken as {PLAIN.rate(rate['rate'])}, not as a spread."])
-    quote = make_quote(Request(**asked | rate, parts=parts_given(options)), policy, date.today())
+    record = _record(options)
+    request = Request(**{"name": record.borrower or ""} | asked | rate, parts=parts_given(options))
+    record.check(request)
+    quote = make_quote(request, policy, date.today(), record.reference)
     if options.pdf and (quote.is_unlawful or (quote.decision is Decision.DECLINE and not options.internal)):
         remark(["No PDF was written: a loan outside policy has no offer to print."])
     elif options.pdf:
@@ -62,7 +75,8 @@ def run(options: Options) -> None:
         is_offered = (
             options.pdf and not options.internal and quote.decision is not Decision.DECLINE and not quote.lacks_reason
         )
-        remark([f"Saved {quote.reference} as {save(quote, Status.OFFERED if is_offered else Status.DRAFT).status}."])
+        record.save(quote, status := Status.OFFERED if is_offered else Status.DRAFT, PLAIN)
+        remark([f"Saved {quote.reference} as {status}."])
     summary, result = Summary(quote, PLAIN), quote_json(quote)
     lines = [summary.verdict, *result["warnings"]]
     said = {line.rstrip(".") for line in lines}

@@ -57,6 +57,7 @@ def add_commands(commands: Commands) -> None:
         "product",
         "collateral",
         "officer",
+        "branch",
         "approver",
         "override-reason",
         "exception-reason",
@@ -70,6 +71,9 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "--save", action="store_true", help="as a draft; as offered, if the customer's sheet is written"
     )
+    deal = parser.add_mutually_exclusive_group()
+    deal.add_argument("--version-of", metavar="ID", help="it is another version of that saved quote's loan")
+    deal.add_argument("--loan-with", metavar="ID", help="it is another loan in that saved quote's deal")
     parser.add_argument("--fee", type=typed(lambda text: read_fee(text, PLAIN)), help="upfront: 500 or 1%%")
     parser.add_argument("--fee-treatment", **one_of(FeeTreatment))
     parser.add_argument("--periodic-fee", type=money, help="with each payment")
