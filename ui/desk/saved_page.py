@@ -25,7 +25,8 @@ from ui.widgets.table import ReportView
 from ui.workspace import Workspace
 
 _MOST_SHOWN = 500
-_NEEDS = {Need.WAITING: "Waiting for approval", Need.EXPIRING: "Expiring this week"}
+_NEEDS: dict[Any, str] = {Need.WAITING: "Waiting for approval", Need.EXPIRING: "Expiring this week"}
+_FILTERS: dict[Any, str] = {None: "All", **_NEEDS, **labelled(Status)}
 _MARKS = (Status.OFFERED, Status.ACCEPTED, Status.NOT_TAKEN_UP, Status.DECLINED, Status.EXPIRED)
 
 
@@ -38,7 +39,7 @@ class SavedPage(QWidget):
         self.found: list[Listed] = []
         self.dialog: QDialog | None = None
         self.search = Entry("Search", hint="Search by name, reference, product, officer or amount", caption_width=0)
-        self.status = Choice("Status", {None: "All", **_NEEDS, **labelled(Status)}, caption_width=44)
+        self.status = Choice("Status", _FILTERS, caption_width=44)
         self.status.setFixedWidth(230)
         self.table, self.history = ReportView(workspace.style), ReportView(workspace.style)
         self.count, self.files = Label(role="muted"), SavedFiles(workspace)

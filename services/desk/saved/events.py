@@ -69,4 +69,4 @@ def of_deal(connection: sqlite3.Connection, reference: str) -> list[tuple[str, i
         f"SELECT id, loan, version, {_COLUMNS} FROM quotes JOIN events USING (id) "
         "WHERE deal = (SELECT deal FROM quotes WHERE id = ?) ORDER BY day DESC, moment DESC, version DESC"
     )
-    return [(*row[:3], _event(*row[3:])) for row in connection.execute(query, (reference,))]
+    return [(row[0], row[1], row[2], _event(*row[3:])) for row in connection.execute(query, (reference,))]

@@ -50,6 +50,7 @@ def history(reference: str | None, style: NumberStyle = PLAIN) -> Report:
 
 
 def due_listing(deals: list[Due]) -> Report:
+    """What the officer is shown before anything is erased."""
     return of_rows("Due for erasing", {"Deal": None, "Name": None, "Quotes": 0, "Last touched": None}, deals)
 
 
