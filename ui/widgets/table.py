@@ -3,14 +3,15 @@
 import csv
 import io
 from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
 from PySide6.QtGui import QAction, QFont, QGuiApplication, QKeySequence, QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView, QTableView
+from PySide6.QtWidgets import QAbstractItemView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from services.language.numbers import NumberStyle
-from services.tables.report import Report
+from services.tables.report import Report, Series
 from services.tables.writer import guarded
 from ui.widgets.basics import tip
 from ui.widgets.dialogs import save_reports
@@ -25,6 +26,7 @@ _DISPLAY, _ALIGNMENT, _FONT, _TOOLTIP = map(
 _LEFT, _RIGHT = (
     int(side | Qt.AlignmentFlag.AlignVCenter) for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
 )
+_HAS_TEXT = QStyleOptionViewItem.ViewItemFeature.HasDisplay
 _WIDEST = 520
 _MEASURED_ROWS = 60
 
@@ -34,6 +36,29 @@ def copy_rows(rows: Iterable[Iterable[str]]) -> None:
     text = io.StringIO()
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(map(guarded, row) for row in rows)
     QGuiApplication.clipboard().setText(text.getvalue())
+
+
+def _widest(column: Series) -> list[Any]:
+    """A few values, among which is the one that takes most room. Wording them all would slow each keystroke."""
+    values = [value for value in (*column.values[:_MEASURED_ROWS], *column.values[-1:]) if value is not None]
+    figures = [value for value in values if column.is_numeric and not isinstance(value, str) and value == value]
+    others = [value for value in values if not column.is_numeric or isinstance(value, str)]
+    if others and type(others[0]) is date:
+        others = others[:13]  # a year has each month's name
+    return [column.total, *others, *([min(figures), max(figures)] if figures else [])]
+
+
+class _Cells(QStyledItemDelegate):
+    """Fills in a cell's looks at once, where Qt would ask the model for seven things in turn."""
+
+    def initStyleOption(self, option: Any, index: Index) -> None:
+        model, row, place = index.model(), index.row(), index.column()
+        assert isinstance(model, ReportModel)
+        option.text = model.text(row, place).replace("\n", "\u2028")
+        option.features |= _HAS_TEXT
+        option.displayAlignment = Qt.AlignmentFlag(_RIGHT if model.report.columns[place].is_numeric else _LEFT)
+        if row == len(model.report):
+            option.font = model.data(index, _FONT).resolve(option.font)
 
 
 class ReportModel(QAbstractTableModel):
@@ -90,6 +115,7 @@ class ReportView(QTableView):
         self._widths: list[int] = []
         self._sharing = 0
         self.setModel(self.rows)
+        self.setItemDelegate(_Cells(self))
         self.setAlternatingRowColors(True)
         self.setShowGrid(False)
         self.setWordWrap(False)
@@ -111,12 +137,10 @@ class ReportView(QTableView):
     def show_report(self, report: Report) -> None:
         self.rows.show_report(report)
         self.setAccessibleName(report.title)
-        count, metrics = self.rows.rowCount(), self.fontMetrics()
-        measured = [*range(min(count, _MEASURED_ROWS)), *range(count)[-1:]]
+        metrics = self.fontMetrics()
         longest = (
-            max((self.rows.text(row, place) for row in measured), key=measure, default="")
-            for place, column in enumerate(report.columns)
-            for measure in [len if column.is_numeric else metrics.horizontalAdvance]  # digits have one width
+            max((column.shown(value, self.rows.style) for value in _widest(column)), key=metrics.horizontalAdvance)
+            for column in report.columns
         )
         self._widths = [
             min(
