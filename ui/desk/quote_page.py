@@ -32,9 +32,10 @@ from ui.desk.rate_tab import RateTab
 from ui.desk.rating_tab import RatingTab
 from ui.desk.schedule_tab import ScheduleTab
 from ui.desk.tab_set import TabSet
+from ui.desk.workbook import save_workbook
 from ui.printing import preview, save_pdf
 from ui.widgets.basics import card, column, row, scrolling
-from ui.widgets.dialogs import save_reports, showing_errors, tell
+from ui.widgets.dialogs import showing_errors, tell
 from ui.widgets.fields import read_fields
 from ui.widgets.form_dialog import FormDialog
 from ui.workspace import Workspace
@@ -204,9 +205,7 @@ class QuotePage(QWidget):
             workspace.said.emit("Saved each as offered.")
 
     def _export(self) -> None:
-        if (quote := self._offerable()) and save_reports(
-            self, f"Schedule {quote.reference}", Summary(quote, self._workspace.style).workbook()
-        ):
+        if (quote := self._offerable()) and save_workbook(self, quote, self._workspace):
             self._note_offer()
 
     def _seek_approval(self, *, has_code: bool) -> None:
