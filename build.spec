@@ -52,7 +52,7 @@ analysis = Analysis(
         *(".".join(path.relative_to(SPECPATH).with_suffix("").parts) for path in Path(SPECPATH, "ui").rglob("[!_]*.py")),
         *collect_submodules("holidays"),
     ],
-    excludes=["hypothesis", "matplotlib", "mypy", "odf", "openpyxl", "pytest", "sklearn", "tkinter", "xlwt"],
+    excludes=["hypothesis", "matplotlib", "mypy", "odf", "pytest", "sklearn", "tkinter", "xlwt"],
 )
 # This file would name the folder that the program was built in.
 analysis.datas = [entry for entry in analysis.datas if not entry[0].endswith("direct_url.json")]

@@ -5,8 +5,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+from openpyxl import Workbook
+
 from benchmarks.engine import FIXED, made_up_loans
 from benchmarks.timing import report, timed
+from services.tables import excel_sheets
+from services.tables.report import of_rows
 from tests.recursion import clv
 
 SAMPLED = 200
@@ -46,7 +50,29 @@ def _plainly(row):
     return clv(loan, row.rate / 100), low
 
 
+def _writers(count=20_000):
+    """XlsxWriter is kept only while it is much faster than openpyxl on a tape."""
+    loans = made_up_loans(count)
+    rows = list(loans.itertuples(index=False))
+    sheets = [(of_rows("Loans", dict.fromkeys(loans.columns, 2), rows), rows)]
+    path = Path(os.environ["RATEDESK_HOME"], "tape.xlsx")
+
+    def streamed():  # openpyxl at its fastest: no formats, and no checks on text
+        book = Workbook(write_only=True)
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+        book.save(path)
+
+    fast = timed(lambda: excel_sheets.write_large(path, sheets), 3)[0]
+    usual = timed(lambda: excel_sheets.write(path, sheets), 3)[0]
+    report(f"{count:,} loans by XlsxWriter", fast, "by openpyxl", usual, "2x", usual > 2 * fast)
+    bare = timed(streamed, 3)[0]
+    report("The same", fast, "by openpyxl, streamed with no formats", bare, "1x", bare > fast)
+
+
 def run():
+    _writers()
     seconds = _price(100_000)[0]
     plain = timed(lambda: [_plainly(row) for row in made_up_loans(SAMPLED).itertuples()], 3)[0] * 100_000 / SAMPLED
     report(

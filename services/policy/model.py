@@ -1,10 +1,11 @@
 """The policy as a whole, and the checks that span its parts."""
 
+from base64 import b64decode
 from datetime import date
 from functools import cached_property
 from hashlib import sha256
 from math import inf
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import ValidationError, model_validator
 
@@ -19,6 +20,8 @@ from services.policy.planning import Planning
 from services.policy.portfolio import Portfolio
 from services.policy.products import Collateral, Guarantor, Product
 from services.policy.scale import Grade, GradeMap, Migration
+
+TEMPLATE_BYTES = 1_000_000
 
 
 class Policy(Part):
@@ -37,6 +40,9 @@ class Policy(Part):
     )
     retention: Months | None = setting(
         "Keep customers' details for", None, "After a deal was last touched. Empty: until they are deleted."
+    )
+    excel_template: Annotated[str, "workbook"] = setting(
+        "Excel template", "", "An .xlsx file, in base64.", max_length=4 * (TEMPLATE_BYTES // 3 + 1), repr=False
     )
     letterhead: Letterhead = setting("Letterhead")
     rules: Rules = setting("Rules")
@@ -63,6 +69,9 @@ class Policy(Part):
     def _parts_agree(self) -> Self:
         if self.valid_from and self.valid_until:
             require(self.valid_from <= self.valid_until, "the policy ends before it starts")
+        if self.excel_template:
+            is_zip = b64decode(self.excel_template, validate=True).startswith(b"PK")
+            require(is_zip, "the Excel template must be an .xlsx workbook")
         require_unique(self.sectors, "sectors")
         require_unique((product.name for product in self.products), "products")
         require_unique((kind.name for kind in self.collateral), "kinds of collateral")

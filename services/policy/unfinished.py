@@ -79,6 +79,6 @@ def _restored_setting(shape: Shape, stored: Any, marks: Mapping[int, str], depth
     if shape.is_part:
         return restored(stored, marks, shape.kind, is_row=shape.is_table)
     require(isinstance(stored, str | int | float), "not a value")
-    if "picture" in shape.marks:
+    if "picture" in shape.marks or "workbook" in shape.marks:
         b64decode(stored, validate=True)
     return stored.translate(marks) if is_text and shape.kind in (int, float) else stored

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QFrame
 from domain.progress import CancelledError
 from services.desk.saved import backup, erasing
 from services.desk.saved.search import search
+from services.desk.views.workbook import write_starter
 from services.policy import installed
 from services.policy.draft import Draft
 from services.policy.file import write_policy
@@ -65,6 +66,8 @@ class Stage:
             self.published("Sent", path := self.folder / "sent.json")
         elif title == "Open a draft":
             write_policy(self.policy.changed(name="Opened"), path := self.folder / "opened.json")
+        elif title == "Excel template":
+            write_starter(path := self.folder / "template.xlsx")
         elif title == "Logo":
             path = self.picture("red")
         else:

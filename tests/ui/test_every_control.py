@@ -282,8 +282,11 @@ def _allows_every_part_or_none(use):
 
 
 @effect("Policy", "Choose…")
-def _takes_the_logo(use):
-    assert use.after.draft.letterhead.logo not in ("", use.before.draft.letterhead.logo)
+def _takes_the_file(use):
+    if isinstance(use.owner, Logo):
+        assert use.after.draft.letterhead.logo not in ("", use.before.draft.letterhead.logo)
+    else:
+        assert use.after.draft.excel_template not in ("", use.before.draft.excel_template)
     assert len(moved(use)) == 1
 
 

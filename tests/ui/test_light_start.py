@@ -7,7 +7,17 @@ from pathlib import Path
 
 import pytest
 
-HEAVY = {"pandas", "scipy", "pyomo", "highspy", "jinja2", "xlsxwriter", "cryptography", "PySide6.QtPrintSupport"}
+HEAVY = {
+    "pandas",
+    "scipy",
+    "pyomo",
+    "highspy",
+    "jinja2",
+    "openpyxl",
+    "xlsxwriter",
+    "cryptography",
+    "PySide6.QtPrintSupport",
+}
 LAUNCH = """
 from ui.launch import launch
 try:

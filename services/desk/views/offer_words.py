@@ -147,14 +147,20 @@ class OfferWords:
     def years(self) -> Report:
         return yearly_report(self.quote.offer.costs)
 
-    def workbook(self) -> list[Report]:
-        """The schedule, its yearly totals and the terms, with no internal figure."""
+    def full_terms(self) -> list[tuple[str, str]]:
+        """With the reference, the APR and the conditions."""
         quote = self.quote
         head = [("Reference", quote.reference), ("Borrower", quote.request.name), ("Product", quote.offer.product)]
         apr = [(quote.policy.rules.apr_label, self.percent(quote.offer.apr)), *(row[:2] for row in self.apr_basis())]
-        terms = [*head, *apr, *self.terms(), *(("Condition", text) for text in quote.offer.conditions)]
-        notes = [STANDING, *self.notices(), *self.warnings]
-        return [replace(self.schedule(), notes=notes), facts("Terms", terms, notes), self.years()]
+        return [*head, *apr, *self.terms(), *(("Condition", text) for text in quote.offer.conditions)]
+
+    def workbook_notes(self) -> list[str]:
+        return [STANDING, *self.notices(), *self.warnings]
+
+    def workbook(self) -> list[Report]:
+        """The schedule, its yearly totals and the terms, with no internal figure."""
+        notes = self.workbook_notes()
+        return [replace(self.schedule(), notes=notes), facts("Terms", self.full_terms(), notes), self.years()]
 
     def notices(self) -> list[str]:
         """What every page of paper must say."""

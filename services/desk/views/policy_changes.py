@@ -73,7 +73,7 @@ def _loan_parts(parts: Parts, style: NumberStyle) -> Iterator[tuple[str, str | _
 def _settings(part: Part, style: NumberStyle) -> Iterator[tuple[str, str | _Worded]]:
     for name, field in type(part).model_fields.items():
         value, title = getattr(part, name), field.title or name
-        if is_fitted(field) or "picture" in field.metadata:
+        if is_fitted(field) or "picture" in field.metadata or "workbook" in field.metadata:
             yield title, model_words(value)
         elif isinstance(value, Parts):
             yield from _loan_parts(value, style)
@@ -98,7 +98,7 @@ def _told_apart(*sides: str | _Worded) -> list[str]:
 
 
 def changes(before: Policy, after: Policy, style: NumberStyle) -> Report:
-    """A row for each setting that differs, named as in the editor. A fitted model or logo shows as a check code."""
+    """A row for each setting that differs, named as in the editor. A fitted model or a file shows as a check code."""
     old, new = dict(_settings(before, style)), dict(_settings(after, style))
     rows = [
         (name, *_told_apart(old.get(name, "–"), new.get(name, "–")))

@@ -10,7 +10,8 @@ from services.language.numbers import PLAIN, NumberStyle
 from services.reports.sheet import Sheet, render
 
 
-def _require_offer(quote: Quote, style: NumberStyle) -> None:
+def require_offer(quote: Quote, style: NumberStyle) -> None:
+    """Raises InputError for a loan outside policy."""
     if quote.decision is Decision.DECLINE:
         raise InputError(
             f"This loan is outside policy, so there is no offer to print. {Summary(quote, style).reasons[0]}"
@@ -20,7 +21,7 @@ def _require_offer(quote: Quote, style: NumberStyle) -> None:
 def quote_sheet(quote: Quote, style: NumberStyle = PLAIN, *, internal: bool = False) -> Sheet:
     """A loan outside policy has an internal sheet only, and an unlawful one has none."""
     if not internal or quote.is_unlawful:
-        _require_offer(quote, style)
+        require_offer(quote, style)
     summary = Summary(quote, style)
     standing = "Internal: not for the customer" if internal else "Indicative, subject to credit approval"
     marks = [notice.partition(":")[0] for notice in summary.notices()]
@@ -59,7 +60,7 @@ def comparison_sheet(quotes: Sequence[Quote], style: NumberStyle = PLAIN) -> She
 
 def _joint_sheet(template: str, title: str, quotes: Sequence[Quote], style: NumberStyle, **context: object) -> Sheet:
     for quote in quotes:
-        _require_offer(quote, style)
+        require_offer(quote, style)
     if len({quote.policy.rules.currency for quote in quotes}) > 1:
         raise InputError("These were quoted in different currencies, so they cannot share a sheet.")
     latest = max(quotes, key=lambda quote: quote.issued)

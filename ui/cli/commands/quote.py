@@ -27,7 +27,7 @@ def _pass_over_idle(options: Options, quote: Quote, product: Product) -> None:
     """A request carries every option, so here are those that it can carry to no purpose."""
     request = quote.request
     pass_over_sizing(options, quote.offer.terms)
-    if not (options.pdf or options.save):
+    if not (options.pdf or options.excel or options.save):
         kept = ("name", "condition", "officer", "branch", "approver", "exception_reason", "override_reason")
         idle = kept[:-1] if request.factors and request.grade else kept
         options.pass_over("it is only printed by --pdf and kept by --save", *idle)
@@ -69,12 +69,17 @@ def run(options: Options) -> None:
         remark(["No PDF was written: a loan outside policy has no offer to print."])
     elif options.pdf:
         remark(write_pdf(quote_sheet(quote, internal=options.internal), options.pdf))
-    if options.pdf and not options.internal and quote.lacks_reason:
+    if options.excel and quote.decision is Decision.DECLINE:
+        remark(["No workbook was written: a loan outside policy has no offer."])
+    elif options.excel:
+        from services.desk.views.workbook import write_workbook  # noqa: PLC0415 - loads openpyxl
+
+        write_workbook(options.excel, quote, policy, PLAIN)
+    is_for_customer = options.excel or (options.pdf and not options.internal)
+    if is_for_customer and quote.lacks_reason:
         remark(["Warning: this is an exception. It cannot be saved as offered until --exception-reason is given."])
     if options.save:
-        is_offered = (
-            options.pdf and not options.internal and quote.decision is not Decision.DECLINE and not quote.lacks_reason
-        )
+        is_offered = is_for_customer and quote.decision is not Decision.DECLINE and not quote.lacks_reason
         record.save(quote, status := Status.OFFERED if is_offered else Status.DRAFT, PLAIN)
         remark([f"Saved {quote.reference} as {status}."])
     summary, result = Summary(quote, PLAIN), quote_json(quote)

@@ -89,6 +89,7 @@ def add_commands(commands: Commands) -> None:
     )
     add_parts(parser, is_priced=True)
     parser.add_argument("--pdf", type=Path, metavar="FILE", help="write the customer's sheet")
+    parser.add_argument("--excel", type=Path, metavar="FILE", help="write the customer's workbook")
     parser.add_argument("--internal", action="store_true", help="with --pdf: the internal sheet instead")
 
 

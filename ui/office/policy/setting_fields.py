@@ -20,6 +20,7 @@ from services.policy.part_text import EXAMPLES, read_part
 from services.policy.parts import TITLES, Kind
 from services.policy.products import CAN_BE_USUAL, UsualPart
 from services.policy.shapes import Shape, shapes_of
+from ui.office.policy.template_field import ExcelTemplate
 from ui.widgets.basics import Label, button, notice, panel, row
 from ui.widgets.dialogs import choose_file
 from ui.widgets.fields import Checklist, Choice, Entry, Field, Paragraph, Tick
@@ -272,6 +273,8 @@ def setting_field(shape: Shape, value: Any, style: NumberStyle, names: Names) ->
         return field
     elif "picture" in shape.marks:
         field = Logo(shape)
+    elif "workbook" in shape.marks:
+        field = ExcelTemplate(shape, CAPTION_WIDTH)
     elif "paragraph" in shape.marks:
         field = Paragraph(shape.title, shape.meaning, caption_width=CAPTION_WIDTH)
     elif shape.kind is bool:
