@@ -50,7 +50,7 @@ def _plainly(row):
     return clv(loan, row.rate / 100), low
 
 
-def _writers(count=20_000):
+def _writers(count=3_000):
     """XlsxWriter is kept only while it is much faster than openpyxl on a tape."""
     loans = made_up_loans(count)
     rows = list(loans.itertuples(index=False))

@@ -173,7 +173,8 @@ def _policy_scenes(stage):
         open_tab(page.tabs, "Edit and publish")
         page.draft.list.setCurrentRow(0)
         logo = b64encode(stage.picture("blue").read_bytes()).decode()
-        stage.window.workspace.keep_draft(Draft(edited(stage.policy, {"name": "Edited", "letterhead.logo": logo})))
+        edits = {"name": "Edited", "letterhead.logo": logo, "excel_template": b64encode(b"PK").decode()}
+        stage.window.workspace.keep_draft(Draft(edited(stage.policy, edits)))
         enter(page.draft.publisher, "Pricing team")
         settle(stage.window)
         return page.draft

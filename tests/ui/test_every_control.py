@@ -26,6 +26,7 @@ from ui.desk.options_tab import OptionsTab
 from ui.office.importing.file_field import FileField
 from ui.office.policy.editors import ListEditor
 from ui.office.policy.setting_fields import Fitted, Logo
+from ui.office.policy.template_field import ExcelTemplate
 from ui.office.tool import Tool
 from ui.pages import ANALYSTS_PAGES, PAGES
 from ui.theme import is_dark
@@ -264,6 +265,8 @@ def _changes_one_part(use):
             "",
             1,
         )
+    elif isinstance(use.owner, ExcelTemplate):
+        assert (bool(use.before.draft.excel_template), use.after.draft.excel_template, len(moved(use))) == (True, "", 1)
     elif isinstance(use.owner, Fitted):
         assert not use.owner.value()
         assert len(moved(use)) or use.window.open_page("Policy").draft.fault.text()

@@ -2,6 +2,7 @@
 
 from base64 import b64encode
 from datetime import date
+from io import BytesIO
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import openpyxl
@@ -22,7 +23,13 @@ from services.policy.signing import read_published
 from services.tables import writer
 from services.tables.cells import Percent
 from services.tables.report import of_rows
-from tests.ui.driving import fill, press
+from tests.ui.driving import fill, open_tab, press
+
+
+def editor_of(window):
+    page = window.open_page("Policy")
+    open_tab(page.tabs, "Edit and publish")
+    return page.draft
 
 
 def starter(folder, edit=lambda book: None):
@@ -46,13 +53,13 @@ def holding(policy, path):
 
 
 def test_a_template_goes_from_the_editor_to_the_customer(window, user, tmp_path):
-    tab = window.open_page("Policy").draft
+    tab = editor_of(window)
     field = tab.editors["Name and dates"].fields["excel_template"]
     user.paths = [path := tmp_path / "ours.xlsx"]
     press(field, "Save a starter template…")
     book = openpyxl.load_workbook(path)
-    new_picture("RGB", (8, 8)).save(tmp_path / "logo.png")
-    book["Quote"].add_image(Image(tmp_path / "logo.png"), "D3")
+    new_picture("RGB", (8, 8)).save(logo := BytesIO(), "PNG")
+    book["Quote"].add_image(Image(logo), "D3")
     book["Quote"]["D1"], book["Schedule"]["C2"].font = "=SUM(Schedule!C:C)", Font(italic=True)
     named(book, "amount").number_format = "0.0"
     point("ammount", "Quote!$D$1")(book)
@@ -67,10 +74,10 @@ def test_a_template_goes_from_the_editor_to_the_customer(window, user, tmp_path)
     user.paths = [tmp_path / "policy.json"]
     tab.publisher.put("Pricing")
     press(tab, "Publish…")
-    window.workspace.install(read_published(tmp_path / "policy.json"))
+    window.workspace.use(read_published(tmp_path / "policy.json").policy)
 
     page = window.open_page("Quote")
-    fill(page.form.fields, name="=1+1", amount="20000", term="48", rate="8")
+    fill(page.form.fields, name="=1+1", amount="20000", term="48", rate="8", grade="Baa2")
     user.paths = [tmp_path / "quote.xlsx"]
     press(page, "Excel…")
     book = openpyxl.load_workbook(tmp_path / "quote.xlsx")
@@ -84,7 +91,7 @@ def test_a_template_goes_from_the_editor_to_the_customer(window, user, tmp_path)
     assert "not the statutory disclosure" in named(book, "notices").value
     assert ("Pending approval" in named(book, "notices").value) == page.quote.is_pending
 
-    tab = window.open_page("Policy").draft
+    tab = editor_of(window)
     press(tab.editors["Name and dates"].fields["excel_template"], "Remove")
     assert tab.check()
     assert window.workspace.draft.excel_template == ""

@@ -14,7 +14,7 @@ class ExcelTemplate(Field):
         self._remove = button("Remove", lambda: self.put(""), role="link")
         choose = button("Choose…", self._choose, "A workbook whose named cells take a quote's figures.", role="link")
         starter = button("Save a starter template…", self._save_starter, "With every name in place.", role="link")
-        lines = column(row(self._words, choose, self._remove, None), row(starter, None), self.reading, margin=0)
+        lines = column(row((self._words, 1), choose, self._remove), row(starter, None), self.reading, margin=0)
         super().__init__(shape.title, panel(lines), "", caption_width)
 
     def _choose(self) -> None:
