@@ -52,7 +52,7 @@ def holding(policy, path):
     return policy.changed(excel_template=b64encode(path.read_bytes()).decode())
 
 
-def test_a_template_goes_from_the_editor_to_the_customer(window, user, tmp_path):
+def test_a_template_goes_from_the_editor_to_the_customer(window, user, policy, tmp_path):
     tab = editor_of(window)
     field = tab.editors["Name and dates"].fields["excel_template"]
     user.paths = [path := tmp_path / "ours.xlsx"]
@@ -77,7 +77,7 @@ def test_a_template_goes_from_the_editor_to_the_customer(window, user, tmp_path)
     window.workspace.use(read_published(tmp_path / "policy.json").policy)
 
     page = window.open_page("Quote")
-    fill(page.form.fields, name="=1+1", amount="20000", term="48", rate="8", grade="Baa2")
+    fill(page.form.fields, name="=1+1", amount="20000", term="48", rate="8", grade="Baa2", sector=policy.sectors[0])
     user.paths = [tmp_path / "quote.xlsx"]
     press(page, "Excel…")
     book = openpyxl.load_workbook(tmp_path / "quote.xlsx")
