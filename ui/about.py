@@ -20,6 +20,6 @@ def show_about(parent: QWidget) -> None:
             Label(f"RateDesk {own_version()}", "title"), about, Label("Built with", "section"), text, close, margin=14
         )
     )
-    dialog.resize(640, 480)
+    dialog.resize(640, min(480, parent.window().height() - 40))
     dialog.finished.connect(dialog.deleteLater)
     dialog.open()

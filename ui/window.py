@@ -4,9 +4,9 @@ from contextlib import suppress
 from datetime import date
 from functools import partial
 
-from PySide6.QtCore import QSize, QTimer
-from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QApplication, QButtonGroup, QFrame, QMainWindow, QPushButton, QStackedWidget, QWidget
+from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QResizeEvent
+from PySide6.QtWidgets import QApplication, QButtonGroup, QFrame, QMainWindow, QPushButton, QWidget
 
 from domain.errors import InputError
 from services.desk.saved import erasing
@@ -19,14 +19,11 @@ from ui.jobs import stop_all
 from ui.pages import ANALYSTS_PAGES, PAGES, build_page
 from ui.theme import apply_theme, is_dark
 from ui.widgets.basics import Label, button, column, row, scrolling
+from ui.widgets.fitting import Stack, size_on_screen
 from ui.widgets.focus import follow_layout
 from ui.workspace import Workspace
 
-
-class _Pages(QStackedWidget):
-    def hasHeightForWidth(self) -> bool:
-        """Or the scroll area around it would give each page the height that it prefers, not the least that it needs."""
-        return False
+_COMPACT_UNDER = QSize(1180, 600)
 
 
 class Window(QMainWindow):
@@ -36,7 +33,7 @@ class Window(QMainWindow):
         super().__init__()
         self.workspace = workspace
         self._pages: dict[str, QWidget] = {}
-        self._stack = _Pages()
+        self._stack = Stack()
         self.rail_buttons: dict[str, QPushButton] = {}
         self.policy_label = Label(role="muted", wrap=False)
         self.statusBar().addPermanentWidget(self.policy_label)
@@ -44,7 +41,8 @@ class Window(QMainWindow):
         # On a screen too small for a page, as a laptop's is at high scaling, the page scrolls and is not cut off.
         body.setLayout(row(self._rail(), (scrolling(column(self._stack)), 1), spacing=0))
         self.setCentralWidget(body)
-        self.resize(self.screen().availableSize().boundedTo(QSize(1366, 768)))
+        if not size_on_screen(self, QSize(1366, 768)):
+            self.setWindowState(Qt.WindowState.WindowMaximized)
         workspace.said.connect(self.statusBar().showMessage)
         workspace.policy_changed.connect(self._show_policy)
         workspace.customer_view.connect(self._turn_round)
@@ -80,6 +78,8 @@ class Window(QMainWindow):
         if name not in self._pages:
             self._pages[name] = build_page(name, self.workspace)
             self._stack.addWidget(self._pages[name])
+        if self._stack.currentWidget() is not self._pages[name]:
+            self.statusBar().clearMessage()
         self._stack.setCurrentWidget(self._pages[name])
         self.rail_buttons[name].setChecked(True)
         return self._pages[name]
@@ -114,12 +114,20 @@ class Window(QMainWindow):
             self.rail_buttons[name].setEnabled(not for_customer)
 
     def _reopen(self, reference: str, as_copy: bool) -> None:
+        self.statusBar().clearMessage()
         if self._quote_page.reopen(reference, as_copy=as_copy):
+            said = self.statusBar().currentMessage()  # of the quote that was saved to make way
             self.open_page("Quote").setFocus()
+            self.statusBar().showMessage(said)
 
     def focusNextPrevChild(self, forward: bool, /) -> bool:
         follow_layout(self.centralWidget())
         return super().focusNextPrevChild(forward)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        is_compact = self.size().expandedTo(_COMPACT_UNDER) != self.size()
+        self._quote_page.fit(is_compact)
+        super().resizeEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._quote_page.keeper.close()

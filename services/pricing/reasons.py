@@ -265,6 +265,14 @@ class SectorAssumed(Reason):
     sector: str
 
 
+class RestsOnOtherIncome(Reason):
+    """The rate earns the hurdle only with deposits or other income."""
+
+    rate: Decimal
+    own_floor: float | None
+    own_break_even: float | None  # given where the rate is under that too
+
+
 class FeeTakenAsSum(Reason):
     """A fee so small that a percentage may have been meant."""
 

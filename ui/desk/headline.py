@@ -1,11 +1,12 @@
 """The answer, first and large."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame
 
 from services.desk.quoting.quote import Decision
 from services.desk.views.summary import Summary
 from ui.desk.rate_scale import RateScale
-from ui.widgets.basics import Label, Tile, column, notice, row
+from ui.widgets.basics import Label, Tile, column, notice, restyle, row
 
 _TONES = {Decision.APPROVE: "good", Decision.REFER: "warn", Decision.DECLINE: "bad"}
 _BLANK = "–"
@@ -19,17 +20,38 @@ class Headline(QFrame):
         self.payment = Tile("The regular payment, with the fees and charges that come with each.")
         self.apr = Tile("Annual percentage rate: the yearly cost with all fees.")
         self.raroc = Tile("RAROC: lifetime profit after tax, as a yearly return on the capital held.")
-        self.floor = Tile("The floor: the lowest rate that earns the hurdle. Below it you need approval.")
+        self.floor = Tile(
+            "The floor: the lowest rate that earns the hurdle. Below it you need approval, or other income."
+        )
         self.total = Tile("Interest and fees over the whole loan.")
         self.verdict, self.warnings = Label(), notice("muted")
         self.scale = RateScale()
+        self._is_compact = self._for_customer = False
         self._tiles = (self.rate, self.payment, self.apr, self.raroc, self.floor, self.total)
-        figures = row(*((tile, 1) for tile in self._tiles), spacing=18)
-        self.setLayout(column(figures, self.verdict, self.warnings, self.scale, margin=12, spacing=6))
+        for tile in self._tiles:
+            tile.caption.setWordWrap(True)
+            tile.caption.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self._figures = figures = row(*((tile, 1) for tile in self._tiles), spacing=18)
+        self._layout = column(figures, self.verdict, self.warnings, self.scale, margin=12, spacing=6)
+        self.setLayout(self._layout)
+
+    def fit(self, is_compact: bool) -> None:
+        """On a small screen the figures are smaller, and the scale gives its room to the tabs."""
+        self._is_compact = is_compact
+        self._figures.setSpacing(8 if is_compact else 18)
+        self._layout.setSpacing(3 if is_compact else 6)
+        self._layout.setContentsMargins(*[6 if is_compact else 12] * 4)
+        for tile in self._tiles:
+            restyle(tile.figure, "compact", is_compact)
+        for tile in self._tiles:  # of one height, so that they stay in line when a caption wraps
+            tile.figure.setFixedHeight(self.rate.figure.fontMetrics().height())
+        self._turn(self._for_customer)
 
     def _turn(self, for_customer: bool) -> None:
-        for internal in (self.raroc, self.floor, self.scale):
+        self._for_customer = for_customer
+        for internal in (self.raroc, self.floor):
             internal.setHidden(for_customer)
+        self.scale.setHidden(for_customer or self._is_compact)
         self.total.setHidden(not for_customer)
 
     def show_problem(self, message: str, *, for_customer: bool, is_fault: bool) -> None:
@@ -57,7 +79,7 @@ class Headline(QFrame):
             for tile in self._tiles:
                 tile.put(_BLANK, "")
             self.rate.put("No offer", "")
-        self.floor.put(percent(quote.rates.floor), f"floor{summary.priced_from or ' rate'}")
+        self.floor.put(summary.least_rate(summary.shown_floor), summary.floor_caption)
         self._turn(for_customer)
         if for_customer:
             words = (

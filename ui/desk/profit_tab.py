@@ -4,11 +4,11 @@ from PySide6.QtWidgets import QGridLayout
 
 from services.desk.views.summary import Summary
 from ui.desk.tabs import QuoteTab
-from ui.widgets.basics import Label, column, row, tip
+from ui.widgets.basics import Label, column, fold, panel, row, tip
 from ui.widgets.waterfall import Waterfall
 from ui.workspace import Workspace
 
-_DETAILS_ACROSS = 4
+_DETAILS_ACROSS = 3
 
 
 class ProfitTab(QuoteTab):
@@ -24,7 +24,9 @@ class ProfitTab(QuoteTab):
             column(self._value_title, (self.value, 1)),
             column(Label("What the rate pays for, a year", "section"), (self.rate, 1)),
         )
-        self.setLayout(column((row(*((half, 1) for half in halves), spacing=36), 1), self._grid, margin=10))
+        self._halves, more = row(*((half, 1) for half in halves), spacing=36), panel(self._grid)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self.setLayout(column((self._halves, 1), fold("More figures", more), more, margin=10, spacing=2))
 
     def show_quote(self, summary: Summary, *, for_customer: bool) -> None:
         self._value_title.setText(f"Over the loan's life, in today's {summary.quote.policy.rules.currency}")

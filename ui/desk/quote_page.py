@@ -5,7 +5,7 @@ from datetime import date
 from functools import partial
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QGridLayout, QWidget
 
 from domain.errors import InputError, listed
 from services.desk.quoting.quote import Decision, Quote
@@ -34,7 +34,7 @@ from ui.desk.schedule_tab import ScheduleTab
 from ui.desk.tab_set import TabSet
 from ui.desk.workbook import save_workbook
 from ui.printing import preview, save_pdf
-from ui.widgets.basics import card, column, row, scrolling
+from ui.widgets.basics import card, column, scrolling
 from ui.widgets.dialogs import showing_errors, tell
 from ui.widgets.fields import read_fields
 from ui.widgets.form_dialog import FormDialog
@@ -53,10 +53,14 @@ class QuotePage(QWidget):
         self.form, self.headline, self.bar, self.standing = QuoteForm(workspace), Headline(), ActionBar(), DealBar()
         self.tabs = TabSet(workspace, [ScheduleTab, ProfitTab, RateTab, RatingTab, OptionsTab, CompareTab, DealTab])
         self._scroller = scrolling(column(self.form, margin=10))
-        form = card(column(self._scroller, margin=1))
-        form.setFixedWidth(336)
-        answer = column(self.standing, self.headline, (card(column(self.tabs, margin=2)), 1), self.bar)
-        self.setLayout(row(form, (answer, 1), margin=10, spacing=10))
+        self._form_card = card(column(self._scroller, margin=1))
+        answer = column(self.standing, self.headline, (card(column(self.tabs, margin=2)), 1), spacing=6)
+        self._grid = QGridLayout(self)
+        self._grid.addLayout(answer, 0, 1)
+        self._grid.setRowStretch(0, 1)
+        self._grid.setColumnStretch(1, 1)
+        self._is_compact: bool | None = None
+        self.fit(False)
         self.setFocusProxy(self.form.fields["name"])
         self.keeper = Keeper(self.form, workspace)
         self._connect()
@@ -66,6 +70,20 @@ class QuotePage(QWidget):
     def quote(self) -> Quote | None:
         """None while there is no answer."""
         return self.keeper.quote
+
+    def fit(self, is_compact: bool) -> None:
+        """On a small screen the form is narrower, and the bar runs under it too."""
+        if is_compact == self._is_compact:
+            return
+        self._is_compact, gap = is_compact, 5 if is_compact else 10
+        self._form_card.setFixedWidth(312 if is_compact else 336)
+        self._grid.setSpacing(gap)
+        self._grid.setContentsMargins(gap, gap, gap, gap)
+        for widget in (self._form_card, self.bar):
+            self._grid.removeWidget(widget)
+        self._grid.addWidget(self._form_card, 0, 0, 1 if is_compact else 2, 1)
+        self._grid.addWidget(self.bar, 1, 0 if is_compact else 1, 1, 2 if is_compact else 1)
+        self.headline.fit(is_compact)
 
     def _connect(self) -> None:
         bar, keeper = self.bar, self.keeper

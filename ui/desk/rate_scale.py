@@ -24,29 +24,35 @@ class RateScale(QWidget):
 
     def show_quote(self, summary: Summary | None) -> None:
         # With the floor above the cap no rate earns the hurdle, and the bands would say that some do.
-        if summary and (summary.quote.rates.floor or 0) > summary.quote.rates.highest:
+        if summary and (summary.shown_floor or 0) > summary.quote.rates.highest:
             summary = None
         self._summary = summary
         self.setAccessibleName(", ".join(self._captions()) if summary else "")
         self.update()
+
+    def _least_rates(self) -> tuple[float | None, float | None]:
+        """The break-even and the floor: the loan's own, where it has other income."""
+        assert self._summary is not None
+        quote = self._summary.quote
+        return quote.rates.own_break_even if quote.has_two_floors else quote.rates.break_even, self._summary.shown_floor
 
     def _bounds(self) -> list[float]:
         assert self._summary is not None
         rates = self._summary.quote.rates
         # A floor that does not exist lies beyond one end of the scale or the other.
         absent = 0 if self._summary.quote.profit.clv > 0 else rates.highest
-        inner = [
-            min(max(absent if rate is None else rate, 0), rates.highest) for rate in (rates.break_even, rates.floor)
-        ]
+        inner = [min(max(absent if rate is None else rate, 0), rates.highest) for rate in self._least_rates()]
         dear = [] if rates.ceiling is None else [rates.ceiling]
         return [0, *inner, *dear, rates.highest, 1.5 * rates.highest + 1]
 
     def _captions(self) -> list[str]:
         assert self._summary is not None
         rates, percent = self._summary.quote.rates, self._summary.percent
+        break_even, floor = map(self._summary.least_rate, self._least_rates())
+        own = "own " if self._summary.quote.has_two_floors else ""
         return [
-            f"break-even {percent(rates.break_even)}",
-            f"floor {percent(rates.floor)}",
+            f"{own}break-even {break_even}",
+            f"{own}floor {floor}",
             *([] if rates.ceiling is None else [f"limit {percent(rates.ceiling)}"]),
             f"cap {percent(rates.highest)}",
         ]
@@ -65,6 +71,8 @@ class RateScale(QWidget):
         theme, width = colours(), self.width()
         bands = _BANDS if self._summary.quote.rates.ceiling is None else _DEAR_BANDS
         edges = _EDGES[len(bands)]
+        if self._summary.quote.has_two_floors:
+            bands = (("Loses alone", "bad"), ("Needs other income", "warn"), *bands[2:])
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for place, (name, tone) in enumerate(bands):

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSize, Signal
 from PySide6.QtWidgets import QDialog, QWidget
 
 from domain.errors import InputError
@@ -14,6 +14,7 @@ from services.pricing.ratios import FIGURES, MAY_BE_NEGATIVE, RATIO_NAMES, ratio
 from services.pricing.scoring import Answers, finite, rate_borrower, scorecard_of
 from ui.widgets.basics import Label, button, column, row, scrolling
 from ui.widgets.fields import Choice, Entry, Field, read_fields
+from ui.widgets.fitting import size_on_screen
 from ui.workspace import Workspace
 
 _CAPTION_WIDTH = 190
@@ -83,7 +84,8 @@ class RatingForm(QDialog):
         body = scrolling(row(*((part, 3 + place) for place, part in enumerate(parts)), spacing=24, margin=4))
         buttons = row((self.outcome, 1), button("Clear", self._clear), button("Done", self.accept, role="primary"))
         self.setLayout(column((body, 1), buttons, margin=12))
-        self.resize(720 if self.accounts else 480, min(120 + 31 * len(self.fields), 620))
+        wanted = QSize(720 if self.accounts else 480, min(120 + 31 * len(self.fields), 620))
+        size_on_screen(self, wanted.boundedTo(parent.window().size()))
         for field in self.fields.values():
             field.changed.connect(self._answer)
         for field in self.accounts.values():

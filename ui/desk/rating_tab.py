@@ -9,7 +9,7 @@ from services.desk.views.summary import Summary
 from ui.desk.tabs import QuoteTab
 from ui.theme import colours
 from ui.widgets.basics import Label, column, notice, row
-from ui.widgets.table import ReportView
+from ui.widgets.table import ROW_HEIGHT, ReportView
 from ui.workspace import Workspace
 
 
@@ -54,7 +54,13 @@ class RatingTab(QuoteTab):
         self.words, self.reasons, self.warnings = Label(role="strong"), Label(), notice("warn")
         self.limits = ReportView(workspace.style)
         told = column(self.words, self.reasons, self.warnings, (self.limits, 1))
-        self.setLayout(column(self.strip, (row((told, 1), (self.table, 1), spacing=20), 1), margin=10))
+        self._halves = row((told, 1), (self.table, 1), spacing=20)
+        self.setLayout(column(self.strip, (self._halves, 1), margin=10))
+
+    def fit(self, is_narrow: bool) -> None:
+        super().fit(is_narrow)
+        for table in (self.limits, self.table):
+            table.setMinimumHeight(7 * ROW_HEIGHT if is_narrow else 0)
 
     def show_quote(self, summary: Summary, *, for_customer: bool) -> None:
         rating = summary.quote.rating

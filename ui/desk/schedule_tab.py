@@ -18,6 +18,9 @@ class ScheduleTab(QuoteTab):
         self.chart, self.table, self.totals = Chart(workspace.style), ReportView(workspace.style), Label(role="muted")
         self.setLayout(column((row((self.chart, 1), self.table), 1), self.totals, margin=8))
 
+    def fit(self, is_narrow: bool) -> None:
+        self.chart.setHidden(is_narrow)
+
     def show_quote(self, summary: Summary, *, for_customer: bool) -> None:
         offer = summary.quote.offer
         self.chart.show_plot(balance_plot(summary.quote, for_customer=for_customer))

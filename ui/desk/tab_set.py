@@ -4,14 +4,17 @@ from collections.abc import Container
 from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QStackedWidget, QTabWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QTabWidget
 
 from services.desk.views.summary import Summary
 from ui.desk.tabs import QuoteTab
-from ui.widgets.basics import Label
+from ui.widgets.basics import Label, column, scrolling
+from ui.widgets.fitting import Stack
 from ui.workspace import Workspace
 
 _Tab = TypeVar("_Tab", bound=QuoteTab)
+_NARROW_UNDER = 700  # pixels
 
 
 class TabSet(QTabWidget):
@@ -22,20 +25,26 @@ class TabSet(QTabWidget):
         self._workspace, self._kinds, self._for_customer = workspace, kinds, False
         self._summary: Summary | None = None
         self._tabs: dict[type[QuoteTab], Any] = {}
-        self._covers = {kind: QStackedWidget() for kind in kinds}
+        self._covers = {kind: Stack() for kind in kinds}
         for kind, cover in self._covers.items():
             blank = Label("Nothing to show until the loan has a rate.", "muted")
             blank.setAlignment(Qt.AlignmentFlag.AlignCenter)
             cover.addWidget(blank)
-            self.addTab(cover, kind.title)
+            self.addTab(scrolling(column(cover)), kind.title)
         self.currentChanged.connect(self._draw)
 
     def tab(self, kind: type[_Tab]) -> _Tab:
         if kind not in self._tabs:
             self._tabs[kind] = kind(self._workspace)
             self._covers[kind].addWidget(self._tabs[kind])
+            self._tabs[kind].fit(self.width() < _NARROW_UNDER)
             self.built.emit(self._tabs[kind])
         return self._tabs[kind]
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        for tab in self._tabs.values():
+            tab.fit(self.width() < _NARROW_UNDER)
+        super().resizeEvent(event)
 
     def show_quote(
         self, summary: Summary | None, *, for_customer: bool, unused: Container[type[QuoteTab]] = ()

@@ -1,6 +1,6 @@
 """What the tabs under the headline have in common."""
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from services.desk.views.summary import Summary
 from ui.workspace import Workspace
@@ -14,6 +14,12 @@ class QuoteTab(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
+        self._halves: QBoxLayout | None = None  # side by side where there is room
+
+    def fit(self, is_narrow: bool) -> None:
+        if self._halves is not None:
+            directions = QBoxLayout.Direction
+            self._halves.setDirection(directions.TopToBottom if is_narrow else directions.LeftToRight)
 
     def put_away(self) -> None:
         """The quote that it shows is no longer current."""

@@ -38,6 +38,7 @@ from services.pricing.reasons import (
     GuaranteeNotPriced,
     OpeningTooShort,
     Reason,
+    RestsOnOtherIncome,
     SectorAssumed,
     UnlikelyStart,
 )
@@ -66,6 +67,13 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
     is_barred = not all(check.holds for check in deal.checks)
     rates = np.array([float(rate)])
     loans, break_even = deal.applicant.valuer_at(rates).loans, _percent(deal.applicant.valuer.break_even_rate())
+    alone = deal.applicant.alone
+    own_floor = alone.floor_rate if np.isfinite(alone.floor_rate) else None
+    own_break_even = break_even if alone is deal.applicant else _percent(alone.valuer.break_even_rate())
+    cautions = list(_cautions(deal, rate))
+    if decision is not Decision.DECLINE and deal.floor_rate <= float(rate) < alone.floor_rate:
+        loses_money = own_break_even is not None and float(rate) < own_break_even
+        cautions.insert(0, RestsOnOtherIncome(rate, own_floor, own_break_even if loses_money else None))
     exposed = deal.plan.exposure(deal.plan.opening[:, None], loans.conversion)[0, 0]
     return Quote(
         reference=reference or new_reference(today),
@@ -87,6 +95,8 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
             from_payment=deal.solving,
             highest=max(deal.top_rate, 0),
             basis=advice.basis,
+            own_floor=own_floor,
+            own_break_even=own_break_even,
             ceiling=deal.margin_ceiling if deal.margin_ceiling < deal.top_rate else None,
         ),
         profit=profit,
@@ -108,7 +118,7 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
         is_unlawful=deal.asked_rate is not None and deal.rate_limits.is_unlawful(max(offer.rates_borne), offer.apr),
         rival=rival_offer(deal),
         approvers=policy.approvers if decision is Decision.REFER else (),
-        cautions=tuple(_cautions(deal, rate)),
+        cautions=tuple(cautions),
     )
 
 
@@ -167,13 +177,16 @@ def _profit(deal: Deal, rate: Array) -> Profit:
     valuer = deal.applicant.valuer_at(100 * rate)
     lines = valuer.lines(rate)
     parts = rate_parts(lines, valuer.loans.tax)
+    shares = {field.name: 100 * float(getattr(parts, field.name)[0]) for field in fields(parts)}
+    if other_income := 100 * float(ratio(lines.ancillary, lines.earning_years, 0.0)[0]):
+        shares |= {"fees": shares["fees"] + other_income, "ancillary": -other_income}
     return Profit(
         clv=float(lines.clv[0]),
         raroc=_percent(lines.raroc),
         raroc_alone=_percent(ratio(lines.net_income - (1 - valuer.loans.tax) * lines.ancillary, lines.capital_years)),
         hurdle=deal.policy.returns.hurdle,
         lines={field.name: float(getattr(lines, field.name)[0]) for field in fields(lines)},
-        rate_parts={field.name: 100 * float(getattr(parts, field.name)[0]) for field in fields(parts)},
+        rate_parts=shares,
         one_year_raroc=_percent(one_year_raroc(valuer.loans, rate)),
         irr=_percent(irr(valuer, rate)),
         expected_yield=_percent(expected_yield(valuer, rate)),

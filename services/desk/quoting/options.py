@@ -78,10 +78,15 @@ def _first(steps: range, holds: Callable[[int], bool]) -> int | None:
 _Search = tuple[range, Callable[[int], dict[str, Any]]]
 
 
+def _unit(amount: Decimal) -> Decimal:
+    """The step for sums of money: a round one, of a hundredth of the amount at most."""
+    return Decimal(10) ** max(floor(log10(amount)) - 2, 0)
+
+
 def _searches(deal: Deal) -> Iterator[tuple[Lever, Sequence[_Search]]]:
     """Each kind of change, with its directions or variants in order of preference."""
     request, policy, limits = deal.request, deal.policy, deal.product.limits
-    unit, tick = Decimal(10) ** max(floor(log10(request.amount)) - 2, 0), exact(policy.rules.tick)
+    unit, tick = _unit(request.amount), exact(policy.rules.tick)
     most, months = _MOST_MULTIPLE * float(request.amount), deal.terms.frequency.month_step
 
     def around(value: Decimal | int, step: Decimal | int, least: float, most: float) -> list[range]:
@@ -145,6 +150,34 @@ def _options(quote: Quote, policy: Policy, today: date, progress: Progress, leve
     tried = (item for item in _searches(deal) if item[0] in (levers & {Lever.RATE} if is_too_dear else levers))
     found = ((lever, next(filter(None, map(cured_by, searches)), None)) for lever, searches in tried)
     return [Option(lever, after) for lever, after in found if after]
+
+
+def room_to_give(quote: Quote, policy: Policy, today: date, progress: Progress = SILENT) -> list[Option]:
+    """For a deal that works: the most of each single concession that needs no approval. The others keep the rate."""
+    if quote.decision is not Decision.APPROVE:
+        return []
+    deal = resolve(quote.request, policy, today)
+    deal = resolve(replace(deal.request, **asking(deal, quote.priced_rate)), policy, today)
+
+    def furthest(search: _Search) -> Quote | None:
+        steps, change = search
+
+        def quoted(step: int) -> Quote | None:
+            progress.step(0.5)
+            try:
+                after = make_quote(replace(deal.request, **change(step)), policy, today, quote.reference)
+            except InputError:
+                return None
+            return after if after.decision is Decision.APPROVE else None
+
+        count = bisect_left(steps, True, key=lambda step: quoted(step) is None)
+        return quoted(steps[count - 1]) if count else None
+
+    lowering = {lever: searches[-1] for lever, searches in _searches(deal) if lever in (Lever.RATE, Lever.FEE)}
+    if held := deal.request.collateral_value:
+        unit = _unit(deal.request.amount)
+        lowering[Lever.SECURITY] = range(ceil(held / unit) - 1, 0, -1), lambda step: {"collateral_value": step * unit}
+    return [Option(lever, after) for lever, search in lowering.items() if (after := furthest(search))]
 
 
 def ways_to_match(quote: Quote, policy: Policy, today: date, progress: Progress = SILENT) -> list[Option]:

@@ -196,6 +196,8 @@ class Range:
     basis: tuple[Reason, ...]  # how the recommended rate was chosen
     ceiling: float | None = None  # above it the margin over the floor needs approval
     from_payment: int = 1  # later where the opening period is too short to be priced; all these are then of that rate
+    own_floor: float | None = None  # without deposits and other income; None too on quotes saved before it was kept
+    own_break_even: float | None = None
 
 
 @dataclass(frozen=True)
@@ -260,6 +262,16 @@ class Quote:
         return next(
             (later.rate for later in self.offer.later_rates if later.number == self.rates.from_payment), self.offer.rate
         )
+
+    @property
+    def own_floor(self) -> float | None:
+        """The floor of the loan alone, without deposits and other income."""
+        return self.rates.own_floor if self.profit.lines["ancillary"] else self.rates.floor
+
+    @property
+    def has_two_floors(self) -> bool:
+        """The loan's own, and a lower one with deposits and other income."""
+        return bool(self.profit.lines["ancillary"]) and self.rates.own_floor is not None
 
     @property
     def has_rate(self) -> bool:

@@ -212,6 +212,8 @@ class Range(Stored):
     basis: str
     ceiling: float | None = None
     from_payment: int = 1
+    own_floor: float | None = None
+    own_break_even: float | None = None
 
 
 class Profit(Stored):

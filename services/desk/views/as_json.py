@@ -31,6 +31,7 @@ def quote_json(quote: Quote) -> dict[str, Any]:
         "reasons": words.reasons,
         **(at_rate if quote.has_rate else dict.fromkeys(at_rate)),
         "floor_rate": quote.rates.floor,
+        "own_floor_rate": quote.own_floor,
         "recommended_rate": quote.rates.recommended,
         "priced_from_payment": quote.rates.from_payment,
         "hurdle": quote.profit.hurdle,

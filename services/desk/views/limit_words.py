@@ -65,7 +65,8 @@ def limit_row(row: LimitRow, style: NumberStyle) -> tuple[str, str, str]:
             if reading is None:
                 return "Portfolio risk", "not checked", "needs loss scenarios"
             name = f"{label(reading.name)} {label(measure)}"
-            return name, style.percent(reading.risk), f"up to {style.percent(reading.limit)}"
+            figure = "lowers the book's risk" if reading.risk < 0 else style.percent(reading.risk)
+            return name, figure, f"up to {style.percent(reading.limit)}"
         case Check():
             return _check_row(row, style)
 

@@ -28,6 +28,17 @@ def option_words(option: Option, style: NumberStyle) -> str:
             return f"Bring deposits of {style.short(request.deposits)}"
 
 
+def concession_words(option: Option, style: NumberStyle) -> str:
+    """Such as "Go down to 6.5%"."""
+    request = option.quote.request
+    if option.lever is Lever.RATE:
+        return option_words(option, style).replace("Charge", "Go down to")
+    if option.lever is Lever.SECURITY:
+        return f"Take security worth only {style.short(request.collateral_value)}"
+    fee = request.fee.size if request.fee else 0
+    return f"Cut the upfront fee to {style.short(fee)}%" if fee else "Waive the upfront fee"
+
+
 def held_words(answer: WorkedBack, style: NumberStyle) -> str:
     """Why the amount is less than the payment would borrow; nothing if it is not."""
     if answer.held_by is None:

@@ -138,6 +138,13 @@ def _of_warning(reason: why.Reason, style: NumberStyle) -> str | None:
             return f"The start, {day_words(start)}, {'has passed' if has_passed else 'is over a year away'}."
         case why.SectorAssumed(sector):
             return f"No sector was given, so the risk limits assume {sector}. Another may change the rate."
+        case why.RestsOnOtherIncome(rate, own_floor, own_break_even):
+            effect = "misses the hurdle"
+            if own_break_even is not None:
+                effect = f"loses money below {_apart(own_break_even, rate, style)}"
+            elif own_floor is not None:
+                effect += f" below {_apart(own_floor, rate, style)}"
+            return f"{style.rate(rate)} rests on the deposits and other income: alone, the loan {effect}."
         case why.FeeTakenAsSum(size, currency):
             figure = style.short(size)
             return f"The upfront fee is taken as {currency} {figure}. For a share, write {figure}%."

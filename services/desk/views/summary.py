@@ -27,7 +27,8 @@ _RATE_PARTS = {
     "loss": ("Expected loss", "Defaults, less what is recovered."),
     "costs": ("Costs", "Making, running and collecting the loan, and any tax on revenue."),
     "capital": ("Capital", "The hurdle on the capital held, before tax, less what that capital earns."),
-    "fees": ("Less fees", "Fees and other income let the rate be lower."),
+    "fees": ("Less fees", "Fees let the rate be lower."),
+    "ancillary": ("Less other income", "Deposits and other income let the rate be lower."),
     "margin": ("Margin", "What is left above the hurdle, before tax."),
 }
 
@@ -102,6 +103,26 @@ class Summary(OfferWords):
         """For after "floor" or "recommended", where they are not of the opening rate."""
         return f" from no. {self.quote.rates.from_payment}" if self.quote.rates.from_payment > 1 else ""
 
+    @property
+    def shown_floor(self) -> float | None:
+        """The loan's own, where that is known."""
+        return self.quote.own_floor if self.quote.has_two_floors else self.quote.rates.floor
+
+    def least_rate(self, rate: float | None) -> str:
+        """A floor or a break-even for the screen. No loan is made under 0, so a negative one is not spelt out."""
+        return "under 0%" if rate is not None and rate < 0 else self.percent(rate)
+
+    @property
+    def floor_caption(self) -> str:
+        if not self.quote.has_two_floors:
+            return f"floor{self.priced_from or ' rate'}"
+        return f"own floor{self.priced_from}; {self.floor_with_income}"
+
+    @property
+    def floor_with_income(self) -> str:
+        floor, income = self.quote.rates.floor, "deposits" if self.quote.request.deposits else "other income"
+        return f"{'under 0%' if floor is None else self.least_rate(floor)} with {income}"
+
     def against_rival(self) -> Report:
         """Both offers side by side, for a quote that has a rival."""
         offer, rival = self.quote.offer, self.quote.rival
@@ -129,7 +150,7 @@ class Summary(OfferWords):
             (quote.policy.rules.apr_label, self.percent(quote.offer.apr)),
             ("Payment", f"{self.number(quote.offer.payment)} {self.payment_caption}"),
             (f"Recommended rate{self.priced_from}", self.percent(quote.rates.recommended)),
-            (f"Floor rate{self.priced_from}", self.percent(quote.rates.floor)),
+            (f"Floor rate{self.priced_from}", self.least_rate(self.shown_floor)),
             ("Return on capital (RAROC)", self.percent(quote.profit.raroc, 1)),
             ("Lifetime value (CLV)", self.number(quote.profit.clv)),
             ("Chance of acceptance", self.percent(quote.response.take_up, 0)),
@@ -150,9 +171,11 @@ class Summary(OfferWords):
     def waterfall(self) -> list[Step]:
         line = self.quote.profit.lines
         costs = line["origination"] + line["commission"] + line["servicing"] + line["collection"]
+        other_income = Step("Other income", line["ancillary"], "From deposits and the borrower's other business.")
         return [
             Step("Interest", line["interest"], "Expected interest, after defaults and early repayment."),
-            Step("Fees", line["fees"] + line["ancillary"], "The bank's fees and charges, and other income."),
+            Step("Fees", line["fees"], "The bank's fees and charges."),
+            *([other_income] if other_income.value else []),
             Step(
                 "Funding",
                 line["capital_benefit"] - line["funding_cost"],
@@ -168,7 +191,7 @@ class Summary(OfferWords):
 
     def rate_steps(self) -> list[Step]:
         parts = self.quote.profit.rate_parts
-        steps = [Step(name, parts[key], meaning) for key, (name, meaning) in _RATE_PARTS.items()]
+        steps = [Step(name, parts[key], meaning) for key, (name, meaning) in _RATE_PARTS.items() if key in parts]
         average = sum(parts.values())
         if abs(average - float(self.quote.offer.rate)) > 1e-6:
             return [
@@ -243,7 +266,9 @@ class Summary(OfferWords):
         sign = "above" if profit.clv > 0 else "below"
         irr = self.percent(profit.irr) if profit.irr is not None else f"none (stays {sign} 0)"
         return [
-            ("Break-even rate", self.percent(rates.break_even), "Below this the loan loses money."),
+            ("Break-even, loan alone", self.percent(rates.own_break_even), "Below this the loan itself loses money.")
+            if self.quote.has_two_floors
+            else ("Break-even rate", self.percent(rates.break_even), "Below this the loan loses money."),
             ("Default chance, year 1", self.style.rate(round(exposure.pd, 4)), "Probability of default (PD)."),
             (
                 "Loss if it defaults",
