@@ -51,6 +51,11 @@ def colours(*, on_paper: bool = False) -> dict[str, str]:
     return _theme()["dark" if is_dark() and not on_paper else "light"]
 
 
+def compact_sheet() -> str:
+    """The style that a small window adds to the theme."""
+    return _theme()["compact_sheet"]
+
+
 def apply_palette(app: QApplication, *, dark: bool) -> None:
     """Sets colours and font. Call it before widgets are built."""
     chosen = _theme()["dark" if dark else "light"]

@@ -17,13 +17,14 @@ from ui.about import show_about
 from ui.desk.quote_page import QuotePage
 from ui.jobs import stop_all
 from ui.pages import ANALYSTS_PAGES, PAGES, build_page
-from ui.theme import apply_theme, is_dark
+from ui.theme import apply_theme, compact_sheet, is_dark
 from ui.widgets.basics import Label, button, column, row, scrolling
 from ui.widgets.fitting import Stack, size_on_screen
 from ui.widgets.focus import follow_layout
 from ui.workspace import Workspace
 
 _COMPACT_UNDER = QSize(1180, 600)
+_RAIL_WIDTH = 132
 
 
 class Window(QMainWindow):
@@ -67,9 +68,9 @@ class Window(QMainWindow):
         layout.addStretch()
         layout.addWidget(button("Light / dark", self._switch_theme))
         layout.addWidget(button("About", lambda: show_about(self), keys="F1"))
-        rail = QFrame()
+        self._rail_frame = rail = QFrame()
         rail.setObjectName("rail")
-        rail.setFixedWidth(132)
+        rail.setFixedWidth(_RAIL_WIDTH)
         rail.setLayout(layout)
         return rail
 
@@ -126,7 +127,10 @@ class Window(QMainWindow):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         is_compact = self.size().expandedTo(_COMPACT_UNDER) != self.size()
-        self._quote_page.fit(is_compact)
+        if is_compact != bool(self.styleSheet()):
+            self.setStyleSheet(compact_sheet() if is_compact else "")
+            self._rail_frame.setFixedWidth(104 if is_compact else _RAIL_WIDTH)
+            self._quote_page.fit(is_compact)
         super().resizeEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:

@@ -53,7 +53,9 @@ def test_a_message_stays_with_its_page(window):
 @pytest.mark.parametrize("size", [LAPTOP, SCALED])
 def test_the_desk_fits(window, page, size):
     sized(window, size)
-    begin(page, amount="1250000", term="60", deposits="900000")
+    begin(
+        page, name="Harbour Bakery and Confectionery Holdings Limited", amount="1250000", term="60", deposits="900000"
+    )
     add_part(page, "Payment holiday", first="2", last="3")
     press(page, "Save")
     faults = []

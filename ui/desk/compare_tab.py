@@ -27,12 +27,13 @@ class CompareTab(QuoteTab):
         self.keeper: Keeper | None = None
         self.versions: list[Quote] = []
         self.table, self.words, self.which = ReportView(workspace.style), Label(role="muted"), Combo()
+        self.table.setMinimumHeight(150)
         self.table.setWordWrap(True)
         self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.table.horizontalHeader().setMinimumSectionSize(10)
         self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.which.setAccessibleName("Option")
-        self.which.setMinimumContentsLength(7)
+        self.which.setMinimumContentsLength(6)
         self.add_button = button("Add this version", self.add_asked.emit, "It is saved with the deal.")
         self._actions = [
             button("Use", lambda: self.open_asked.emit(self._chosen), "Put it back in the form."),
@@ -40,7 +41,7 @@ class CompareTab(QuoteTab):
             button("PDF of all…", lambda: self.hand_over_asked.emit(False)),
             button("Print all…", lambda: self.hand_over_asked.emit(True)),
         ]
-        actions = row(self.add_button, self.which, *self._actions[:2], None, *self._actions[2:])
+        actions = row(self.add_button, self.which, *self._actions[:2], None, *self._actions[2:], spacing=4)
         self.setLayout(column(actions, (self.table, 1), self.words, margin=8, spacing=5))
 
     @property

@@ -28,6 +28,7 @@ class DealTab(QuoteTab):
         self.table, self.words = ReportView(workspace.style), Label(_WORDS, "muted")
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.table.shortens_text = True
         self.table.activated.connect(lambda: self._open())
         offers = "All the loans on one sheet. It saves each as offered."
         actions = row(

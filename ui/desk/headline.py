@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QFrame
 from services.desk.quoting.quote import Decision
 from services.desk.views.summary import Summary
 from ui.desk.rate_scale import RateScale
-from ui.widgets.basics import Label, Tile, column, notice, restyle, row
+from ui.widgets.basics import Label, Tile, column, notice, row
 
 _TONES = {Decision.APPROVE: "good", Decision.REFER: "warn", Decision.DECLINE: "bad"}
 _BLANK = "–"
@@ -41,10 +41,8 @@ class Headline(QFrame):
         self._figures.setSpacing(8 if is_compact else 18)
         self._layout.setSpacing(3 if is_compact else 6)
         self._layout.setContentsMargins(*[6 if is_compact else 12] * 4)
-        for tile in self._tiles:
-            restyle(tile.figure, "compact", is_compact)
         for tile in self._tiles:  # of one height, so that they stay in line when a caption wraps
-            tile.figure.setFixedHeight(self.rate.figure.fontMetrics().height())
+            tile.figure.setFixedHeight(30 if is_compact else 48)
         self._turn(self._for_customer)
 
     def _turn(self, for_customer: bool) -> None:

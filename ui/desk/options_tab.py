@@ -110,4 +110,4 @@ class OptionsTab(QuoteTab):
         verdict = "" if quote.decision is Decision.APPROVE else f". {label(quote.decision)}"
         apply = button("Apply", lambda: self.chosen.emit(quote))
         apply.setAccessibleName(f"Apply: {words}")
-        return row(apply, (Label(words, "strong"), 1), (Label(effect + cost + verdict, "muted"), 1))
+        return row(apply, (Label(words, "strong"), 1), (Label(effect + cost + verdict, "muted"), 2))

@@ -54,12 +54,11 @@ class QuotePage(QWidget):
         self.tabs = TabSet(workspace, [ScheduleTab, ProfitTab, RateTab, RatingTab, OptionsTab, CompareTab, DealTab])
         self._scroller = scrolling(column(self.form, margin=10))
         self._form_card = card(column(self._scroller, margin=1))
-        answer = column(self.standing, self.headline, (card(column(self.tabs, margin=2)), 1), spacing=6)
+        answer = column(self.headline, (card(column(self.tabs, margin=2)), 1), spacing=6)
         self._grid = QGridLayout(self)
-        self._grid.addLayout(answer, 0, 1)
-        self._grid.setRowStretch(0, 1)
+        self._grid.addLayout(answer, 1, 1)
+        self._grid.setRowStretch(1, 1)
         self._grid.setColumnStretch(1, 1)
-        self._is_compact: bool | None = None
         self.fit(False)
         self.setFocusProxy(self.form.fields["name"])
         self.keeper = Keeper(self.form, workspace)
@@ -72,17 +71,16 @@ class QuotePage(QWidget):
         return self.keeper.quote
 
     def fit(self, is_compact: bool) -> None:
-        """On a small screen the form is narrower, and the bar runs under it too."""
-        if is_compact == self._is_compact:
-            return
-        self._is_compact, gap = is_compact, 5 if is_compact else 10
-        self._form_card.setFixedWidth(312 if is_compact else 336)
+        """On a small screen the form is narrower, and both bars run the whole width."""
+        gap = 5 if is_compact else 10
+        self._form_card.setFixedWidth(292 if is_compact else 336)
         self._grid.setSpacing(gap)
         self._grid.setContentsMargins(gap, gap, gap, gap)
-        for widget in (self._form_card, self.bar):
+        for widget in (self.standing, self._form_card, self.bar):
             self._grid.removeWidget(widget)
-        self._grid.addWidget(self._form_card, 0, 0, 1 if is_compact else 2, 1)
-        self._grid.addWidget(self.bar, 1, 0 if is_compact else 1, 1, 2 if is_compact else 1)
+        self._grid.addWidget(self._form_card, *((1, 0, 1, 1) if is_compact else (0, 0, 3, 1)))
+        for place, bar in ((0, self.standing), (2, self.bar)):
+            self._grid.addWidget(bar, place, 0 if is_compact else 1, 1, 2 if is_compact else 1)
         self.headline.fit(is_compact)
 
     def _connect(self) -> None:

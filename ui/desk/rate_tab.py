@@ -27,9 +27,12 @@ class RateTab(QuoteTab):
         self.marker.setCursor(pg.QtCore.Qt.CursorShape.SizeHorCursor)
         self.marker.sigDragged.connect(self._dragged)
         self.profit.area.vb.addItem(self.marker, ignoreBounds=True)
-        self.setLayout(
-            column((row((self.profit, 5), (self.take_up, 3)), 1), self.words, self.basis, margin=8, spacing=3)
-        )
+        self._halves = row((self.profit, 5), (self.take_up, 3))
+        self.setLayout(column((self._halves, 1), self.words, self.basis, margin=8, spacing=3))
+
+    def fit(self, is_narrow: bool) -> None:
+        super().fit(is_narrow)
+        self.profit.setMinimumHeight(240 if is_narrow else 0)
 
     def _dragged(self) -> None:
         self.rate_chosen.emit(self._workspace.policy.rules.nearest_tick(self.marker.value()))

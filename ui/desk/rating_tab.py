@@ -31,13 +31,15 @@ class GradeStrip(QWidget):
             return
         theme, names = colours(), [name for name, _ in self._quote.scale]
         width, last = self.width() / len(names), names.index(self._quote.cut_off)
+        has_room = max(map(self.fontMetrics().horizontalAdvance, names)) <= width
         with QPainter(self) as painter:
             for place, name in enumerate(names):
                 tone, box = "good" if place <= last else "bad", QRectF(place * width + 1, 0, width - 2, 28)
                 fill, ink = ("accent", "surface") if name == self._quote.exposure.grade else (f"{tone}_fill", tone)
                 painter.fillRect(box, QColor(theme[fill]))
                 painter.setPen(QColor(theme[ink]))
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)
+                if has_room or fill == "accent":
+                    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)
             painter.setPen(QColor(theme["muted"]))
             below = QRectF(0, 31, (last + 1) * width, 18)
             painter.drawText(below, Qt.AlignmentFlag.AlignLeft, "Safest")

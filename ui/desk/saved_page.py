@@ -42,6 +42,7 @@ class SavedPage(QWidget):
         self.status = Choice("Status", _FILTERS, caption_width=44)
         self.status.setFixedWidth(230)
         self.table, self.history = ReportView(workspace.style), ReportView(workspace.style)
+        self.table.shortens_text = self.history.shortens_text = True
         self.count, self.files = Label(role="muted"), SavedFiles(workspace)
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)

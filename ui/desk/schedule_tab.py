@@ -5,7 +5,7 @@ from services.desk.views.summary import Summary
 from ui.desk.tabs import QuoteTab
 from ui.widgets.basics import Label, column, row
 from ui.widgets.chart import Chart
-from ui.widgets.table import ReportView
+from ui.widgets.table import ROW_HEIGHT, ReportView
 from ui.workspace import Workspace
 
 
@@ -20,6 +20,7 @@ class ScheduleTab(QuoteTab):
 
     def fit(self, is_narrow: bool) -> None:
         self.chart.setHidden(is_narrow)
+        self.table.setMinimumHeight(7 * ROW_HEIGHT if is_narrow else 0)
 
     def show_quote(self, summary: Summary, *, for_customer: bool) -> None:
         offer = summary.quote.offer

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, QSize, Qt
 from PySide6.QtGui import QAction, QFont, QGuiApplication, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
@@ -27,7 +27,7 @@ _LEFT, _RIGHT = (
     int(side | Qt.AlignmentFlag.AlignVCenter) for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
 )
 _HAS_TEXT = QStyleOptionViewItem.ViewItemFeature.HasDisplay
-_WIDEST = 520
+_WIDEST, _SHORTEST = 520, 80
 _MEASURED_ROWS = 60
 
 
@@ -94,7 +94,7 @@ class ReportModel(QAbstractTableModel):
             return bold
         if role == _TOOLTIP:
             text = self.text(index.row(), index.column())
-            return tip(text if len(text) > 30 else self.report.columns[index.column()].meaning)
+            return tip(text if len(text) > 30 else self.report.columns[index.column()].meaning or text)
         return None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
@@ -114,6 +114,7 @@ class ReportView(QTableView):
         self.rows = ReportModel(style)
         self._widths: list[int] = []
         self._sharing = 0
+        self.shortens_text = False  # rather than scroll sideways
         self.setModel(self.rows)
         self.setItemDelegate(_Cells(self))
         self.setAlternatingRowColors(True)
@@ -137,7 +138,15 @@ class ReportView(QTableView):
     def show_report(self, report: Report) -> None:
         self.rows.show_report(report)
         self.setAccessibleName(report.title)
-        metrics = self.fontMetrics()
+        self._measure()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.FontChange:
+            self._measure()
+
+    def _measure(self) -> None:
+        report, metrics = self.rows.report, self.fontMetrics()
         longest = (
             max((column.shown(value, self.rows.style) for value in _widest(column)), key=metrics.horizontalAdvance)
             for column in report.columns
@@ -162,6 +171,12 @@ class ReportView(QTableView):
 
     def _share_width(self) -> None:
         room, kept = self.viewport().width(), self._widths[: len(self._widths) - self._sharing]
+        if self.shortens_text and sum(kept) > room:
+            columns = self.rows.report.columns
+            for most in range(_WIDEST, _SHORTEST, -4):
+                kept = [full if each.is_numeric else min(full, most) for full, each in zip(kept, columns, strict=False)]
+                if sum(kept) <= room:
+                    break
         if self._sharing:
             widths = kept + [(room - sum(kept)) // self._sharing] * self._sharing
         else:

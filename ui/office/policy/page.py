@@ -26,6 +26,7 @@ class InstallDialog(QDialog):
             workspace.style, facts("Policy", description(published.policy, published, date.today()))
         )
         self.changes = ReportView(workspace.style, moved)
+        self.about.shortens_text = self.changes.shortens_text = True
         heading = Label(f"What changes: {len(moved):,} setting(s)", "section")
         self.setLayout(
             column(
@@ -36,7 +37,7 @@ class InstallDialog(QDialog):
                 margin=12,
             )
         )
-        self.resize(parent.window().size() * 0.75)
+        self.resize(parent.window().size() * 0.85)
         self.finished.connect(self.deleteLater)
 
 
