@@ -15,12 +15,13 @@ def _one_application(qapp):
 
 
 @pytest.fixture
-def start_window(qapp):
+def start_window(qapp, monkeypatch):
     opened = []
+    # The screen of the tests is smaller than any laptop's.
+    monkeypatch.setattr("ui.window.size_on_screen", lambda window, _: window.resize(1366, 730) or True)
 
     def start():
         opened.append(open_window(qapp))
-        opened[-1].resize(1366, 730)
         opened[-1].activateWindow()
         qapp.processEvents()
         return opened[-1]

@@ -1,13 +1,17 @@
 """Every page and tab fits a laptop, and the desk's fit one at 150%."""
 
 import os
+from datetime import date
 
 import pytest
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QDialog, QPushButton, QScrollArea
 
+from services.policy.signing import publish
 from tests.ui.desk_work import add_part, begin
 from tests.ui.driving import fill, open_tab, press
-from tests.ui.exploring import settle
+from tests.ui.exploring import discard, settle
+from ui.app import open_window
+from ui.office.policy.page import InstallDialog
 from ui.pages import ANALYSTS_PAGES
 
 LAPTOP, SCALED = (1280, 680), (910, 480)
@@ -38,10 +42,14 @@ def in_view(widget):
     return widget.visibleRegion().boundingRect() == widget.rect()
 
 
-def test_the_window_opens_within_the_screen(window):
+def test_the_window_opens_within_the_screen(qapp):
+    window = open_window(qapp)
+    laid_out(window)
     assert window.screen().availableGeometry().width() < 1366
     assert window.isMaximized()
+    assert window.screen().availableGeometry().contains(window.geometry())
     assert in_view(window.statusBar())
+    discard(window)
 
 
 def test_a_message_stays_with_its_page(window):
@@ -78,6 +86,16 @@ def test_the_rating_dialog_fits(window, page):
     assert sideways(dialog, "Rating dialog") == []
     assert dialog.size().boundedTo(window.size()) == dialog.size()
     assert [in_view(each) for each in dialog.findChildren(QPushButton) if each.text() == "Done"] == [True]
+
+
+def test_the_install_dialog_fits(window, tmp_path):
+    sized(window, SCALED)
+    sent = publish(window.workspace.policy.changed(name="Sent"), "Pricing team", tmp_path / "sent.json", date.today())
+    dialog = InstallDialog(window, window.workspace, sent, "Install")
+    dialog.show()
+    assert sideways(dialog, "Install dialog") == []
+    assert dialog.size().boundedTo(window.size()) == dialog.size()
+    dialog.reject()
 
 
 @pytest.mark.parametrize("name", ANALYSTS_PAGES)
