@@ -69,7 +69,7 @@ class RateScale(QWidget):
         if self._summary is None:
             return
         theme, width = colours(), self.width()
-        bands = _BANDS if self._summary.quote.rates.ceiling is None else _DEAR_BANDS
+        bands: tuple[tuple[str, str], ...] = _BANDS if self._summary.quote.rates.ceiling is None else _DEAR_BANDS
         edges = _EDGES[len(bands)]
         if self._summary.quote.has_two_floors:
             bands = (("Loses alone", "bad"), ("Needs other income", "warn"), *bands[2:])

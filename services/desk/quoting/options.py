@@ -173,7 +173,9 @@ def room_to_give(quote: Quote, policy: Policy, today: date, progress: Progress =
         count = bisect_left(steps, True, key=lambda step: quoted(step) is None)
         return quoted(steps[count - 1]) if count else None
 
-    lowering = {lever: searches[-1] for lever, searches in _searches(deal) if lever in (Lever.RATE, Lever.FEE)}
+    lowering: dict[Lever, _Search] = {
+        lever: searches[-1] for lever, searches in _searches(deal) if lever in (Lever.RATE, Lever.FEE)
+    }
     if held := deal.request.collateral_value:
         unit = _unit(deal.request.amount)
         lowering[Lever.SECURITY] = range(ceil(held / unit) - 1, 0, -1), lambda step: {"collateral_value": step * unit}

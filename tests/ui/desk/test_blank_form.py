@@ -69,7 +69,7 @@ def test_a_spread_stands_beside_its_own_rate(page):
     fill(page.form.fields, deposits="50k")
     open_tab(page.tabs, "Profit")
     assert "IRR of CLV" not in visible_text(page)
-    press(page, "+  More figures")
+    press(page, "More figures")
     assert "First-year return, loan alone" in visible_text(page)
 
 
