@@ -9,7 +9,8 @@ from pathlib import Path, PurePath
 from domain.errors import InputError
 from domain.progress import SILENT, Progress
 from services.desk.saved.database import database_path, opened, upgraded_copy, version_of
-from services.desk.saved.quotes import read
+from services.desk.saved.events import Event, Status
+from services.desk.saved.quotes import read, set_status
 from services.desk.saved.tables import VERSION
 from services.system.files import replacing
 
@@ -75,7 +76,17 @@ def restore(path: Path, progress: Progress = SILENT) -> int:
                 raise refusal from None
             _copy(backup, connection, reference, keeps_contents=ours_is_fixed)
             count += 1
+        if count:
+            _settle_acceptances(connection)
     return count
+
+
+def _settle_acceptances(connection: sqlite3.Connection) -> None:
+    """A restored acceptance may since have been replaced, and a loan is accepted once: the latest stands."""
+    replaced = """SELECT id, later FROM (SELECT id, first_value(id) OVER (PARTITION BY deal, loan ORDER BY changed DESC)
+        AS later FROM quotes WHERE status = 'accepted') WHERE id != later"""
+    for reference, later in connection.execute(replaced).fetchall():
+        set_status(connection, reference, Event(date.today(), Status.SUPERSEDED, why=f"By {later}"))
 
 
 def _copy(backup: sqlite3.Connection, connection: sqlite3.Connection, reference: str, *, keeps_contents: bool) -> None:

@@ -172,7 +172,7 @@ def record_approval(connection: sqlite3.Connection, reference: str, approval: Ev
     events.record(connection, reference, approval)
 
 
-def _set_status(connection: sqlite3.Connection, reference: str, event: Event) -> None:
+def set_status(connection: sqlite3.Connection, reference: str, event: Event) -> None:
     connection.execute("UPDATE quotes SET status = ?, fixed = 1 WHERE id = ?", (event.kind, reference))
     events.record(connection, reference, event)
 
@@ -188,8 +188,8 @@ def _mark(connection: sqlite3.Connection, saved: Saved, event: Event, together: 
     )
     for other, standing in others.fetchall():
         if standing in replaced and other not in together:
-            _set_status(connection, other, Event(event.day, Status.SUPERSEDED, event.who, f"By {reference}"))
-    _set_status(connection, reference, event)
+            set_status(connection, other, Event(event.day, Status.SUPERSEDED, event.who, f"By {reference}"))
+    set_status(connection, reference, event)
 
 
 def save(quote: Quote, status: Status = Status.DRAFT, place: Place = NEW_DEAL, style: NumberStyle = PLAIN) -> Saved:

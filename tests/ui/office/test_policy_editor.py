@@ -112,7 +112,8 @@ def tables_in(part):
 def test_remove_row_copy_delete_and_paste_on_every_table(window, policy):
     size = len(policy.sectors)
     pairs = [[20 if one == other else -1 for one in range(size)] for other in range(size)]
-    full = policy.changed(portfolio=dict(policy.portfolio) | {"correlations": pairs})
+    approvers = [{"name": "Risk", "level": "Branch manager", "key": "a" * 64}, {"name": "Board", "key": "b" * 64}]
+    full = policy.changed(portfolio=dict(policy.portfolio) | {"correlations": pairs}, approvers=approvers)
     full = full.changed(
         funding=dict(policy.funding) | {"other_indices": [*policy.funding.other_indices, {"name": "Bill", "rate": 4}]}
     )
