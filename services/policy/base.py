@@ -40,6 +40,16 @@ def fitted(title: str, default: Any) -> Any:
     return Field(default, title=title, repr=False, json_schema_extra={"fitted": True})
 
 
+def kept(title: str, default: Any, **limits: Any) -> Any:
+    """A record that the program keeps. It is no setting, so the editor and the list of changes leave it out."""
+    return Field(default, title=title, repr=False, json_schema_extra={"kept": True}, **limits)
+
+
+def settings_of(part: type[Part]) -> dict[str, FieldInfo]:
+    """Its fields, less those declared with `kept`."""
+    return {name: field for name, field in part.model_fields.items() if field.json_schema_extra != {"kept": True}}
+
+
 def is_fitted(field: FieldInfo) -> bool:
     """Whether the field was declared with `fitted`, so that a model writes it and nobody types it."""
     return field.json_schema_extra == {"fitted": True}

@@ -14,7 +14,8 @@ from domain.loan.money import exact
 from domain.loan.working_days import modified_following
 from services.policy import structuring
 from services.policy.bank import ApprovalLevel, Approver, Capital, Funding, Index, Letterhead, Returns, Rules
-from services.policy.base import Months, Name, Part, find, fitted, is_rising, require, require_unique, setting
+from services.policy.base import Months, Name, Part, find, fitted, is_rising, kept, require, require_unique, setting
+from services.policy.origins import FIRST_SAMPLE, Model, ModelKind, Origin, digest_of
 from services.policy.parts import TITLES, Guarantee, Kind
 from services.policy.planning import Planning
 from services.policy.portfolio import Portfolio
@@ -64,6 +65,8 @@ class Policy(Part):
     portfolio: Portfolio = setting("Portfolio", Portfolio())
     planning: Planning = setting("Capital plan", Planning())
     migration: Migration | None = fitted("Migration matrix", None)
+    version: int = kept("Version", 0, ge=0, le=1_000_000)  # given on publishing; 0 if it has none
+    origins: tuple[Origin, ...] = kept("Origins", ())
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
@@ -160,6 +163,43 @@ class Policy(Part):
     def fingerprint(self) -> str:
         """Of the settings that differ from their defaults, so that a release that adds settings leaves it alone."""
         return sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()[:16]
+
+    @cached_property
+    def models(self) -> list[Model]:
+        """Each that it has, with its origin: the bank's, and then each product's."""
+        capital, economic = self.capital, [grade.capital for grade in self.scale]
+        found: list[tuple[ModelKind, str | None, Any]] = [
+            (ModelKind.SCALE, None, [grade.pd for grade in self.scale]),
+            (ModelKind.FUNDING, None, [(point.years, point.rate) for point in self.funding.curve]),
+            (ModelKind.BANK_CAPITAL, None, capital.ratio and [capital.held, capital.weighted_assets]),
+            (ModelKind.ECONOMIC_CAPITAL, None, any(economic) and economic),
+            (ModelKind.MIGRATION, None, self.migration),
+            (ModelKind.COPULA, None, self.portfolio.copula),
+            (ModelKind.SCENARIOS, None, self.portfolio.scenarios),
+        ]
+        for product in self.products:
+            found += [
+                (ModelKind.SCORECARD, product.name, product.scorecard),
+                (ModelKind.CURVES, product.name, product.curves),
+                (ModelKind.TAKE_UP, product.name, product.takeup_model),
+            ]
+        digests = [(kind, product, digest_of(figures)) for kind, product, figures in found if figures]
+        return [Model(kind, product, digest, self.origin_of(digest)) for kind, product, digest in digests]
+
+    def origin_of(self, digest: str) -> Origin | None:
+        """None for a model that was typed, or fitted before origins were recorded."""
+        recorded = next((origin for origin in self.origins if origin.digest == digest), None)
+        return recorded or (Origin(digest=digest, is_synthetic=True) if digest in FIRST_SAMPLE else None)
+
+    def recording(self, origin: Origin, before: "Policy | None") -> "Policy":
+        """A copy in which each model that `before` did not have has this origin. Those of models gone are dropped."""
+        had = {model[:3] for model in before.models} if before else set()
+        fresh = {model.digest for model in self.models if model[:3] not in had}
+        origins = {
+            model.digest: origin.model_copy(update={"digest": model.digest}) if model.digest in fresh else model.origin
+            for model in self.models
+        }
+        return self.changed(origins=[each for each in origins.values() if each])
 
     def product(self, name: str | None) -> Product:
         """By its name in any case, or a beginning that only it has; None is the first. Else InputError."""

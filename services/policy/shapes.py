@@ -6,7 +6,7 @@ from enum import Enum
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from services.policy.base import Part, is_fitted
+from services.policy.base import Part, is_fitted, settings_of
 
 _UNITS = {"percent": ", %", "months": ", months"}
 _LISTS = {"grade": "scale", "collateral": "collateral", "index": "funding"}  # a name's mark, and where it is listed
@@ -56,7 +56,7 @@ class Shape:
 def shapes_of(part: type[Part]) -> list[Shape]:
     """The part's own settings in the order declared, without those of the parts inside it."""
     shapes = []
-    for name, field in part.model_fields.items():
+    for name, field in settings_of(part).items():
         kind: Any = field.annotation
         depth, is_optional, marks = 0, False, list(field.metadata)
         while (origin := get_origin(kind)) in (Annotated, Union, UnionType, tuple):

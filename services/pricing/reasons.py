@@ -308,3 +308,9 @@ class GuaranteeNotPriced(Reason):
     """The guarantor has no grade, or none better than the borrower's."""
 
     is_unrated: bool
+
+
+class SyntheticModels(Reason):
+    """A bank's own policy priced this with models of the sample's, named as in a sentence."""
+
+    names: tuple[str, ...]

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from domain.progress import SILENT, Progress
 from services.language.numbers import PLAIN, NumberStyle
 from services.policy.model import Policy
+from services.policy.origins import Origin
 from services.reports.plots import Plot
 from services.tables.report import Report, facts
 
@@ -45,6 +48,13 @@ class FollowUp(NamedTuple):
     run: Callable[[Progress], "Findings"]
 
 
+Adoption = Callable[[Policy, str | None, Progress], Policy]
+
+
+def _recorded(adopt: Adoption, origin: Origin, policy: Policy, product: str | None, progress: Progress) -> Policy:
+    return adopt(policy, product, progress).recording(origin, policy)
+
+
 @dataclass(frozen=True)
 class Findings:
     """A use case's whole answer. `figures` are already text, and `data` is for programs.
@@ -61,7 +71,8 @@ class Findings:
     data: Mapping[str, Any] = field(default_factory=dict)  # for --json
     is_failure: bool = False
     # Ways to write the result into a policy, for a named product, by caption; the first is the one to prefer.
-    adoptions: Mapping[str, Callable[[Policy, str | None, Progress], Policy]] = field(default_factory=dict)
+    adoptions: Mapping[str, Adoption] = field(default_factory=dict)
+    quality: str = ""  # how well what is adopted fits, in a few words for its origin
     follow_up: FollowUp | None = None
     on_pick: Callable[[int], "Findings"] | None = None  # for a point on the first trace of a plot that is `pickable`
 
@@ -71,10 +82,18 @@ class Findings:
         return [summary, *(part for section in self.sections for part in section.parts if isinstance(part, Report))]
 
     def with_reading(self, table: "Table") -> "Findings":
-        """With an account of how the file was read, and its bad rows."""
+        """With an account of how the file was read, and its bad rows. What is adopted records that file."""
         from services.tables.table import problem_report  # noqa: PLC0415 - loads pandas
 
-        noted = replace(self, notes=[*self.notes, *table.account()])
+        origin = Origin(
+            is_synthetic=table.is_synthetic,
+            file=table.source[-200:],
+            day=None if table.is_synthetic else date.today(),
+            rows=len(table) - len(table.problems),
+            quality=self.quality,
+        )
+        adoptions = {name: partial(_recorded, adopt, origin) for name, adopt in self.adoptions.items()}
+        noted = replace(self, notes=[*self.notes, *table.account()], adoptions=adoptions)
         if not table.problems:
             return noted
         warning = f"{len(table.problems):,} bad row(s) were left out; the first is {min(table.problems.values())}"

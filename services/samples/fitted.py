@@ -15,6 +15,7 @@ from services.office.models.scorecards import HISTORY, ScorecardSettings, fit_sc
 from services.office.models.take_up import OFFERS, TakeUpSettings
 from services.office.models.take_up_report import take_up_findings
 from services.policy.model import Policy
+from services.policy.origins import Origin
 from services.policy.products import Product
 from services.pricing.risk_limits import book_risk
 from services.reports.findings import Work
@@ -77,4 +78,4 @@ def _marginal_limit(policy: Policy, product: Product, grade: str) -> float:
 
 
 def fitted_sample() -> Policy:
-    return _with_book(_with_take_up(_with_rating(sample_settings())))
+    return _with_book(_with_take_up(_with_rating(sample_settings()))).recording(Origin(is_synthetic=True), None)

@@ -72,6 +72,11 @@ class Table:
     def __len__(self) -> int:
         return len(self.row_numbers)
 
+    @property
+    def is_synthetic(self) -> bool:
+        """Whether it is one of our own samples, made just now or saved as a workbook."""
+        return self.source.startswith("Synthetic ") or self._grid.sheet.startswith("Synthetic ")
+
     def __contains__(self, name: str) -> bool:
         return name in self.positions or name in self.options.values
 

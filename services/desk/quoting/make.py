@@ -32,6 +32,7 @@ from services.desk.quoting.response import response
 from services.desk.quoting.verdict import verdict
 from services.policy.model import Policy
 from services.pricing.assumptions import UNRATED, risk_weight, substitute
+from services.pricing.leftovers import synthetic_in_use
 from services.pricing.product_limits import lapse
 from services.pricing.reasons import (
     FeeTakenAsSum,
@@ -40,6 +41,7 @@ from services.pricing.reasons import (
     Reason,
     RestsOnOtherIncome,
     SectorAssumed,
+    SyntheticModels,
     UnlikelyStart,
 )
 
@@ -81,7 +83,13 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
         expires=today + timedelta(days=policy.rules.quote_days),
         request=request,
         policy=PolicyStamp(
-            policy.name, policy.fingerprint, policy.is_sample, policy.letterhead, policy.rules, lapse(policy, today)
+            policy.name,
+            policy.fingerprint,
+            policy.is_sample,
+            policy.letterhead,
+            policy.rules,
+            lapse(policy, today),
+            policy.version,
         ),
         decision=decision,
         reasons=tuple(reasons),
@@ -141,6 +149,8 @@ def _cautions(deal: Deal, rate: Decimal) -> Iterator[Reason]:
         yield GuaranteeNotPriced(is_unrated=deal.backing.grade == UNRATED)
     if deal.sector is None and deal.risk_limits.readings(float(rate)) and len(deal.policy.sectors) > 1:
         yield SectorAssumed(deal.risk_limits.sector)
+    if synthetic := synthetic_in_use(deal.policy, deal.product, is_rated=deal.rating is not None):
+        yield SyntheticModels(tuple(model.kind.value for model in synthetic))
     if (fee := deal.request.fee) and fee.could_be_share:
         yield FeeTakenAsSum(fee.size, deal.policy.rules.currency)
 

@@ -39,6 +39,7 @@ class PolicyStamp:
     letterhead: Letterhead
     rules: Rules
     lapse: Reason | None  # why the policy was not valid on the day
+    version: int = 0  # 0: it has no number
 
 
 @dataclass(frozen=True)

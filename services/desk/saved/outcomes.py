@@ -17,7 +17,16 @@ from services.tables.report import Report, of_rows
 LOST_REASONS = ("Price", "Went to another bank", "Terms or security", "Too slow", "No longer needed", "Not known")
 _HEADINGS = (
     *("id", "accepted", "rate", "grade", "amount", "term", "product", "sector", "deal", "loan", "date", "decided"),
-    *("branch", "officer", "policy_version", "recommended_rate", "exception", "outcome", "lost_reason"),
+    *(
+        "branch",
+        "officer",
+        "policy_version",
+        "policy_fingerprint",
+        "recommended_rate",
+        "exception",
+        "outcome",
+        "lost_reason",
+    ),
     "competitor_rate",
 )
 _ENDED = (Status.ACCEPTED, Status.NOT_TAKEN_UP, Status.EXPIRED)
@@ -51,7 +60,8 @@ def _row(saved: Saved) -> dict[str, Any]:
         "decided": (ending.day if ending else quote.expires).isoformat(),
         "branch": request.branch,
         "officer": request.officer,
-        "policy_version": quote.policy.fingerprint,
+        "policy_version": quote.policy.version or None,
+        "policy_fingerprint": quote.policy.fingerprint,
         "recommended_rate": None if recommended is None or quote.rates.from_payment > 1 else float(recommended),
         "exception": int(quote.decision is Decision.REFER),
         "outcome": str(saved.status),

@@ -76,6 +76,7 @@ class PolicyStamp(Stored):
     letterhead: Letterhead
     rules: Rules
     lapse: str
+    version: int = 0
 
 
 class Structure(Stored):

@@ -8,17 +8,21 @@ from functools import lru_cache
 from hashlib import sha256
 from typing import Any, NamedTuple
 
+from pydantic_core import to_json
+
 from domain.errors import InputError
 from domain.progress import SILENT, Progress
 from services.desk.quoting.make import make_quote
 from services.desk.quoting.request import Request, example_request
+from services.desk.views.origin_words import origin_words
 from services.desk.views.part_words import part_words
 from services.desk.views.reason_words import sentence
 from services.language.numbers import PLAIN, NumberStyle
 from services.language.words import label
-from services.policy.base import Part, is_fitted
+from services.policy.base import Part, is_fitted, settings_of
 from services.policy.file import sample_policy
 from services.policy.model import Policy
+from services.policy.origins import digest_of
 from services.policy.part_text import part_text
 from services.policy.parts import TITLES, Kind
 from services.policy.products import Parts
@@ -27,15 +31,13 @@ from services.pricing.product_limits import lapse
 from services.tables.report import Report, of_rows
 
 
-def model_words(value: Any) -> str:
-    """A fitted part by its name, and a few digits that change when it does."""
+def _attached(value: Any, policy: Policy) -> "str | _Worded":
+    """A fitted model by its origin, and a picture or file by being there. A few digits tell two alike apart."""
     if not value:
         return "none"
-    parts = value if isinstance(value, tuple) else (value,)
-    digest = sha256(
-        "".join(part.model_dump_json() if isinstance(part, Part) else part for part in parts).encode()
-    ).hexdigest()
-    return f"{getattr(value, 'name', 'In place')} (check code {digest[:6]})"
+    words = "in place" if isinstance(value, str) else origin_words(policy.origin_of(digest_of(value)))
+    whole = value if isinstance(value, str) else to_json(value).decode()
+    return _Worded(words, f"{words} ({sha256(whole.encode()).hexdigest()[:6]})")
 
 
 def _words(value: Any, style: NumberStyle) -> str:
@@ -70,21 +72,21 @@ def _loan_parts(parts: Parts, style: NumberStyle) -> Iterator[tuple[str, str | _
         yield f"Standard charges > {charge.name}", _Worded(words, part_text(charge.part))
 
 
-def _settings(part: Part, style: NumberStyle) -> Iterator[tuple[str, str | _Worded]]:
-    for name, field in type(part).model_fields.items():
+def _settings(part: Part, policy: Policy, style: NumberStyle) -> Iterator[tuple[str, str | _Worded]]:
+    for name, field in settings_of(type(part)).items():
         value, title = getattr(part, name), field.title or name
         if is_fitted(field) or "picture" in field.metadata or "workbook" in field.metadata:
-            yield title, model_words(value)
+            yield title, _attached(value, policy)
         elif isinstance(value, Parts):
             yield from _loan_parts(value, style)
         elif isinstance(value, Part):
-            yield from ((f"{title} > {inner}", text) for inner, text in _settings(value, style))
+            yield from ((f"{title} > {inner}", text) for inner, text in _settings(value, policy, style))
         elif isinstance(value, tuple) and value and isinstance(value[0], Part):
             for number, item in enumerate(value, start=1):
                 key = getattr(item, "name", None) or f"{title}, row {number}"
                 yield from (
                     (f"{title} > {key} > {inner}".replace(f"{title} > {title}", title), text)
-                    for inner, text in _settings(item, style)
+                    for inner, text in _settings(item, policy, style)
                 )
             if title == "Products":
                 yield "Order of products", _words(tuple(item.name for item in value), style)
@@ -98,8 +100,8 @@ def _told_apart(*sides: str | _Worded) -> list[str]:
 
 
 def changes(before: Policy, after: Policy, style: NumberStyle) -> Report:
-    """A row for each setting that differs, named as in the editor. A fitted model or a file shows as a check code."""
-    old, new = dict(_settings(before, style)), dict(_settings(after, style))
+    """A row for each setting that differs, named as in the editor. A fitted model shows as its origin."""
+    old, new = dict(_settings(before, before, style)), dict(_settings(after, after, style))
     rows = [
         (name, *_told_apart(old.get(name, "–"), new.get(name, "–")))
         for name in new | old

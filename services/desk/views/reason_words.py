@@ -156,6 +156,8 @@ def _of_warning(reason: why.Reason, style: NumberStyle) -> str | None:
             return (
                 f"The extra payment with no. {number} is cut to {style.short(paid, 3, 2)}, which is all that is owed."
             )
+        case why.SyntheticModels(names):
+            return f"Synthetic, not this bank's own: the {listed(names, 'and')}. Tell head office."
         case why.GuaranteeNotPriced(is_unrated):
             cause = (
                 "the policy gives this guarantor no grade"

@@ -109,6 +109,7 @@ def copula_findings(table: Table, work: Work) -> Findings:
         ]
         + ["No family finds that the grades' losses move together."] * (best_of(copulas).log_likelihood < 1),
         data={"best": best_of(copulas).family, "families": [vars(copula) for copula in copulas]},
+        quality=f"log-likelihood {best_of(copulas).log_likelihood:.1f}",
         adoptions={"Adopt": lambda policy, *_: policy.changed(portfolio=dict(policy.portfolio) | {"copula": chosen})},
     ).with_reading(table)
 

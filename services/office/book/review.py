@@ -154,6 +154,7 @@ def book_findings(table: Table, history: Table | None, settings: BookSettings, s
         else [],
         history.account() if history else ["With no loss history, the model by grade is fitted on simulated years."],
         data,
+        quality=f"simulation error ±{losses.error / max(losses.capital, losses.error, 1e-9):.1%} of capital",
         adoptions={
             "Scenarios and capital": partial(_adopted, holdings, matrix, seed, grades, capital, False),
             "...and price on that capital": partial(_adopted, holdings, matrix, seed, grades, capital, True),

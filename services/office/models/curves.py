@@ -7,6 +7,7 @@ import numpy as np
 from domain.errors import InputError, listed
 from domain.loan.terms import MAX_YEARS
 from domain.rating.incidence import Incidence, aalen_johansen
+from services.language.words import counted
 from services.policy.model import Policy
 from services.policy.rating import Curve
 from services.pricing.grades import places_of
@@ -101,6 +102,7 @@ def curve_findings(table: Table, work: Work) -> Findings:
                 for name, curve in groups.items()
             }
         },
+        quality=f"{len(overall.at_risk)} months, {counted(len(groups), 'group')}",
         adoptions={"Adopt": lambda policy, product, _: _adopted(policy, product, groups)},
     ).with_reading(table)
 

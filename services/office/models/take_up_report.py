@@ -102,6 +102,7 @@ def take_up_findings(table: Table, settings: TakeUpSettings, work: Work) -> Find
             "chosen": best.name if sound else None,
         },
         is_failure=not sound,
+        quality=f"best log-loss {best.log_loss:.4f}, held out; slope {best.slope.value:.3g} ± {best.slope.error:.2g}",
         adoptions={_SHORT[model.name]: partial(_adopted, fit, model) for model in sound},
     ).with_reading(table)
 

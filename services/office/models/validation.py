@@ -59,6 +59,7 @@ def scorecard_findings(table: Table, settings: ScorecardSettings, work: Work) ->
             "mean_pd": mean_pd,
             "chi_square_p": fit.tests.chi_square_p,
         },
+        quality=f"AUC {(1 + held_out) / 2:.3f}, held out; {defaults:,} defaults",
         adoptions={"Adopt": lambda policy, product, _: policy.with_product(product, scorecard=fit.card)},
     ).with_reading(table)
 

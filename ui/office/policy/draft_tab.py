@@ -18,6 +18,7 @@ from services.policy.unfinished import Typed
 from services.tables.report import Report
 from ui.jobs import Jobs
 from ui.office.policy.editors import ListEditor, PartEditor, UnreadableError
+from ui.office.policy.setting_fields import Lookup
 from ui.widgets.basics import button, card, column, notice, row, scrolling
 from ui.widgets.dialogs import POLICY, choose_file, confirm, save_as, showing_errors, tell
 from ui.widgets.fields import Entry, read_fields
@@ -91,7 +92,7 @@ class DraftTab(QWidget):
         if title not in self.editors:
             content = self._shown.policy.parts | self._shown.unfinished
             editor = self.editors[title] = PartEditor(
-                self._sections[title], content, self._workspace.style, self._names
+                self._sections[title], content, self._workspace.style, Lookup(self._names, self._shown.policy.origin_of)
             )
             editor.changed.connect(self._timer.start)
             self._stack.addWidget(scrolling(column(editor, None, margin=8)))

@@ -12,7 +12,7 @@ from services.language.numbers import NumberStyle
 from services.policy.base import Part
 from services.policy.shapes import Shape, shapes_of
 from services.policy.unfinished import ORIGIN, Typed, origin_of
-from ui.office.policy.setting_fields import Names, Rows, Ticks, setting_field
+from ui.office.policy.setting_fields import Lookup, Rows, Ticks, setting_field
 from ui.widgets.basics import Label, button, column, panel, row
 from ui.widgets.fields import Combo, Field, read_fields
 
@@ -30,13 +30,13 @@ class PartEditor(Field):
         shapes: Sequence[Shape],
         content: Mapping[str, Any],
         style: NumberStyle,
-        names: Names,
+        lookup: Lookup,
         *,
         optional: str = "",
     ) -> None:
         """An `optional` part is switched on by a tick with that caption; `content` is then empty while it is off."""
         self.fields = {
-            shape.name: _editor(shape, content.get(shape.name, shape.default), style, names) for shape in shapes
+            shape.name: _editor(shape, content.get(shape.name, shape.default), style, lookup) for shape in shapes
         }
         items: list[QWidget] = []
         for shape in sorted(shapes, key=lambda shape: 2 if shape.is_fitted else bool(shape.is_part or shape.depth)):
@@ -91,8 +91,8 @@ class _Item:
 class ListEditor(Field):
     """Named parts, one in sight at a time. A sound part's form is built when it is first shown."""
 
-    def __init__(self, shape: Shape, items: Sequence[Part | Typed], style: NumberStyle, names: Names) -> None:
-        self._shapes, self._style, self._names = shapes_of(shape.kind), style, names
+    def __init__(self, shape: Shape, items: Sequence[Part | Typed], style: NumberStyle, lookup: Lookup) -> None:
+        self._shapes, self._style, self._lookup = shapes_of(shape.kind), style, lookup
         self.picker, self._stack = Combo(), QStackedWidget()
         self.picker.setAccessibleName(shape.title)
         self.picker.addItems([str(dict(item).get("name", "")) for item in items])
@@ -107,7 +107,7 @@ class ListEditor(Field):
         self._show()
 
     def _form(self, content: Typed) -> PartEditor:
-        form = PartEditor(self._shapes, content, self._style, self._names)
+        form = PartEditor(self._shapes, content, self._style, self._lookup)
         form.changed.connect(self.changed)
         form.fields["name"].changed.connect(self._show_names)
         self._stack.addWidget(form)
@@ -203,9 +203,9 @@ class ListEditor(Field):
             self.mark(message)
 
 
-def _editor(shape: Shape, value: Any, style: NumberStyle, names: Names) -> Field:
+def _editor(shape: Shape, value: Any, style: NumberStyle, lookup: Lookup) -> Field:
     if shape.is_fitted or not shape.is_part or shape.is_table:
-        return setting_field(shape, value, style, names)
+        return setting_field(shape, value, style, lookup)
     if shape.depth:
-        return ListEditor(shape, value, style, names)
-    return PartEditor(shapes_of(shape.kind), dict(value or {}), style, names, optional=shape.title * shape.is_optional)
+        return ListEditor(shape, value, style, lookup)
+    return PartEditor(shapes_of(shape.kind), dict(value or {}), style, lookup, optional=shape.title * shape.is_optional)

@@ -6,6 +6,7 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
 
 from domain.errors import InputError
+from services.desk.views.origin_words import origins_report
 from services.desk.views.policy_changes import changes, description
 from services.policy import installed
 from services.policy.signing import Published, read_published
@@ -50,6 +51,7 @@ class PolicyPage(QWidget):
         self.dialog: InstallDialog | None = None
         self.draft: DraftTab | None = None
         self.about, self.tabs, self._holder = ReportView(workspace.style), QTabWidget(), column(margin=6)
+        self.origins = ReportView(workspace.style)
         actions = row(
             button("Install a policy…", self._install, "Open the file that head office sent.", role="primary"),
             button("Go back to the previous one…", self._restore),
@@ -60,7 +62,11 @@ class PolicyPage(QWidget):
                 column(
                     card(
                         column(
-                            Label("Quotes are priced on this policy.", "muted"), self.about, actions, None, margin=12
+                            Label("Quotes are priced on this policy.", "muted"),
+                            self.about,
+                            actions,
+                            (self.origins, 1),
+                            margin=12,
                         )
                     ),
                     margin=6,
@@ -92,6 +98,7 @@ class PolicyPage(QWidget):
         policy = self._workspace.policy
         signed = published if published and published.policy.fingerprint == policy.fingerprint else None
         self.about.show_report(facts("Policy", description(policy, signed, date.today())))
+        self.origins.show_report(origins_report(policy))
         self.tabs.setTabVisible(1, policy.head_office_pages)
 
     def _offer(self, published: Published, verb: str) -> None:

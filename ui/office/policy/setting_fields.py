@@ -5,17 +5,18 @@ from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QBuffer, QSize, Qt
 from PySide6.QtGui import QImage, QPixmap, QShowEvent
 from PySide6.QtWidgets import QListView
 
 from domain.errors import InputError, listed
+from services.desk.views.origin_words import origin_words
 from services.desk.views.part_words import part_words
-from services.desk.views.policy_changes import model_words
 from services.language.numbers import NumberStyle
 from services.language.words import label
+from services.policy.origins import Origin, digest_of
 from services.policy.part_text import EXAMPLES, read_part
 from services.policy.parts import TITLES, Kind
 from services.policy.products import CAN_BE_USUAL, UsualPart
@@ -32,7 +33,12 @@ CAPTION_WIDTH = 230
 _LOGO_SIZE = QSize(660, 132)  # three times its room on the sheet
 _TICKS_DOWN, _TICK_WIDTH = 4, 190  # rows, and pixels
 
-Names = Callable[[str], list[str]]  # what is now typed under one of the policy's lists
+
+class Lookup(NamedTuple):
+    """What a field needs to know of the rest of the draft."""
+
+    names: Callable[[str], list[str]]  # what is now typed under one of the policy's lists
+    origin: Callable[[str], Origin | None]  # of the model with this digest
 
 
 def _captions(shape: Shape) -> dict[Any, str]:
@@ -50,9 +56,9 @@ def _read_choice(captions: dict[Any, str], text: str) -> Any:
     raise InputError(f"Choose {listed(captions.values())}.")
 
 
-def _offered(shape: Shape, names: Names) -> list[str]:
+def _offered(shape: Shape, lookup: Lookup) -> list[str]:
     if shape.listed_in:
-        return [""] * shape.is_optional + names(shape.listed_in)
+        return [""] * shape.is_optional + lookup.names(shape.listed_in)
     return [words for choice, words in _captions(shape).items() if shape.kind is not Kind or choice in CAN_BE_USUAL]
 
 
@@ -92,13 +98,13 @@ class Number(Entry):
 class Listed(Choice):
     """A name from one of the policy's lists. One that is no longer listed stays, for the policy to object to."""
 
-    def __init__(self, shape: Shape, names: Names) -> None:
+    def __init__(self, shape: Shape, lookup: Lookup) -> None:
         super().__init__(shape.title, (), shape.meaning, caption_width=CAPTION_WIDTH)
-        self._shape, self._names = shape, names
+        self._shape, self._lookup = shape, lookup
 
     def showEvent(self, event: QShowEvent) -> None:
         """The lists are in other sections, so they change only while this is out of sight."""
-        self.offer([*_offered(self._shape, self._names), self.typed()])
+        self.offer([*_offered(self._shape, self._lookup), self.typed()])
         super().showEvent(event)
 
     def value(self) -> str | None:
@@ -136,12 +142,12 @@ class Ticks(Checklist):
 class Rows(Grid):
     """A list: of names, of plain parts, or of lists of numbers."""
 
-    def __init__(self, shape: Shape, style: NumberStyle, names: Names) -> None:
+    def __init__(self, shape: Shape, style: NumberStyle, lookup: Lookup) -> None:
         self._shape, self._style = shape, style
         self._columns = shapes_of(shape.kind) if shape.is_part else [shape]
         headings = [item.caption + " (with ; between)" * (item.depth > (not shape.is_part)) for item in self._columns]
         offers = {
-            place: partial(_offered, item, names)
+            place: partial(_offered, item, lookup)
             for place, item in enumerate(self._columns)
             if item.listed_in or _captions(item)
         }
@@ -194,8 +200,8 @@ class Rows(Grid):
 class UsualRows(Rows):
     """Says under the table how each row has been understood, or else how to write it."""
 
-    def __init__(self, shape: Shape, style: NumberStyle, names: Names) -> None:
-        super().__init__(shape, style, names)
+    def __init__(self, shape: Shape, style: NumberStyle, lookup: Lookup) -> None:
+        super().__init__(shape, style, lookup)
         self.reading = notice("muted")
         if layout := self.layout():
             layout.addWidget(self.reading)
@@ -214,7 +220,8 @@ class UsualRows(Rows):
 
 
 class Fitted(Field):
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: Shape, lookup: Lookup) -> None:
+        self._lookup = lookup
         self._shape, self._model, self._words = shape, None, Label()
         self._remove = button("Remove", lambda: self.put(shape.default), role="link")
         super().__init__(shape.title, panel(row((self._words, 1), self._remove)), "", CAPTION_WIDTH)
@@ -224,7 +231,9 @@ class Fitted(Field):
 
     def put(self, typed: Any) -> None:
         self._model = typed
-        self._words.setText(model_words(typed) if typed else "None. Adopt one from Models or Book.")
+        self._words.setText(
+            origin_words(self._lookup.origin(digest_of(typed))) if typed else "None. Adopt one from Models or Book."
+        )
         self._remove.setVisible(bool(typed))
         self.changed.emit()
 
@@ -261,14 +270,14 @@ class Logo(Field):
         self.changed.emit()
 
 
-def setting_field(shape: Shape, value: Any, style: NumberStyle, names: Names) -> Field:
+def setting_field(shape: Shape, value: Any, style: NumberStyle, lookup: Lookup) -> Field:
     field: Field
     if shape.is_fitted:
-        field = Fitted(shape)
+        field = Fitted(shape, lookup)
     elif shape.depth and shape.choices:
         field = Ticks(shape)
     elif shape.depth:
-        field = (UsualRows if shape.kind is UsualPart else Rows)(shape, style, names)
+        field = (UsualRows if shape.kind is UsualPart else Rows)(shape, style, lookup)
         field.show_items(value)
         return field
     elif "picture" in shape.marks:
@@ -282,7 +291,7 @@ def setting_field(shape: Shape, value: Any, style: NumberStyle, names: Names) ->
     elif shape.choices:
         field = Choice(shape.title, _captions(shape), shape.meaning, caption_width=CAPTION_WIDTH)
     elif shape.listed_in:
-        field = Listed(shape, names)
+        field = Listed(shape, lookup)
     else:
         field = Number(shape, style)
     field.put(value)
