@@ -1,7 +1,6 @@
 """Choosing the bank's Excel template."""
 
 from domain.errors import InputError
-from services.desk.views.policy_changes import model_words
 from services.policy.shapes import Shape
 from ui.widgets.basics import Label, button, column, notice, panel, row
 from ui.widgets.dialogs import EXCEL, choose_file, save_as
@@ -39,7 +38,7 @@ class ExcelTemplate(Field):
 
     def put(self, typed: str) -> None:
         self._template = typed
-        self._words.setText(model_words(typed) if typed else "None")
+        self._words.setText("In place" if typed else "None")
         self._remove.setVisible(bool(typed))
         self.reading.show_text("")
         self.changed.emit()
