@@ -3,7 +3,7 @@
 import shutil
 import time
 from base64 import b64encode
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 
@@ -11,7 +11,9 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QFrame
 
 from domain.progress import CancelledError
-from services.desk.saved import backup, erasing
+from services.desk.quoting.make import make_quote
+from services.desk.saved import approval, backup, erasing, quotes
+from services.desk.saved.events import Status
 from services.desk.saved.search import search
 from services.desk.views.workbook import write_starter
 from services.policy import installed
@@ -68,6 +70,8 @@ class Stage:
             write_policy(self.policy.changed(name="Opened"), path := self.folder / "opened.json")
         elif title == "Excel template":
             write_starter(path := self.folder / "template.xlsx")
+        elif title == "Open a request":
+            path = self.folder / "request.rdrequest"
         elif title == "Logo":
             path = self.picture("red")
         else:
@@ -90,6 +94,10 @@ def _empty_the_store():
         erasing.delete(quote.id)
 
 
+def _with_approver(policy):
+    return policy.changed(approvers=[{"name": "Credit head", "key": approval.public_key()}])
+
+
 def _quote_scenes(stage):
     page, versions = stage.restart().open_page("Quote"), []
     for amount in ("150000", "180000", "200000"):
@@ -101,6 +109,7 @@ def _quote_scenes(stage):
     def referred():
         """Options has results, and Compare has two other versions."""
         page.bar.customer_view.setChecked(False)
+        stage.window.workspace.use(stage.policy)
         page.start_afresh()
         _empty_the_store()
         open_tab(page.tabs, "Compare")
@@ -128,13 +137,38 @@ def _quote_scenes(stage):
         settle(stage.window)
         return page
 
+    def changed_offer():
+        fill(offered().form.fields, amount="190000")
+        settle(stage.window)
+        return page
+
+    def two_loans():
+        press(plain(), "Save")
+        press(page, "Another loan")
+        fill(page.form.fields, amount="80000", term="12")
+        press(page, "Save")
+        open_tab(page.tabs, "Deal")
+        settle(stage.window)
+        return page
+
+    def needing_a_code():
+        page.start_afresh()
+        stage.window.workspace.use(_with_approver(stage.policy))
+        page.form.put_quote(below_floor)
+        press(page, "Save")
+        settle(stage.window)
+        return page
+
     edit, done, remove = (f"{verb}: Payment holiday" for verb in ("Edit", "Done", "Remove"))
     return [
-        Scene("Referred", referred, but=("Add…",)),
-        Scene("Offered", offered, only=("Reprice",)),
+        Scene("Referred", referred, but=("Add…", "Another version", "Another loan")),
+        Scene("Offered", offered, only=("Reprice", "Another version", "Another loan")),
+        Scene("Changed offer", changed_offer, only=("Another borrower",)),
         Scene("Plain", plain, only=("Add…", *TITLES.values())),
         Scene("With a part", partial(with_a_part, False), only=(edit, remove)),
         Scene("With a part open", partial(with_a_part, True), only=(done,)),
+        Scene("Two loans", two_loans, only=("Open this loan", "Proposal PDF…", "Print proposal…")),
+        Scene("By code", needing_a_code, only=("Ask for approval…", "Enter the code…", "Record approval", "Cancel")),
     ]
 
 
@@ -154,7 +188,28 @@ def _saved_scenes(stage):
         erasing.delete(search(date.today(), "Lost")[0].id)
         return stage.window.open_page("Saved quotes")
 
-    return [Scene("Saved quotes", two_drafts)]
+    policy = _with_approver(stage.policy).changed(retention=12)
+    fill(workspace.form.fields, rate=f"{workspace.quote.rates.floor - 0.3:.2f}", exception_reason="Rival")
+    request, style = workspace.quote.request, stage.window.workspace.style
+
+    def needing_attention():
+        """One offer waits for approval and is about to expire, and another is past the time for which it is kept."""
+        two_drafts()
+        _empty_the_store()
+        stage.window.workspace.use(policy)
+        life = (quote := make_quote(request, policy, date.today())).expires - quote.issued
+        for age in (timedelta(days=800), life):
+            quotes.save(quote := make_quote(request, policy, date.today() - age), Status.OFFERED, style=style)
+        approval.write_request(quote.reference, stage.folder / "request.rdrequest", date.today())
+        stage.window.workspace.quotes_changed.emit()
+        return stage.window.open_page("Saved quotes")
+
+    lists = ("Waiting for approval: 1", "Expiring this week: 1", "Due for erasing: 1…", "Erase them", "Cancel")
+    approving = ("Ask for approval…", "Record approval…", "Record approval", "Open a request…", "Approve", "Close")
+    return [
+        Scene("Saved quotes", two_drafts, but=("Approver",)),
+        Scene("Needing attention", needing_attention, only=(*lists, *approving, "Approver", "My key…")),
+    ]
 
 
 def _policy_scenes(stage):

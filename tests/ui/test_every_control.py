@@ -11,14 +11,14 @@ import pytest
 from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QApplication, QCheckBox, QDialog, QLineEdit, QMenu, QPushButton
 
-from services.desk.saved import quotes
+from services.desk.saved import approval, quotes
 from services.desk.views.policy_changes import changes
 from services.policy import installed
 from services.policy.draft import load_draft
 from services.policy.parts import TITLES, Kind
 from services.policy.signing import read_published
 from tests.support import pdf_pages
-from tests.ui.driving import enter, press
+from tests.ui.driving import enter, fill, press
 from tests.ui.exploring import Explorer, Scene, settle
 from tests.ui.scenes import Stage, scenes_of
 from ui.desk.compare_tab import CompareTab
@@ -37,6 +37,7 @@ from ui.widgets.grid import Grid
 
 ANY_TICK = "any tick"  # the policy's ticks are made from its definition, so they share an assertion
 NEVER_SHOWN = {
+    "Saved quotes": {"Waiting for approval: 0", "Expiring this week: 0", "Due for erasing: 0…"},  # shown from 1
     "Optimise": {"Adopt"},  # its tools fit no model
     "Models": {"Remove", "Show the other columns"},  # its files are all needed, and have few columns
 }
@@ -103,11 +104,43 @@ def _saves_the_quote(use):
         assert "Harbour Bakery" in pdf_pages(use.written[0])[0]
 
 
-@effect("Quote", "Reprice", first=on_desk)
+@effect("Quote", "Reprice", "Another version", first=on_desk)
 def _begins_a_version(use):
     assert on_desk(use).reference != use.noted.reference
     assert on_desk(use).request == use.noted.request
     assert not new_quotes(use)
+
+
+@effect("Quote", "Another loan", "Another borrower", first=lambda use: workspace(use).keeper.record.place.deal)
+def _leaves_the_offer_standing(use):
+    is_loan, page = use.caption == "Another loan", workspace(use)
+    assert page.keeper.record.place[:2] == (use.noted if is_loan else None, None)
+    assert page.form.fields["amount"].typed().replace(",", "") == ("" if is_loan else "190000")
+    assert not new_quotes(use)
+
+
+@effect("Quote", "Open this loan")
+def _opens_the_other_loan(use):
+    assert on_desk(use).request.amount == 150_000
+    assert not new_quotes(use)
+
+
+@effect("Quote", "Proposal PDF…")
+def _offers_every_loan(use):
+    assert _newly_offered(use) == [80_000, 150_000]
+    assert "80,000.00" in pdf_pages(use.written[0])[0]
+
+
+@effect(("Quote", "Saved quotes"), "Ask for approval…")
+def _writes_the_request(use):
+    reference = approval.read_request(use.written[0]).quote.reference
+    assert use.after.quotes[reference].waiting
+    assert quotes.load(reference, date.today()).is_fixed
+
+
+@effect("Quote", "Enter the code…", "Print proposal…")
+def _only_saves_the_draft(use):
+    assert use.after.quotes == use.before.quotes
 
 
 @effect("Quote", "Amount", "Term", "Rate", first=on_desk)
@@ -142,12 +175,15 @@ def _puts_the_version_back(use):
     assert on_desk(use).request == workspace(use).tabs.tab(CompareTab).versions[0].request
 
 
+def _newly_offered(use):
+    changed = [quote for key, quote in use.after.quotes.items() if use.before.quotes[key] != quote]
+    assert {quote.status for quote in changed} == {"offered"}
+    return sorted(quote.amount for quote in changed)
+
+
 @effect("Quote", "PDF of all…")
 def _offers_every_version(use):
-    assert sorted((quote.amount, quote.status) for quote in new_quotes(use)) == [
-        (150_000, "offered"),
-        (180_000, "offered"),
-    ]
+    assert _newly_offered(use) == [150_000, 180_000]
     assert "Option B" in pdf_pages(use.written[0])[0]
 
 
@@ -208,10 +244,33 @@ def _deletes_only_that_one(use):
     assert use.after.quotes == {key: quote for key, quote in use.before.quotes.items() if quote != use.noted}
 
 
-@effect("Saved quotes", "Offered", "Accepted", "Not taken up", "Declined by the bank", "Expired", first=_choose_mill)
+@effect("Saved quotes", "Offered", "Accepted", "Declined by the bank", "Expired", first=_choose_mill)
 def _marks_only_that_one(use):
     marked = use.noted._replace(status=use.caption.removesuffix(" by the bank").lower().replace(" ", "_"))
     assert use.after.quotes == use.before.quotes | {marked.id: marked}
+
+
+@effect("Saved quotes", "Mark it", first=lambda use: fill(use.control.window().fields, why="Price"))
+def _marks_one_as_lost(use):
+    assert sorted(quote.status for quote in use.after.quotes.values()) == ["draft", "not_taken_up"]
+
+
+@effect("Saved quotes", "Waiting for approval: 1", "Expiring this week: 1")
+def _lists_only_those(use):
+    assert [quote.status for quote in use.window.open_page("Saved quotes").found] == ["offered"]
+    assert use.after.quotes == use.before.quotes
+
+
+@effect("Saved quotes", "Erase them")
+def _erases_only_what_is_due(use):
+    assert use.after.quotes == {key: quote for key, quote in use.before.quotes.items() if quote.status == "offered"}
+    assert len(use.after.quotes) == 1
+
+
+@effect("Saved quotes", "My key…")
+def _copies_the_key(use):
+    assert QApplication.clipboard().text() == use.after.policy.approvers[0].key
+    assert not use.edits
 
 
 @effect("Saved quotes", "Restore…")

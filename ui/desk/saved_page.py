@@ -119,7 +119,9 @@ class SavedPage(QWidget):
         chosen, self.found = self._chosen, found
         self.table.show_report(exports.listing(found, self._workspace.policy.rules.decimals))
         references = [quote.id for quote in found]
-        self.table.selectRow(references.index(chosen.id) if chosen and chosen.id in references else 0)
+        # A deal goes by its first reference, so typing that finds the later versions too.
+        wanted = (self.search.typed().strip().upper(), chosen.id if chosen else "")
+        self.table.selectRow(next((references.index(each) for each in wanted if each in references), 0))
         is_cut = len(found) == _MOST_SHOWN
         full = f"The first {_MOST_SHOWN}. Search to narrow them." if is_cut else counted(len(found), "quote")
         self.count.show_text(

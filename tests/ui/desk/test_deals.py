@@ -13,6 +13,8 @@ from services.desk.saved.search import search
 from tests.support import pdf_pages
 from tests.ui.desk_work import begin, printed
 from tests.ui.driving import enter, fill, open_tab, press, visible_text
+from ui.desk.compare_tab import CompareTab
+from ui.desk.deal_tab import DealTab
 
 LOAN = {"amount": "200k", "term": "60"}
 LINE = {"product": "Business credit line", "amount": "80k", "term": "12"}
@@ -98,7 +100,8 @@ def test_compare_outlasts_a_new_name_new_and_a_restart(start_window, user, days_
     press(page, "New")
     window.close()
     days_pass(1)
-    tab = open_tab(reopened(start_window(), "oak").tabs, "Compare")
+    open_tab(tabs := reopened(start_window(), "oak").tabs, "Compare")
+    tab = tabs.tab(CompareTab)
     assert [(each.request.name, each.request.term) for each in tab.versions] == [("Oak Ltd.", 60), ("Oak Ltd.", 48)]
 
 
@@ -110,7 +113,8 @@ def test_two_loans_are_one_proposal_and_two_outcomes(window, page, user, tmp_pat
     assert page.quote is None
     assert "counted once" in page.form.fields["deposits"].error.text()
     fill(page.form.fields, deposits="")
-    tab = open_tab(page.tabs, "Deal")
+    open_tab(page.tabs, "Deal")
+    tab = page.tabs.tab(DealTab)
     rows = cells(tab.table)
     assert [row[0] for row in rows] == ["SME term loan", "Business credit line", "Deposits, other income", "Whole deal"]
     assert rows[-1][1] == "280,000.00"
@@ -220,7 +224,8 @@ def test_a_signed_approval_between_two_computers(start_window, policy, user, tmp
     press(page.dialog, "Record approval")
     assert (page.quote.reference, page.quote.request.approver) == (asked.reference, "Credit head")
     assert "Pending approval" not in printed(page, user, tmp_path)[0]
-    assert ["Credit head", "Good customer"] in [row[-2:] for row in cells(found(window, asked.reference).history)]
+    history = cells(found(window, asked.reference).history)
+    assert ["Credit head", "Good customer; by signed code"] in [row[-2:] for row in history]
 
 
 def test_what_is_due_is_shown_and_then_erased(window, page, policy, user, tmp_path, home, days_pass):
