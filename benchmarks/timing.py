@@ -8,13 +8,13 @@ from time import perf_counter
 REAL_DATA = Path(os.environ.get("RATEDESK_DATA") or Path(__file__).parents[2] / "shared" / "data")
 
 
-def timed(work, repeats=1):
+def timed(work, repeats=1, clock=perf_counter):
     """The median seconds, and the last result."""
     seconds = []
     for _ in range(repeats):
-        begun = perf_counter()
+        begun = clock()
         result = work()
-        seconds.append(perf_counter() - begun)
+        seconds.append(clock() - begun)
     return median(seconds), result
 
 
