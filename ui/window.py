@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QApplication, QButtonGroup, QFrame, QMainWindow, Q
 
 from domain.errors import InputError
 from services.desk.saved import erasing
-from services.desk.views.reason_words import sentences
 from services.language.words import SAMPLE_NOTICE, counted
 from services.pricing.product_limits import lapse
+from services.reports.reason_words import sentences
 from ui.about import show_about
 from ui.desk.quote_page import QuotePage
 from ui.jobs import stop_all

@@ -6,7 +6,7 @@ all ticks, and HiGHS chooses among the rest.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -100,9 +100,13 @@ class RateCards:
 
     def largest(self) -> Card:
         """The card of most volume."""
-        return self._at(
+        card = self._at(
             1e9 * (1 + np.abs(self._profit[np.isfinite(self._profit)]).max()) / max(self._volume.max(), 1e-100)
         )
+        rows = np.arange(len(card.ticks))[:, None]
+        forgone, won = (table - table[rows, card.ticks[:, None]] for table in (self._profit, self._volume))
+        # The least price of volume at which no segment would rather take a tick that sells less.
+        return replace(card, multiplier=float(np.max(forgone[won < 0] / -won[won < 0], initial=0)))
 
     def _between(self, small: Card, large: Card) -> tuple[Card, bool]:
         """The best card at the price where these two tie, and whether it is a new one."""

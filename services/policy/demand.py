@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from domain.demand.curves import Demand
-from services.policy.base import Name, Part, Rate, require, require_moderate, setting
+from services.policy.base import Money, Name, Part, Rate, require, require_moderate, setting
 
 Source = Literal["asked", "amount", "term", "grade", "pd", "sector", "product"]
 
@@ -22,6 +22,12 @@ class Pricing(Part):
     b: float = setting("Its b", 1, "Exponential: exp(-b r).", gt=0, le=1e6)
     target_margin: Rate = setting("Margin without a curve", 0, "Points over the floor.")
     max_margin: Rate | None = setting("Most over the floor", None, "Points. A flat curve would otherwise ask the cap.")
+    loan_worth: Money = setting(
+        "Worth of one more loan",
+        0,
+        "Profit that the bank will give up to win a loan. Adopting a rate card sets it. No rate goes under its floor.",
+    )
+    lending_worth: Rate = setting("And of more lent", 0, "The same, as a share of the amount.")
     adverse_selection: float = setting(
         "Adverse selection", 0, "Rise in the log-odds of default for each point over the floor. 0 is off.", ge=0, le=2
     )

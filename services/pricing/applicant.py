@@ -16,8 +16,8 @@ from domain.value.runoff import Runoff
 from services.policy.model import Policy
 from services.policy.products import Product
 from services.pricing.assumptions import Borrowers, assume
-from services.pricing.rate_limits import ticks_between
-from services.pricing.reasons import Ceiling
+from services.pricing.rate_limits import SLACK, ticks_between
+from services.pricing.reasons import Ceiling, HeldDown, Reason, UnderRatesSeen
 from services.pricing.take_up import design_of, value_for
 
 _HIGHEST_SELECTED_PD = 0.9
@@ -107,6 +107,20 @@ class Applicant:
         values = {item.name: np.array([value_for(item, self.policy, facts)], dtype=object) for item in model.features}
         design = design_of(model.features, values, 1)
         return lambda rates: expit(model.demand.log_odds(design, self.average(rates) / 100))
+
+    def volume_worth(self, amount: float) -> float:
+        """What winning this loan is worth to the bank besides its value, under an adopted rate card."""
+        return self.product.pricing.loan_worth + self.product.pricing.lending_worth * amount / 100
+
+    def caveats(self, rate: float, tick: float) -> list[Reason]:
+        """What is to be said of a rate that take-up has chosen."""
+        pricing, found = self.product.pricing, []
+        ceiling = min(self.ceilings, key=self.ceilings.__getitem__, default=None)
+        if ceiling is not None and rate + tick > self.ceilings[ceiling] + SLACK:
+            found.append(HeldDown(ceiling))
+        model = self.product.takeup_model if pricing.takeup == "fitted" and not self.own_curve else None
+        is_unseen = model is not None and self.average(np.array([rate]))[0] < model.lowest_rate
+        return [*found, *([UnderRatesSeen(model.lowest_rate)] if model and is_unseen else [])]
 
     @cached_property
     def alone(self) -> "Applicant":

@@ -9,7 +9,7 @@ from domain.record import Record
 
 
 class Reason(Record):
-    """Each subclass needs a sentence in `desk/views/reason_words.py`."""
+    """Each subclass needs a sentence in `reports.reason_words.py`."""
 
 
 class Recorded(Reason):
@@ -314,3 +314,9 @@ class SyntheticModels(Reason):
     """A bank's own policy priced this with models of the sample's, named as in a sentence."""
 
     names: tuple[str, ...]
+
+
+class PursuesVolume(Reason):
+    """Head office counts winning this loan as worth this much money, besides its value."""
+
+    worth: float

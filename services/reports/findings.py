@@ -73,6 +73,7 @@ class Findings:
     # Ways to write the result into a policy, for a named product, by caption; the first is the one to prefer.
     adoptions: Mapping[str, Adoption] = field(default_factory=dict)
     quality: str = ""  # how well what is adopted fits, in a few words for its origin
+    handout: "Findings | None" = None  # a shorter form, to print for others
     follow_up: FollowUp | None = None
     on_pick: Callable[[int], "Findings"] | None = None  # for a point on the first trace of a plot that is `pickable`
 

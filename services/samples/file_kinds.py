@@ -4,6 +4,7 @@ from services.office.book.by_grade import LOSS_RATES
 from services.office.book.holdings import BOOK
 from services.office.capital_plan.inputs import ASSETS, CORRELATIONS, RATING_CURVES
 from services.office.models.curves import LIVES
+from services.office.models.funding import CURVE
 from services.office.models.migration import MATRIX, matrix_report
 from services.office.models.scorecards import HISTORY
 from services.office.models.take_up import OFFERS
@@ -17,7 +18,7 @@ from services.samples.histories import business_history, loan_lives
 from services.samples.offers import past_offers, segments
 from services.samples.plan import asset_classes, correlation_table, curve_table
 from services.tables.intake import Intake
-from services.tables.report import Report
+from services.tables.report import Report, of_columns
 from services.tapes.columns import TAPE
 
 
@@ -45,6 +46,15 @@ MIGRATION = Intake(
     "A row for each rating; a column for each rating, D for default, and optionally NR.",
     MATRIX,
     _matrix,
+)
+FUNDING_CURVE = Intake(
+    "Funding rates",
+    "Columns years, rate and optionally liquidity_premium; or a row for each date, with tenors such as 3 Mo and "
+    "10 Yr across the top.",
+    CURVE,
+    lambda _: of_columns(
+        "Synthetic funding rates", years=[0.25, 1, 2, 5, 10, 30], rate=[3.9, 3.8, 3.75, 3.9, 4.2, 4.5]
+    ),
 )
 PAST_OFFERS = Intake(
     "Past offers",

@@ -8,6 +8,7 @@ from services.office.models.take_up import TakeUpSettings
 from services.office.models.take_up_report import take_up_findings
 from services.reports.findings import Findings, Work
 from services.samples import file_kinds as intakes
+from ui.office.funding import FundingTool
 from ui.office.importing.file_field import FileField
 from ui.office.scorecard_tool import ScorecardTool, columns_of, protected_tick
 from ui.office.tool import Tool, ToolPage
@@ -61,4 +62,4 @@ class TakeUpTool(Tool):
 
 
 def build(workspace: Workspace) -> ToolPage:
-    return ToolPage(workspace, "Models", [ScorecardTool, CurvesTool, MigrationTool, TakeUpTool])
+    return ToolPage(workspace, "Models", [ScorecardTool, CurvesTool, MigrationTool, TakeUpTool, FundingTool])

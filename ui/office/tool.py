@@ -68,7 +68,8 @@ class Tool(QWidget):
             field.changed.connect(self._outdate)
         workspace.draft_changed.connect(self._offer_products)
         self._offer_products()
-        self.results.show_message(f"{self.purpose}\n\nFill in the left, or try the sample.")
+        files = [field.needs for field in fields.values() if isinstance(field, FileField)]
+        self.results.show_message("\n\n".join([self.purpose, *files, "Fill in the left, or try the sample."]), "")
         self._show_busy(False)
 
     def _actions(self) -> QWidget:
@@ -78,12 +79,16 @@ class Tool(QWidget):
         self.model.editor.setSizeAdjustPolicy(self.model.editor.SizeAdjustPolicy.AdjustToContents)
         self.adopt_button = button("Adopt", self._adopt, "Write it into the draft policy.")
         self._offers = row()
+        self.to_print = Choice("To print", caption_width=0)
+        self.to_print.editor.setMinimumContentsLength(9)
         self._outputs = [
             button("Excel…", self._export, keys="Ctrl+E"),
-            button("PDF…", lambda: save_pdf(self, self._sheet(), self._findings().title), keys="Ctrl+Shift+P"),
+            button("PDF…", lambda: save_pdf(self, self._sheet(), self._to_print().title), keys="Ctrl+Shift+P"),
             button("Print…", lambda: preview(self, self._sheet()), keys="Ctrl+P"),
         ]
-        self._idle = panel(row(self.model, self.product, self.adopt_button, self._offers, None, *self._outputs))
+        self._idle = panel(
+            row(self.model, self.product, self.adopt_button, self._offers, None, self.to_print, *self._outputs)
+        )
         return panel(row((self._idle, 1), (self._bar, 1), self._cancel))
 
     def study(self, values: dict[str, Any], work: Work) -> Findings:
@@ -130,6 +135,9 @@ class Tool(QWidget):
         for output in self._outputs:
             output.setEnabled(findings is not None)
         self.product.setVisible(self.adopts_for_product and bool(findings and findings.adoptions))
+        handout = findings.handout if findings else None
+        self.to_print.offer({False: "Full report", **({True: handout.title} if handout else {})})
+        self.to_print.setVisible(handout is not None)
         clear(self._offers)
         self.adopt_button.setVisible(bool(findings and findings.adoptions))
         self.model.setVisible(findings is not None and len(findings.adoptions) > 1)
@@ -189,9 +197,13 @@ class Tool(QWidget):
             "Written into the draft policy. Quotes use it once it is published and installed.", "good"
         )
 
+    def _to_print(self) -> Findings:
+        findings = self._findings()
+        return findings.handout if findings.handout and self.to_print.typed() is True else findings
+
     def _sheet(self) -> Sheet:
         work = Work(self.workspace.draft, self.workspace.style)
-        return findings_sheet(self._findings(), work, date.today(), lambda plot: picture(plot, work.style))
+        return findings_sheet(self._to_print(), work, date.today(), lambda plot: picture(plot, work.style))
 
     def _export(self) -> None:
         if path := save_reports(self, self._findings().title, self._findings().reports(), EXCEL):

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QCursor
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QCursor, QFontMetrics, QPainter, QResizeEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy, QToolTip, QWidget
 
 from services.language.numbers import NumberStyle
@@ -15,38 +15,71 @@ from services.reports.plots import Plot, Trace
 from ui.theme import colours
 from ui.widgets.basics import column, tip
 
-_LETTER_WIDTH = 7  # pixels
+_LEFT_ROOM, _LINE_HEIGHT = 58, 17  # pixels
+_SLANT = 40  # degrees
 _LARGE_UNITS = ((1e9, "bn"), (1e6, "m"), (1e3, "k"))
 _KEYS = {"line": "——", "dashed": "– –", "points": "•••", "bars": "|||"}
 
 
+def _spoken(name: str) -> str:
+    """A heading from a file, as words."""
+    return name.replace("_", " ")
+
+
 class _Axis(pg.AxisItem):
+    """Names that do not fit side by side are slanted, and a title too long for its side wraps. Neither is cut."""
+
     def __init__(self, side: str, style: NumberStyle) -> None:
         super().__init__(side)
-        self._numbers = style
-        self.categories: Sequence[str] = ()
-        self._letters = 4
+        self._numbers, self._room, self._is_slanted = style, 0, False
+        self._slant: float = _SLANT
+        self._names: Sequence[str] = ()
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, maxTextLevel=0)
         self.setTickDensity(1.5)
-        # A size that followed the labels would lay the chart out again at every keystroke.
-        if side == "left":
-            self.setWidth(58)
-        else:
-            self.setHeight(42)
 
-    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        if not self.categories:
-            return super().tickValues(low, high, size)
-        pixels = max(size, 1) / max(high - low, 1e-9)  # for each name
-        step = 1 + int((_LETTER_WIDTH * min(max(map(len, self.categories)), 5) + 3) / pixels)
-        self._letters = max(int(step * pixels / _LETTER_WIDTH) - 1, 4)
-        return [(step, list(range(0, len(self.categories), step)))]
+    def fit(self, length: int, names: Sequence[str] = ()) -> None:
+        """`length` is about the axis's own, in pixels. The room that it takes does not follow the figures on it,
+        or the chart would be laid out again at every keystroke."""
+        self._names, metrics = [_spoken(name) for name in names], QFontMetrics(self.font())
+        widest = max(map(metrics.horizontalAdvance, self._names), default=0)
+        self._is_slanted = (widest + 6) * len(names) > length
+        # The first of them leans out to the left, where there is only the other axis's room.
+        self._slant = max(
+            _SLANT,
+            np.degrees(np.arccos(min(_LEFT_ROOM / max(metrics.horizontalAdvance("".join(self._names[:1])), 1), 1))),
+        )
+        lines = -(-metrics.horizontalAdvance(self.labelText) // max(length - 12, 40))
+        self.label.setTextWidth(length if lines > 1 else -1)
+        room = (_LEFT_ROOM if self.orientation == "left" else 42) + metrics.height() * max(lines - 1, 0)
+        room += max(round(widest * np.sin(np.radians(self._slant))) - 6, 0) * self._is_slanted
+        if room != self._room:
+            self._room = room
+            (self.setWidth if self.orientation == "left" else self.setHeight)(room)
+
+    def _places(self, span: float, size: float) -> list[int]:
+        """Slanted names need some room each, so of very many only some are written."""
+        step = 1 + int(_LINE_HEIGHT * span / max(size, 1)) if self._is_slanted else 1
+        return list(range(0, len(self._names), step))
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[Any]]]:
+        return [(1, self._places(high - low, size))] if self._names else super().tickValues(low, high, size)
+
+    def drawPicture(self, painter: QPainter, *specs: Any) -> None:
+        super().drawPicture(painter, *specs)
+        (low, high), size = self.range, self.geometry().width()
+        for place in self._places(high - low, size) if self._is_slanted else ():
+            painter.save()
+            painter.setClipping(False)
+            painter.translate(size * (place - low) / (high - low), 6)
+            painter.rotate(-self._slant)
+            side = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+            painter.drawText(QRectF(-600, -10, 600, 20), side, self._names[place])
+            painter.restore()
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        if self.categories:
-            names = (self.categories[int(value)] for value in values)
-            return [name if len(name) <= self._letters else f"{name[: self._letters - 1]}…" for name in names]
+        if self._names:
+            return ["" if self._is_slanted else self._names[int(value)] for value in values]
         largest = max(map(abs, values), default=0)
         size, unit = next((pair for pair in _LARGE_UNITS if largest >= pair[0] and spacing >= pair[0] / 100), (1, ""))
         return [f"{self._numbers.short(value / size)}{unit}" if value else "0" for value in values]
@@ -113,18 +146,30 @@ class Chart(QWidget):
         self.setAccessibleName(plot.title)
         self.canvas.setBackground(theme["surface"])
         keys = [
-            f'<nobr><b style="color: {ink}">{_KEYS[trace.kind]}</b> {escape(trace.name)}</nobr>'
+            f'<nobr><b style="color: {ink}">{_KEYS[trace.kind]}</b> {escape(_spoken(trace.name))}</nobr>'
             for trace, ink in zip(plot.traces, inks, strict=True)
             if trace.name
         ]
         legend = f"<br>{'&nbsp;&nbsp; '.join(keys[:24])}" if len(keys) > 1 else ""
-        self.heading.setText(f'<span style="color: {theme["text"]}"><b>{escape(plot.title)}</b>{legend}</span>')
+        self.heading.setText(
+            f'<span style="color: {theme["text"]}"><b>{escape(_spoken(plot.title))}</b>{legend}</span>'
+        )
         for side, title in (("bottom", plot.x_title), ("left", plot.y_title)):
             axis = self.area.getAxis(side)
             axis.setPen(theme["edge"])
             axis.setTextPen(theme["muted"])
-            axis.setLabel(escape(title), color=theme["muted"])
-        self.area.getAxis("bottom").categories = plot.categories
+            axis.setLabel(escape(_spoken(title)), color=theme["muted"])
+        self._fit_axes()
+
+    def _fit_axes(self) -> None:
+        if self.shown is not None:
+            bottom = self.area.getAxis("bottom")
+            bottom.fit(self.canvas.width() - 80, self.shown.categories)
+            self.area.getAxis("left").fit(self.canvas.height() - round(bottom.maximumHeight()))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_axes()
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange and (plot := self.shown):

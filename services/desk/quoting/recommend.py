@@ -64,13 +64,15 @@ def _preferred(deal: Deal, ticks: range) -> tuple[Array, list[why.Reason]]:
         rank = np.where(every >= aim, every - aim, len(ticks) + aim - every)
         basis = [why.ByTargetMargin(pricing.target_margin)]
     else:
-        rank, basis = -applicant.take_up(every * tick) * clv, [why.ByExpectedProfit()]
+        worth = applicant.volume_worth(float(deal.request.amount))
+        rank, basis = -applicant.take_up(every * tick) * (clv + worth), [why.ByExpectedProfit()]
+        basis += [why.PursuesVolume(worth)] if worth else []
     order = every[earns][np.lexsort((np.where(every < usual.stop, rank, every)[earns], every[earns] >= usual.stop))]
-    if len(order) and order[0] == usual.stop - 1 and usual.stop < ticks.stop:
-        basis.append(why.HeldDown(min(applicant.ceilings, key=applicant.ceilings.__getitem__)))
-    model = deal.product.takeup_model if pricing.takeup == "fitted" else None
-    if len(order) and model and applicant.average(order[0] * tick) < model.lowest_rate:
-        basis.append(why.UnderRatesSeen(model.lowest_rate))
+    if len(order):
+        is_held = order[0] == usual.stop - 1 and usual.stop < ticks.stop
+        basis += [
+            each for each in applicant.caveats(order[0] * tick, tick) if is_held or not isinstance(each, why.HeldDown)
+        ]
     return np.concatenate([order, np.arange(every[-1] + 1, ticks.stop)]), basis
 
 

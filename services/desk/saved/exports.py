@@ -11,9 +11,9 @@ from services.desk.saved.erasing import Due
 from services.desk.saved.events import APPROVED, ASKED, Event, Status
 from services.desk.saved.outcomes import each_saved
 from services.desk.saved.quotes import Saved
-from services.desk.views.reason_words import sentences
 from services.language.numbers import PLAIN, NumberStyle
 from services.language.words import label
+from services.reports.reason_words import sentences
 from services.tables.report import Report, of_rows
 
 _HAPPENED: dict[str, str] = {Status.DRAFT: "Saved", ASKED: "Approval asked for"}

@@ -7,12 +7,12 @@ from domain.loan.apr import AprRule
 from services.desk.quoting.contract import span_to
 from services.desk.quoting.quote import Quote
 from services.desk.views.clause_words import ClauseWords
-from services.desk.views.limit_words import span_words
 from services.desk.views.payment_words import payment_caption, payments_words
-from services.desk.views.reason_words import sentences
 from services.desk.views.schedule import schedule_report, yearly_report
 from services.language.numbers import NumberStyle
 from services.language.words import SAMPLE_NOTICE, day_words, label
+from services.reports.check_words import span_words
+from services.reports.reason_words import sentences
 from services.tables.report import Report, facts
 
 STANDING = "Indicative, subject to credit approval. This is a quotation, not the statutory disclosure."

@@ -16,7 +16,6 @@ from services.desk.quoting.make import make_quote
 from services.desk.quoting.request import Request, example_request
 from services.desk.views.origin_words import origin_words
 from services.desk.views.part_words import part_words
-from services.desk.views.reason_words import sentence
 from services.language.numbers import PLAIN, NumberStyle
 from services.language.words import label
 from services.policy.base import Part, is_fitted, settings_of
@@ -28,6 +27,7 @@ from services.policy.parts import TITLES, Kind
 from services.policy.products import Parts
 from services.policy.signing import Published
 from services.pricing.product_limits import lapse
+from services.reports.reason_words import sentence
 from services.tables.report import Report, of_rows
 
 

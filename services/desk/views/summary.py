@@ -7,9 +7,9 @@ from domain.errors import listed
 from services.desk.quoting.quote import Decision
 from services.desk.views.limit_words import limit_row
 from services.desk.views.offer_words import OfferWords
-from services.desk.views.reason_words import sentences
 from services.language.words import answer_words, label
 from services.pricing.reasons import Recorded
+from services.reports.reason_words import sentences
 from services.tables.report import Report, Series, of_rows
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from itertools import groupby
 
 import numpy as np
@@ -9,10 +10,13 @@ import numpy as np
 from domain.arrays import Array
 from domain.errors import InputError, listed
 from domain.optimise.ratecard import Card, Chain, RateCards
+from services.office.optimise.card_adoption import adoptable, caveats, desk_take_up, rate_sheet, with_worth
 from services.office.optimise.rate_ladders import APPLICATIONS, RateLadder, read_ladders
 from services.policy.model import Policy
+from services.pricing.product_limits import lapse
 from services.reports.findings import Findings, Section, Work
 from services.reports.plots import Plot, Trace
+from services.reports.reason_words import sentences
 from services.tables.columns import Column, Kind
 from services.tables.report import Report, Series, of_rows
 from services.tables.table import Table
@@ -80,9 +84,8 @@ class _Study:
     def __init__(self, table: Table, settings: CardSettings, work: Work) -> None:
         self.work, self.settings = work, settings
         tape, applicants = read_tape(table, work.policy), table.numbers("applicants")
-        self.ladders = ladders = read_ladders(
-            tape, settings.tick if settings.tick is not None else work.policy.rules.tick, work.part(0, 0.5)
-        )
+        self.tick = settings.tick if settings.tick is not None else work.policy.rules.tick
+        self.ladders = ladders = read_ladders(tape, self.tick, work.part(0, 0.5))
         if empty := [ladder.name for ladder in ladders if not ladder.ticks]:
             raise table.error(f"no tick lies between the lowest and highest rate of {listed(empty[:5], 'and')}.")
         rows = [ladder.row for ladder in ladders]
@@ -165,10 +168,27 @@ class _Study:
                 )
             )
         under = [name for name, value in zip(names, clv, strict=True) if value < 0]
+        products, by_amount = adoptable(self.ladders), self.settings.amount_lent is not None
+        cautions = [
+            *caveats(self.ladders, rates, self.tick, work),
+            *sentences([lapse(work.policy, date.today())], work.style),
+        ]
+        if under:
+            worths = card.multiplier * (self.amounts if by_amount else np.ones(len(names)))
+            at_desk = self.applicants @ [desk_take_up(*pair) for pair in zip(self.ladders, worths, strict=True)]
+            stops = f" The desk stops at the floor, so it would win about {work.style.number(float(at_desk), 1)} loans."
+            cautions.insert(
+                0, f"{len(under)} segment(s) are priced under their floor, such as {under[0]}." + stops * bool(products)
+            )
+
+        def adopt(policy: Policy, *_: object) -> Policy:
+            return with_worth(policy, products, card.multiplier, by_amount=by_amount)
+
         answer = {
             "profit": card.profit,
             "loans": loans.sum(),
             "amount": loans @ self.amounts,
+            "worth": card.multiplier,
             "segments": [
                 {"id": name, "rate": rate, "take_up": 100 * share}
                 for name, rate, share in zip(names, rates, take_up, strict=True)
@@ -191,8 +211,12 @@ class _Study:
                     ],
                 )
             ],
-            [f"{len(under)} segment(s) are priced under their floor, such as {under[0]}."] if under else [],
+            cautions,
+            [f"Adopting makes the desk's recommended rates for {listed(products, 'and')} pursue this volume."]
+            * bool(products),
             data={"status": status, **answer, "frontier": frontier, "most_loans": frontier[-1]["loans"]},
+            adoptions={"Adopt": adopt} if products else {},
+            handout=rate_sheet(self.ladders, rates, cautions[bool(under) :], work),
             is_failure=status == "infeasible",
             on_pick=lambda point: self.findings(
                 self.frontier[point], "The most profitable card for this volume.", "optimal"

@@ -8,12 +8,12 @@ from domain.loan.dates import Frequency, periods_in
 from domain.loan.fees import Costs
 from services.desk.quoting.contract import rate_in_percent, schedule_warnings
 from services.desk.quoting.unpriced import unpriced
-from services.desk.views.reason_words import sentences
 from services.desk.views.schedule import schedule_report
 from services.language.numbers import PLAIN
 from services.language.words import label
 from services.policy.installed import current_policy
 from services.policy.model import Policy
+from services.reports.reason_words import sentences
 from services.tables.report import facts
 from services.tables.writer import write_reports
 from ui.cli.commands.loan_options import given, parts_given, pass_over_sizing

@@ -13,6 +13,8 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--amount-lent", type=real, metavar="X", help="or at least this much lent")
     parser.add_argument("--tick", type=share, help="default: the policy's")
     parser.add_argument("--rising", action="store_true", help="within a product, rates rise with risk")
+    parser.add_argument("--rate-sheet", type=Path, metavar="PDF", help="write the rates, for the branches")
+    parser.add_argument("--out", dest="draft", type=Path, metavar="POLICY", help="make this draft pursue that volume")
     add_outputs(parser)
 
     parser = command(commands, "select", "Which applications to grant, and at what rates.", "select:run")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ui.cli.flags.arguments import Commands, command
+from ui.cli.flags.arguments import Commands, add_outputs, add_table, command
 
 
 def add_commands(commands: Commands) -> None:
@@ -18,6 +18,7 @@ def add_commands(commands: Commands) -> None:
     command(actions, "install", "Put a published policy in force.", "policy:run_install").add_argument(
         "file", type=Path
     )
+    _add_funding(actions)
     command(actions, "restore", "Go back to the policy before this one.", "policy:run_restore")
     command(
         actions, "trust", "For an administrator: take policies from a new signer.", "policy:run_trust"
@@ -26,3 +27,14 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("file", type=Path, metavar="DRAFT")
     parser.add_argument("--publisher", required=True)
     parser.add_argument("--out", type=Path, required=True, metavar="FILE")
+
+
+def _add_funding(actions: Commands) -> None:
+    parser = command(actions, "funding", "Put a new funding curve into a draft.", "funding:run")
+    add_table(parser, "CURVE", "years, rate and optionally liquidity_premium; or dates down and tenors across")
+    parser.add_argument("--rates", choices=("zero", "par"), help="what they are; default: zero")
+    parser.add_argument("--par", dest="rates", action="store_const", const="par", help="short for --rates par")
+    parser.add_argument("--coupons", type=int, choices=(1, 2, 4, 12), help="a year, of par rates; default: 2")
+    parser.add_argument("--curve", metavar="NAME", help="which, if the file has several")
+    parser.add_argument("--out", dest="draft", type=Path, metavar="DRAFT", help="write the curve into this draft")
+    add_outputs(parser)

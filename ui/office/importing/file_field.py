@@ -57,6 +57,12 @@ class FileField(Field):
         self.setAcceptDrops(True)
         self._take(None, ReadOptions())
 
+    @property
+    def needs(self) -> str:
+        """Which file, and what it must hold."""
+        verb = "can take" if self._instead else "needs"
+        return f"It {verb} a file of {self._intake.name.lower()}. {self._intake.needs}"
+
     def value(self) -> Chosen | None:
         source = self._source
         if source is None and not self._instead:

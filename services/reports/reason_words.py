@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from domain.errors import listed
-from services.desk.views.limit_words import breach_words, span_words
 from services.language.numbers import NumberStyle
 from services.language.words import day_words
 from services.pricing import reasons as why
+from services.reports.check_words import breach_words, span_words
 
 _CEILINGS = {
     why.Ceiling.MARGIN: "the policy's limit on the margin over the floor",
@@ -57,6 +57,8 @@ def _of_advice(reason: why.Reason, style: NumberStyle) -> str | None:
     match reason:
         case why.ByExpectedProfit():
             return "The rate with the highest chance of acceptance times value if accepted."
+        case why.PursuesVolume(worth):
+            return f"To reach the bank's volume, winning the loan counts for {style.number(worth, 0)} besides."
         case why.ByTargetMargin(points):
             return (
                 f"The floor plus the target margin of {style.short(points, least=2)} points, within the "
