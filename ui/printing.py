@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QBuffer, QIODevice, QMargins, QMarginsF, QRectF, QSizeF, Qt, QUrl
+from PySide6.QtCore import QBuffer, QIODevice, QMargins, QMarginsF, QRectF, QSize, QSizeF, Qt, QUrl
 from PySide6.QtGui import (
     QAbstractTextDocumentLayout,
     QColor,
@@ -21,9 +21,10 @@ from PySide6.QtGui import (
     QPainter,
     QPalette,
     QPdfWriter,
+    QResizeEvent,
     QTextDocument,
 )
-from PySide6.QtWidgets import QTextEdit, QWidget
+from PySide6.QtWidgets import QTextEdit, QToolBar, QWidget
 
 from domain.errors import InputError
 from services.language.words import counted
@@ -52,14 +53,22 @@ class _Document(QTextDocument):
         return QImage.fromData(self._images.get(QUrl(name).toString(), b""))
 
 
+class _SheetView(QTextEdit):
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """A table of full width comes out a pixel wider than its text, which would bring a scroll bar."""
+        self.setLineWrapColumnOrWidth(self.viewport().width() - 2)
+        super().resizeEvent(event)
+
+
 def sheet_view(sheet: Sheet) -> QTextEdit:
     """The sheet for reading on screen, on white as on paper."""
-    view, document = QTextEdit(readOnly=True), _Document(sheet.images)
+    view, document = _SheetView(readOnly=True), _Document(sheet.images)
     document.setParent(view)
     document.setDefaultFont(_font())
     document.setDocumentMargin(16)
     document.setHtml(sheet.html)
     view.setDocument(document)
+    view.setLineWrapMode(QTextEdit.LineWrapMode.FixedPixelWidth)
     view.setAccessibleName(sheet.title)
     view.setStyleSheet("QTextEdit { background: white; }")
     return view
@@ -228,7 +237,9 @@ def preview(parent: QWidget, sheet: Sheet) -> bool:
     printer.setDocName(sheet.title)
     dialog = QPrintPreviewDialog(printer, parent)
     dialog.paintRequested.connect(job.paint_on)
-    dialog.resize(parent.window().size().boundedTo(QSizeF(900, 900).toSize()))
+    for bar in dialog.findChildren(QToolBar):
+        bar.setIconSize(QSize(20, 20))  # or Print, which comes last, falls off the end
+    dialog.resize(parent.window().size().boundedTo(QSize(900, 900)))
     dialog.exec()
     dialog.setParent(None)  # so that it goes with its printer
     if job.fault:

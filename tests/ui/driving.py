@@ -2,10 +2,11 @@
 
 import time
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
+    QAbstractScrollArea,
     QApplication,
     QCheckBox,
     QComboBox,
@@ -14,6 +15,9 @@ from PySide6.QtWidgets import (
     QTabWidget,
     QWidget,
 )
+
+LAPTOP = (1280, 680)
+_TAPES = {"Priced loans"}
 
 
 def enter(field, text):
@@ -88,12 +92,26 @@ def run_tool(tool):
     return _findings(tool)
 
 
+def assert_fits(window):
+    """Nothing in sight scrolls sideways, but for a table of loans with the user's own many columns."""
+    for _ in range(3):
+        QApplication.processEvents()
+    wide = {
+        area.accessibleName(): over
+        for area in window.findChildren(QAbstractScrollArea)
+        if area.isVisible() and (over := area.horizontalScrollBar().maximum())
+    }
+    assert set(wide) <= _TAPES, wide
+    assert window.size().boundedTo(QSize(*LAPTOP)) == window.size()
+
+
 def _findings(tool):
     finish(tool)
     assert tool.results.findings is not None, tool.results.headline.text()
+    tool.window().resize(*LAPTOP)
     for place in reversed(range(tool.results.tabs.count())):  # draws every section
         tool.results.tabs.setCurrentIndex(place)
-        QApplication.processEvents()
+        assert_fits(tool.window())
     return tool.results.findings
 
 
@@ -105,5 +123,7 @@ def previewed(field):
 
 def give_file(field, user, path):
     user.paths = [path]
+    field.window().resize(*LAPTOP)
     press(field, "Open…")
-    press(previewed(field), "Use this file")
+    assert_fits(previewed(field))
+    press(field.dialog, "Use this file")

@@ -1,20 +1,23 @@
 """Every page and tab fits a laptop, and the desk's fit one at 150%."""
 
 import os
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
-from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QDialog, QPushButton, QScrollArea
+from PySide6.QtPrintSupport import QPrintPreviewDialog
+from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QDialog, QPushButton, QScrollArea, QToolBar
 
+from services.desk.saved import approval, erasing
 from services.policy.signing import publish
-from tests.ui.desk_work import add_part, begin
-from tests.ui.driving import fill, open_tab, press
+from tests.ui.desk_work import add_part, begin, printed
+from tests.ui.driving import LAPTOP, fill, open_tab, press
 from tests.ui.exploring import discard, settle
 from ui.app import open_window
+from ui.desk.deal_bar import DealBar
 from ui.office.policy.page import InstallDialog
 from ui.pages import ANALYSTS_PAGES
 
-LAPTOP, SCALED = (1280, 680), (910, 480)
+SCALED = (910, 480)
 
 
 def sized(window, size):
@@ -79,6 +82,69 @@ def test_the_desk_fits(window, page, size):
     assert faults + sideways(window, "Saved quotes") == []
 
 
+def dialog_faults(window, dialog, name):
+    """Closes it."""
+    faults = sideways(dialog, name)
+    if dialog.size().boundedTo(window.size()) != dialog.size():
+        faults.append((name, dialog.size().toTuple()))
+    faults += cut_off(dialog)
+    dialog.reject()
+    return faults
+
+
+def cut_off(parent):
+    buttons = [each for each in parent.findChildren(QPushButton) if each.isVisible()]
+    return [each.text() for each in buttons if not in_view(each) or each.width() < each.minimumSizeHint().width()]
+
+
+def test_a_deal_fits_from_offer_to_erasing(window, page, policy, user, tmp_path, monkeypatch):
+    sized(window, SCALED)
+    window.workspace.use(policy.changed(retention=12))
+    begin(page, name="Harbour Bakery and Confectionery Holdings Limited", amount="1250k", term="60", deposits="50k")
+    for term in ("36", "48", "72", "60"):
+        fill(page.form.fields, term=term)
+        press(open_tab(page.tabs, "Compare"), "Add this version")
+    faults = sideways(window, "Compare of four")
+    printed(page, user, tmp_path)
+    press(page, "Another loan")
+    fill(page.form.fields, product="Business credit line", amount="80k", term="12")
+    fill(page.form.fields, rate=f"{page.quote.rates.floor - 0.3:.2f}", exception_reason="A rival has offered less")
+    printed(page, user, tmp_path)
+    asked = page.quote.reference
+
+    def look_at(preview):
+        preview.show()
+        laid_out(preview)
+        bar = preview.findChild(QToolBar)
+        faults.extend(each.text() for each in bar.actions() if not bar.widgetForAction(each).isVisible())
+        faults.extend(dialog_faults(window, preview, "Preview"))
+
+    monkeypatch.setattr(QPrintPreviewDialog, "exec", look_at)
+    page.bar.print.click()
+    fill(page.form.fields, amount="90k", name="Harbour Bakery and Confectionery Holdings")
+    open_tab(page.tabs, "Deal")
+    faults += sideways(window, "Deal") + cut_off(page.findChild(DealBar))
+    assert sum(each.isVisible() for each in page.findChild(DealBar).findChildren(QPushButton)) == 3
+
+    saved = window.open_page("Saved quotes")
+    fill({"search": saved.search}, search="credit line")
+    assert len(saved.history.rows.report) > 1
+    fill({"search": saved.search}, search="")
+    saved.table.selectRow([each.id for each in saved.found].index(asked))
+    faults += sideways(window, "Saved deal") + cut_off(saved)
+    for caption in ("Record approval…", "Not taken up"):
+        press(saved, caption)
+        faults += dialog_faults(window, saved.dialog, caption)
+    approval.write_request(asked, tmp_path / "a.rdrequest", date.today())
+    saved.files.open_request(tmp_path / "a.rdrequest")
+    faults += dialog_faults(window, saved.files.dialog, "Request")
+    due = erasing.due(window.workspace.policy, date.today() + timedelta(days=800))
+    monkeypatch.setattr(erasing, "due", lambda *_: due)
+    window.workspace.quotes_changed.emit()
+    press(saved, "Due for erasing: 1…")
+    assert faults + dialog_faults(window, saved.files.dialog, "Erase") == []
+
+
 def test_the_rating_dialog_fits(window, page):
     sized(window, SCALED)
     press(page, "Rate…")
@@ -105,4 +171,14 @@ def test_head_office_fits(window, name):
     for place in range(page.tabs.count()):
         page.tabs.setCurrentIndex(place)
         faults += sideways(window, f"{name} {place}", QScrollArea)
+    assert faults == []
+
+
+def test_every_section_of_the_policy_editor_fits(window):
+    sized(window, LAPTOP)
+    page, faults = window.open_page("Policy"), []
+    open_tab(page.tabs, "Edit and publish")
+    for place in range(page.draft.list.count()):
+        page.draft.list.setCurrentRow(place)
+        faults += sideways(window, f"Policy {place}")
     assert faults == []

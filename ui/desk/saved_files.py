@@ -82,6 +82,7 @@ class SavedFiles(QWidget):
 
         with showing_errors(self):
             table = ReportView(self._workspace.style, exports.due_listing(erasing.due(policy, today)))
+            table.shortens_text = True
             self.dialog = dialog = QDialog(self)
             dialog.setWindowTitle("Erase customers' details?")
             words = Label(_ERASING.format(counted(policy.retention or 0, "month")))

@@ -116,4 +116,6 @@ class ResultView(QWidget):
             return chart
         title = [Label(part.title, "strong")] if is_titled else []
         notes = [Label(" ".join(part.notes), "muted")] if part.notes else []
-        return panel(column(*title, (ReportView(self._style, part), 1), *notes, spacing=3))
+        table = ReportView(self._style, part)
+        table.shortens_text = True
+        return panel(column(*title, (table, 1), *notes, spacing=3))

@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, QSize, Qt
-from PySide6.QtGui import QAction, QFont, QGuiApplication, QKeySequence, QResizeEvent
+from PySide6.QtGui import QAction, QFont, QFontMetrics, QGuiApplication, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from services.language.numbers import NumberStyle
@@ -29,6 +29,8 @@ _LEFT, _RIGHT = (
 _HAS_TEXT = QStyleOptionViewItem.ViewItemFeature.HasDisplay
 _WIDEST, _SHORTEST = 520, 80
 _MEASURED_ROWS = 60
+_PADDING = 18
+_WRAPS = int(Qt.TextFlag.TextWordWrap)
 
 
 def copy_rows(rows: Iterable[Iterable[str]]) -> None:
@@ -46,6 +48,15 @@ def _widest(column: Series) -> list[Any]:
     if others and type(others[0]) is date:
         others = others[:13]  # a year has each month's name
     return [column.total, *others, *([min(figures), max(figures)] if figures else [])]
+
+
+def _on_two_lines(heading: str, metrics: QFontMetrics) -> int:
+    """The width of a heading that is broken at the best space."""
+    words = heading.split(" ")
+    return min(
+        max(metrics.horizontalAdvance(" ".join(line)) for line in (words[:place], words[place:]))
+        for place in range(len(words))
+    )
 
 
 class _Cells(QStyledItemDelegate):
@@ -103,16 +114,17 @@ class ReportModel(QAbstractTableModel):
         column = self.report.columns[section]
         if role == _TOOLTIP:
             return tip(column.meaning)
-        return {_DISPLAY: column.heading, _ALIGNMENT: _RIGHT if column.is_numeric else _LEFT}.get(role)
+        return {_DISPLAY: column.heading, _ALIGNMENT: (_RIGHT if column.is_numeric else _LEFT) | _WRAPS}.get(role)
 
 
 class ReportView(QTableView):
-    """A read-only table whose columns are sized to their text, and share any width left over."""
+    """A read-only table whose columns fit their text and share what is left. Short of room, headings wrap."""
 
     def __init__(self, style: NumberStyle, report: Report | None = None) -> None:
         super().__init__()
         self.rows = ReportModel(style)
         self._widths: list[int] = []
+        self._wrapped_widths: list[int] = []  # with each heading on two lines
         self._sharing = 0
         self.shortens_text = False  # rather than scroll sideways
         self.setModel(self.rows)
@@ -151,13 +163,13 @@ class ReportView(QTableView):
             max((column.shown(value, self.rows.style) for value in _widest(column)), key=metrics.horizontalAdvance)
             for column in report.columns
         )
-        self._widths = [
-            min(
-                _WIDEST,
-                max(metrics.horizontalAdvance(text) * 105 // 100, metrics.horizontalAdvance(column.heading)) + 18,
-            )
-            for text, column in zip(longest, report.columns, strict=True)
-        ]
+        cells = [metrics.horizontalAdvance(text) * 105 // 100 for text in longest]
+
+        def widths(headings: Iterable[int]) -> list[int]:
+            return [min(_WIDEST, max(pair) + _PADDING) for pair in zip(cells, headings, strict=True)]
+
+        self._widths = widths(metrics.horizontalAdvance(column.heading) for column in report.columns)
+        self._wrapped_widths = widths(_on_two_lines(column.heading, metrics) for column in report.columns)
         self._share_width()
         self.updateGeometry()
 
@@ -171,18 +183,25 @@ class ReportView(QTableView):
 
     def _share_width(self) -> None:
         room, kept = self.viewport().width(), self._widths[: len(self._widths) - self._sharing]
+        wraps = sum(kept) > room and self._wrapped_widths[: len(kept)] != kept
+        self.horizontalHeader().setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 10 if wraps else 0)
+        if wraps:
+            kept = self._wrapped_widths[: len(kept)]
         if self.shortens_text and sum(kept) > room:
             columns = self.rows.report.columns
             for most in range(_WIDEST, _SHORTEST, -4):
-                kept = [full if each.is_numeric else min(full, most) for full, each in zip(kept, columns, strict=False)]
-                if sum(kept) <= room:
+                cut = [full if each.is_numeric else min(full, most) for full, each in zip(kept, columns, strict=False)]
+                if sum(cut) <= room:  # if it must scroll anyway, the text stays whole
+                    kept = cut
                     break
         if self._sharing:
+            kept = [min(width, max(_SHORTEST, room // (self._sharing + 2))) for width in kept]
             widths = kept + [(room - sum(kept)) // self._sharing] * self._sharing
         else:
             widths = [width + max(0, room - sum(kept)) // len(kept) for width in kept]
         for place, width in enumerate(widths):
             self.setColumnWidth(place, width)
+        self.updateGeometries()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

@@ -26,7 +26,8 @@ def profit_plot(quote: Quote) -> Plot:
         traces.append(Trace("Expected", response.rates, np.multiply(response.clv, response.take_ups) / 100, colour=2))
     named = {
         "Break-even": rates.break_even,
-        "Floor": rates.floor,
+        "Floor, all income" if quote.has_two_floors else "Floor": rates.floor,
+        "Own floor": quote.own_floor if quote.has_two_floors else None,
         "Recommended": rates.recommended,
         "Margin limit": rates.ceiling,
         "Cap": rates.highest,

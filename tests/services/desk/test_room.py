@@ -10,6 +10,7 @@ from services.desk.quoting.options import Lever, room_to_give
 from services.desk.quoting.quote import Decision
 from services.desk.quoting.request import Fee, Request
 from services.desk.views.as_json import quote_json
+from services.desk.views.plots import profit_plot
 from services.desk.views.summary import Summary
 from services.language.numbers import PLAIN
 from tests.support import TODAY
@@ -49,3 +50,27 @@ def test_deposits_leave_the_loans_own_floor_in_view(policy):
     steps = {step.name: step.value for step in summary.rate_steps()}
     assert steps["Less fees"] == pytest.approx(alone.profit.rate_parts["fees"], abs=0.02)
     assert steps.pop("Rate") == pytest.approx(sum(steps.values()))
+
+
+def test_the_rate_chart_marks_the_loans_own_floor(policy):
+    alone, helped = (make_quote(_request(policy, deposits=Decimal(held)), policy, TODAY) for held in (0, 20000))
+    assert "Own floor" not in dict(profit_plot(alone).marks)
+    marks = dict(profit_plot(helped).marks)
+    assert marks["Floor, all income"] < marks["Own floor"] == pytest.approx(alone.rates.floor)
+
+
+@pytest.mark.parametrize("kind", [0, -1])
+def test_the_least_security_is_what_trying_every_step_finds(policy, kind):
+    unit, request = 1000, _request(policy, collateral=policy.collateral[kind].name, collateral_value=Decimal(100000))
+    request = replace(request, amount=Decimal(100000))
+    thinner = make_quote(replace(request, collateral_value=Decimal(60000)), policy, TODAY)
+    request = replace(request, rate=Decimal(f"{thinner.rates.floor:.2f}"))
+    options = room_to_give(make_quote(request, policy, TODAY), policy, TODAY)
+    (least,) = [option.quote for option in options if option.lever is Lever.SECURITY]
+    working = [
+        value
+        for value in range(unit, 100000, unit)
+        if make_quote(replace(request, collateral_value=Decimal(value)), policy, TODAY).decision is Decision.APPROVE
+    ]
+    assert least.request.collateral_value == min(working) > unit
+    assert least.offer.rate == request.rate

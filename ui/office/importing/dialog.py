@@ -55,6 +55,7 @@ class ImportDialog(QDialog):
         self._all_button = button("Show the other columns", self._show_all, role="link")
         self.settings = self._settings(workspace)
         self.rows, self.bad_rows, self._tabs = ReportView(workspace.style), ReportView(workspace.style), QTabWidget()
+        self.rows.shortens_text = self.bad_rows.shortens_text = True
         self._tabs.addTab(self.rows, "First rows, as they will be read")
         self._tabs.addTab(self.bad_rows, "Bad rows among them")
         self.account, self.fault = Label(role="muted"), notice("warn")
