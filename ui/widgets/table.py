@@ -27,6 +27,7 @@ _LEFT, _RIGHT = (
     int(side | Qt.AlignmentFlag.AlignVCenter) for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
 )
 _HAS_TEXT = QStyleOptionViewItem.ViewItemFeature.HasDisplay
+_WRAPS_TEXT = QStyleOptionViewItem.ViewItemFeature.WrapText
 _WIDEST, _SHORTEST = 520, 80
 _MEASURED_ROWS = 60
 _PADDING = 18
@@ -66,10 +67,18 @@ class _Cells(QStyledItemDelegate):
         model, row, place = index.model(), index.row(), index.column()
         assert isinstance(model, ReportModel)
         option.text = model.text(row, place).replace("\n", "\u2028")
+        if option.features & _WRAPS_TEXT:  # better a currency on its own line than a figure cut short
+            option.text = option.text.replace("\u00a0", " ")
         option.features |= _HAS_TEXT
         option.displayAlignment = Qt.AlignmentFlag(_RIGHT if model.report.columns[place].is_numeric else _LEFT)
         if row == len(model.report):
             option.font = model.data(index, _FONT).resolve(option.font)
+
+    def sizeHint(self, option: Any, index: Index) -> QSize:
+        """Qt wraps text for this as if the cell had no padding, and would leave a row a line short."""
+        inner: Any = QStyleOptionViewItem(option)
+        inner.rect = option.rect.adjusted(0, 0, -_PADDING // 2, 0)
+        return super().sizeHint(inner, index)
 
 
 class ReportModel(QAbstractTableModel):
