@@ -38,19 +38,22 @@ def log_loss(log_odds: Array, outcome: Array) -> float:
     return float(np.mean(np.logaddexp(0, log_odds) - outcome * log_odds))
 
 
-def fit_logit(columns: Array, outcome: Array, ridge: float = 1e-9) -> Logit:
-    """`ridge` pulls every coefficient but the intercept toward 0, which keeps separated data finite."""
+def fit_logit(columns: Array, outcome: Array, ridge: float = 1e-9, offset: Array | float = 0.0) -> Logit:
+    """`ridge` pulls every coefficient but the intercept toward 0, which keeps separated data finite.
+
+    `offset` is a part of the log-odds that is known, and not fitted.
+    """
     design, count = with_intercept(columns), len(outcome)
     penalty = np.array([1e-9, *[ridge] * (design.shape[1] - 1)])
 
     def cost(trial: Array) -> float:
-        return count * log_loss(design @ trial, outcome) + float(penalty @ trial**2) / 2
+        return count * log_loss(design @ trial + offset, outcome) + float(penalty @ trial**2) / 2
 
     coefficients = np.zeros(design.shape[1])
     coefficients[0] = np.log((outcome.sum() + 0.5) / (count - outcome.sum() + 0.5))
     least = cost(coefficients)
     for _ in range(_MOST_STEPS):
-        chance = expit(design @ coefficients)
+        chance = expit(design @ coefficients + offset)
         information = (design.T * (chance * (1 - chance))) @ design + np.diag(penalty)
         gradient = design.T @ (outcome - chance) - penalty * coefficients
         step = np.linalg.lstsq(information, gradient, rcond=1e-13)[0]
@@ -60,4 +63,5 @@ def fit_logit(columns: Array, outcome: Array, ridge: float = 1e-9) -> Logit:
         while (after := cost(coefficients + step)) > least and np.abs(step).max() > 1e-12:
             step /= 2
         coefficients, least = coefficients + step, after
-    return Logit(coefficients, np.linalg.pinv(information, 1e-13), -count * log_loss(design @ coefficients, outcome))
+    likelihood = -count * log_loss(design @ coefficients + offset, outcome)
+    return Logit(coefficients, np.linalg.pinv(information, 1e-13), likelihood)

@@ -23,6 +23,11 @@ class Estimate:
     value: float
     error: float  # one standard error
 
+    @property
+    def is_significant(self) -> bool:
+        """Whether it differs from 0, at 5%."""
+        return abs(self.value) >= 1.96 * self.error
+
 
 @dataclass(frozen=True)
 class FittedDemand:

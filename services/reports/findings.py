@@ -74,6 +74,7 @@ class Findings:
     adoptions: Mapping[str, Adoption] = field(default_factory=dict)
     quality: str = ""  # how well what is adopted fits, in a few words for its origin
     handout: "Findings | None" = None  # a shorter form, to print for others
+    doubts: Mapping[str, str] = field(default_factory=dict)  # by caption: why an adoption needs the user's decision
     follow_up: FollowUp | None = None
     on_pick: Callable[[int], "Findings"] | None = None  # for a point on the first trace of a plot that is `pickable`
 

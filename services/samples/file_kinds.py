@@ -6,6 +6,7 @@ from services.office.capital_plan.inputs import ASSETS, CORRELATIONS, RATING_CUR
 from services.office.models.curves import LIVES
 from services.office.models.funding import CURVE
 from services.office.models.migration import MATRIX, matrix_report
+from services.office.models.outcome_files import OUTCOMES
 from services.office.models.scorecards import HISTORY
 from services.office.models.take_up import OFFERS
 from services.office.optimise.pipeline_scenarios import SCENARIO_TABLE
@@ -16,6 +17,7 @@ from services.policy.model import Policy
 from services.samples.book import applications, loan_book, loss_history, scenario_table
 from services.samples.histories import business_history, loan_lives
 from services.samples.offers import past_offers, segments
+from services.samples.outcomes import branch_outcomes
 from services.samples.plan import asset_classes, correlation_table, curve_table
 from services.tables.intake import Intake
 from services.tables.report import Report, of_columns
@@ -61,6 +63,12 @@ PAST_OFFERS = Intake(
     "A row for each offer: the rate, whether it was accepted (1 or 0), the risk grade, and any other features.",
     OFFERS,
     past_offers,
+)
+BRANCH_OUTCOMES = Intake(
+    "Outcomes",
+    "The officers' exports, with a row for each loan: id, accepted, rate, grade, amount, term and product.",
+    OUTCOMES,
+    branch_outcomes,
 )
 CARD_SEGMENTS = Intake(
     "Segments",

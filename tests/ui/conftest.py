@@ -54,6 +54,10 @@ class User:
     def pick(self, *_):
         return (str(self.paths.pop(0)) if self.paths else ""), ""
 
+    def pick_all(self, *_):
+        picked, self.paths = self.paths, []
+        return [str(path) for path in picked], ""
+
     def read(self, box):
         self.told.append(box.text())
         accepting = [button for button in box.buttons() if box.buttonRole(button) == box.ButtonRole.AcceptRole]
@@ -69,6 +73,7 @@ def user(monkeypatch):
     person = User()
     monkeypatch.setattr(dialogs.QFileDialog, "getSaveFileName", person.pick)
     monkeypatch.setattr(dialogs.QFileDialog, "getOpenFileName", person.pick)
+    monkeypatch.setattr(dialogs.QFileDialog, "getOpenFileNames", person.pick_all)
     monkeypatch.setattr(dialogs.QInputDialog, "getText", lambda *_: (person.types, person.types is not None))
     monkeypatch.setattr(dialogs.QMessageBox, "exec", lambda box: person.read(box))
     return person

@@ -422,6 +422,7 @@ def stage(tmp_path, policy, monkeypatch):
     stage = Stage(tmp_path, policy)
     monkeypatch.setattr(dialogs.QFileDialog, "getSaveFileName", stage.name_a_file)
     monkeypatch.setattr(dialogs.QFileDialog, "getOpenFileName", stage.pick_a_file)
+    monkeypatch.setattr(dialogs.QFileDialog, "getOpenFileNames", lambda *asked: ([stage.pick_a_file(*asked)[0]], ""))
     yield stage
     stage.close()
 

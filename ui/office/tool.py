@@ -19,7 +19,7 @@ from ui.office.importing.file_field import FileField
 from ui.office.results import ResultView, picture
 from ui.printing import preview, save_pdf
 from ui.widgets.basics import Label, button, card, clear, column, fold, notice, panel, row, scrolling
-from ui.widgets.dialogs import EXCEL, save_reports
+from ui.widgets.dialogs import EXCEL, confirm, save_reports
 from ui.widgets.fields import Choice, Field, read_fields
 from ui.workspace import Workspace
 
@@ -186,6 +186,9 @@ class Tool(QWidget):
         self.product.offer(product.name for product in self.workspace.draft.products)
 
     def _adopt(self) -> None:
+        doubt = self._findings().doubts.get(self.model.typed())
+        if doubt and not confirm(self, doubt, "Adopt it anyway"):
+            return
         self.jobs.start(
             partial(self._findings().adoptions[self.model.typed()], self.workspace.draft, self.product.typed()),
             self._adopted,

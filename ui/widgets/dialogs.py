@@ -72,6 +72,12 @@ def choose_file(parent: QWidget, title: str, kinds: str) -> Path | None:
     return Path(name) if name else None
 
 
+def choose_files(parent: QWidget, title: str, kinds: str) -> list[Path]:
+    """Any number of existing files; none if cancelled."""
+    names, _ = QFileDialog.getOpenFileNames(parent, title, "", f"{kinds};;All files (*)")
+    return [Path(name) for name in names]
+
+
 def choose_destination(parent: QWidget, suggestion: str, kinds: str) -> Path | None:
     name, kind = QFileDialog.getSaveFileName(parent, "Save as", re.sub(r'[\\/:*?"<>|]', " ", suggestion), kinds)
     if not name:

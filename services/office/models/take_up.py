@@ -94,7 +94,7 @@ def fit_take_up(table: Table, settings: TakeUpSettings, work: Work) -> TakeUpFit
     if np.ptp(rate[~held_out]) == 0:
         raise table.error("every offer has the same rate, so the effect of price cannot be measured.")
     values = {name: column[good] for name, column in read.items()}
-    features = [_feature(table, name, values, work.policy, is_segment=name == by) for name in values]
+    features = [feature_of(table, name, values, work.policy, is_segment=name == by) for name in values]
     design = design_of(features, values, len(taken))
     if design.shape[1] > _MOST_COLUMNS:
         raise table.error(f"the features make {design.shape[1]} columns; at most {_MOST_COLUMNS} can be fitted.")
@@ -145,8 +145,13 @@ def _mapped(table: Table, name: str, column: Array, policy: Policy) -> Array:
     return np.array([*policy.grade_names, ""], dtype=object)[places]
 
 
-def _feature(table: Table, name: str, values: dict[str, Array], policy: Policy, *, is_segment: bool) -> Feature:
-    """A grade on the master scale becomes its PD in `values`, which keeps grades never offered in order."""
+def feature_of(
+    table: Table, name: str, values: dict[str, Array], policy: Policy, *, is_segment: bool = False, bends: bool = False
+) -> Feature:
+    """A grade on the master scale becomes its PD in `values`, which keeps grades never offered in order.
+
+    A positive number that `bends` enters both as it is and by its logarithm.
+    """
     column = values[name]
     source = _source_of(name)
     distinct = sorted(set(column[~is_missing(column)].tolist()))
@@ -167,7 +172,7 @@ def _feature(table: Table, name: str, values: dict[str, Array], policy: Policy, 
         low, high = np.nanmin(column), np.nanmax(column)
         forms: Any = (
             ("plain", "log")
-            if source == "grade"
+            if source == "grade" or (bends and low > 0 and len(distinct) > 2)
             else ("log",)
             if low > 0 and high > 10 * np.nanmedian(column)
             else ("plain",)

@@ -26,8 +26,18 @@ _SHORT = {
 }
 
 
-def _is_weak(slope: Estimate) -> bool:
-    return abs(slope.value) < 1.96 * slope.error
+def slope_words(slope: Estimate, work: Work) -> str:
+    """Such as "2.0 ± 11.3"."""
+    return f"{work.style.number(slope.value, 1)} ± {work.style.number(slope.error, 1)}"
+
+
+WEAK_SLOPE = "The offers do not show that the rate matters, so the rates recommended could be far too high or too low."
+
+
+def _weak_slope(fit: TakeUpFit, model: Candidate) -> Estimate | None:
+    """The network is bound to slope the right way, so the joint logit must bear it out."""
+    slopes = [model.slope, *([fit.candidates[1].slope] if model.fit.demand.units else [])]
+    return next((slope for slope in slopes if not slope.is_significant), None)
 
 
 def take_up_findings(table: Table, settings: TakeUpSettings, work: Work) -> Findings:
@@ -52,7 +62,7 @@ def take_up_findings(table: Table, settings: TakeUpSettings, work: Work) -> Find
             model.slope.value,
             model.slope.error,
             elasticity,
-            "Wrong sign" if model.refusal else "Not significant" if _is_weak(model.slope) else "Sound",
+            "Wrong sign" if model.refusal else "Not significant" if _weak_slope(fit, model) else "Sound",
         )
         for model, elasticity in zip(fit.candidates, elasticities, strict=True)
     ]
@@ -96,6 +106,7 @@ def take_up_findings(table: Table, settings: TakeUpSettings, work: Work) -> Find
                     "b_error": model.slope.error,
                     "elasticity": elasticity,
                     "adoptable": not model.refusal,
+                    "significant": not _weak_slope(fit, model),
                 }
                 for model, elasticity in zip(fit.candidates, elasticities, strict=True)
             ],
@@ -104,6 +115,11 @@ def take_up_findings(table: Table, settings: TakeUpSettings, work: Work) -> Find
         is_failure=not sound,
         quality=f"best log-loss {best.log_loss:.4f}, held out; slope {best.slope.value:.3g} ± {best.slope.error:.2g}",
         adoptions={_SHORT[model.name]: partial(_adopted, fit, model) for model in sound},
+        doubts={
+            _SHORT[model.name]: f"The slope is not significant: {slope_words(slope, work)}. {WEAK_SLOPE}"
+            for model in sound
+            if (slope := _weak_slope(fit, model))
+        },
     ).with_reading(table)
 
 
@@ -133,8 +149,8 @@ def _doubts(fit: TakeUpFit) -> Iterator[str]:
         and abs(fit.candidates[0].slope.value / (fit.candidates[1].slope.value or 1) - 1) > 0.25
     ):
         yield "The logit per segment leaves the features out, and its slope is far from the others'. Do not rely on it."
-    weak = [f"the {model.name}" for model in fit.candidates if _is_weak(model.slope)]
-    weak += [f"segment {name}" for name, part in fit.segments.items() if part.b and _is_weak(part.b)]
+    weak = [f"the {model.name}" for model in fit.candidates if _weak_slope(fit, model)]
+    weak += [f"segment {name}" for name, part in fit.segments.items() if part.b and not part.b.is_significant]
     if weak:
         yield f"The slope is not significant at 5% in {listed(weak, 'and')}."
     if empty := [name for name, part in fit.segments.items() if part.b is None]:

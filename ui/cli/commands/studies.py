@@ -27,18 +27,25 @@ def work_from_file_alone(options: Options) -> Work:
     return work_of(options)
 
 
-def conclude(options: Options, work: Work, findings: Findings, *, is_bank_wide: bool = False) -> None:
-    """`is_bank_wide`: what is adopted belongs to no one product."""
+def conclude(
+    options: Options, work: Work, findings: Findings, *, is_bank_wide: bool = False, product_selects: bool = False
+) -> None:
+    """`is_bank_wide`: what is adopted belongs to no one product. `product_selects`: --product chose the rows."""
 
     remark([*(f"Warning: {warning}" for warning in findings.warnings), *findings.notes])
     if getattr(options, "draft", None):
         wanted = getattr(options, "adopt", None)
-        adopt = next((way for name, way in findings.adoptions.items() if wanted in (None, name.lower())), None)
-        if adopt is None:
+        name = next((name for name in findings.adoptions if wanted in (None, name.lower())), None)
+        if name is None:
             raise InputError(f"That model cannot be adopted. {findings.headline}")
+        if name in findings.doubts and not options.accept_weak:
+            raise InputError(f"{findings.doubts[name]} Nothing was written. To adopt it anyway, add --accept-weak.")
+        adopt = findings.adoptions[name]
         write_policy(adopt(work.policy, None if is_bank_wide else options.product, work.progress), options.draft)
     else:
-        options.pass_over("it says what --out writes, and there is no --out", "product", "adopt")
+        options.pass_over(
+            "it says what --out writes, and there is no --out", "adopt", *["product"] * (not product_selects)
+        )
     if getattr(options, "report", None):
         write_reports(options.report, findings.reports())
     tables = [part for section in findings.sections for part in section.parts if isinstance(part, Report)]

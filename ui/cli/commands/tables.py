@@ -1,11 +1,12 @@
 """Reads the tables that a command names, and says how they were read. Loads pandas."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
 
 from domain.errors import InputError
 from services.tables.columns import Column, ReadOptions
+from services.tables.folders import table_files
 from services.tables.reader import read_table
 from services.tables.table import Table
 from services.tables.writer import check_destination
@@ -17,14 +18,22 @@ _PROBLEMS_SHOWN = 10
 
 def table_of(options: Options, columns: Sequence[Column] = (), **headings: str | None) -> Table:
     """`headings` are the columns that have options of their own."""
+    return read_table(options.file, columns, _reading(options, columns, headings), terminal_progress())
 
+
+def tables_of(options: Options, columns: Sequence[Column], **headings: str | None) -> list[Table]:
+    """For a command that takes several files or folders. All are read in the same way."""
+    reading = _reading(options, columns, headings)
+    return [read_table(path, columns, reading, terminal_progress()) for path in table_files(options.files)]
+
+
+def _reading(options: Options, columns: Sequence[Column], headings: Mapping[str, str | None]) -> ReadOptions:
     known = {column.name.lower(): column.name for column in columns}
     mapped, values = (
         {known.get(name, name): value for name, value in pairs} for pairs in (options.column, options.set)
     )
     named = {name: heading for name, heading in headings.items() if heading is not None}
-    reading = options.settings(ReadOptions, columns=named | mapped, values=values)
-    return read_table(options.file, columns, reading, terminal_progress())
+    return options.settings(ReadOptions, columns=named | mapped, values=values)
 
 
 def second_table(options: Options, path: Path | None, columns: Sequence[Column]) -> Table | None:

@@ -95,9 +95,12 @@ def _pair(text: str) -> tuple[str, str]:
     return name.strip().lower(), value
 
 
-def add_table(parser: argparse.ArgumentParser, name: str, columns: str) -> None:
+def add_table(parser: argparse.ArgumentParser, name: str, columns: str, *, several: bool = False) -> None:
     """Adds the file argument and the flags that say how to read it. `columns` is for its help."""
-    parser.add_argument("file", type=Path, metavar=name, help=f"CSV or a workbook: {columns}")
+    if several:
+        parser.add_argument("files", type=Path, nargs="+", metavar=name, help=f"CSV, workbooks or folders: {columns}")
+    else:
+        parser.add_argument("file", type=Path, metavar=name, help=f"CSV or a workbook: {columns}")
     add = parser.add_argument_group("reading the table").add_argument
     add("--column", type=_pair, action="append", default=[], metavar="NAME=HEADING", help="say which column is meant")
     add("--set", type=_pair, action="append", default=[], metavar="NAME=VALUE", help="give every row this value")
@@ -111,9 +114,14 @@ def add_table(parser: argparse.ArgumentParser, name: str, columns: str) -> None:
     add("--skip-bad-rows", action="store_true", help="leave them out, where they would otherwise stop the work")
 
 
-def add_outputs(parser: argparse.ArgumentParser, *, adopts: bool = False) -> None:
+def add_outputs(
+    parser: argparse.ArgumentParser,
+    *,
+    adopts: bool = False,
+    product: str = "the product that takes it; default: the first",
+) -> None:
     """Adds --report, and if the result can be adopted into a draft policy, --out and --product."""
     parser.add_argument("--report", type=Path, metavar="FILE", help="write every table as .xlsx")
     if adopts:
         parser.add_argument("--out", dest="draft", type=Path, metavar="POLICY", help="write the result into this draft")
-        parser.add_argument("--product", help="the product that takes it; default: the first")
+        parser.add_argument("--product", help=product)

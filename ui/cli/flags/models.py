@@ -4,6 +4,8 @@ from pathlib import Path
 
 from ui.cli.flags.arguments import Commands, add_outputs, add_table, command, months, names, share
 
+_ACCEPT_WEAK = "let --out adopt a slope that is not significant"
+
 
 def add_commands(commands: Commands) -> None:
     fits = commands.add_parser("fit", help="Fit a model.").add_subparsers(
@@ -23,7 +25,7 @@ def add_commands(commands: Commands) -> None:
     add_outputs(parser, adopts=True)
 
     parser = command(fits, "takeup", "Take-up models from past offers.", "fit_takeup:run")
-    add_table(parser, "OFFERS", "a row for each offer")
+    add_table(parser, "OFFERS", "a row for each offer", several=True)
     parser.add_argument("--target", metavar="COLUMN", help="1 = accepted")
     parser.add_argument("--price", metavar="COLUMN", help="the yearly rate offered")
     parser.add_argument("--by", default="", metavar="COLUMN", help="the segment")
@@ -35,7 +37,13 @@ def add_commands(commands: Commands) -> None:
         choices=("segments", "joint", "interactions", "network"),
         help="for --out; default: the best",
     )
+    parser.add_argument("--accept-weak", action="store_true", help=_ACCEPT_WEAK)
     add_outputs(parser, adopts=True)
+
+    parser = command(commands, "outcomes", "Merge the branches' outcomes, and refit take-up.", "outcomes:run")
+    add_table(parser, "OUTCOMES", "the officers' exports", several=True)
+    parser.add_argument("--accept-weak", action="store_true", help=_ACCEPT_WEAK)
+    add_outputs(parser, adopts=True, product="the only product to refit; default: all")
 
     parser = command(fits, "copula", "The copula of the grades' yearly losses.", "fit_copula:run")
     add_table(parser, "LOSS_RATES", "a row a year and a column a grade")
