@@ -9,6 +9,8 @@ from services.policy.demand import Feature
 from services.policy.model import Policy
 from services.pricing.grades import place_by_pd, places_of
 
+_FORMS = {"plain": np.positive, "log": np.log, "inverse": np.reciprocal}
+
 
 def category_of(value: object) -> str:
     """A value as a category's name: 36.0 is "36", and NaN is empty."""
@@ -24,7 +26,7 @@ def raw_columns(feature: Feature, values: Array) -> Array:
         found = np.array([known.get(value, -1) for value in listed])[:, None]
         return np.where(found < 0, np.nan, found == np.arange(1, len(feature.categories)))
     capped = np.clip(values.astype(float), feature.low, feature.high)
-    return np.column_stack([np.log(capped) if form == "log" else capped for form in feature.forms])
+    return np.column_stack([_FORMS[form](capped) for form in feature.forms])
 
 
 def coded(feature: Feature, values: Array) -> Array:

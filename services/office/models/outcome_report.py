@@ -11,12 +11,11 @@ from domain.errors import InputError, listed
 from domain.progress import Progress
 from services.office.models.outcome_files import Merged, merge
 from services.office.models.outcome_fit import MODEL_NAME, Refit, refits
-from services.office.models.outcome_tallies import Tally, lost_reasons, lost_report, tallies, tally, tally_report
+from services.office.models.outcome_tallies import lost_reasons, lost_report, tallies, tally, tally_report
 from services.office.models.take_up import TakeUpSettings
 from services.office.models.take_up_report import WEAK_SLOPE, slope_words, take_up_findings
 from services.policy.model import Policy
 from services.reports.findings import Adoption, Findings, Section, Work
-from services.reports.plots import Plot, Trace
 from services.tables.columns import ReadOptions
 from services.tables.report import Report, of_rows
 from services.tables.table import Table
@@ -61,7 +60,7 @@ def outcome_findings(tables: Sequence[Table], work: Work, product: str | None = 
         [
             Section("Take-up", [_refit_report(fits)]),
             Section("By branch", [tally_report("Branch", branches)]),
-            Section("By grade", [tally_report("Grade", grades), _wins(grades)]),
+            Section("By grade", [tally_report("Grade", grades)]),
             Section("Lost", [lost_report(reasons)]),
         ],
         [*merged.warnings, *([f"{doubt} It is adopted only if you decide so."] if weak else []), *_kept(fits)],
@@ -137,11 +136,6 @@ def _refit_report(fits: Sequence[Refit]) -> Report:
     return of_rows(
         "Take-up", headings, rows, ["With a slope of 70, a point more on the rate halves the odds of a win."]
     )
-
-
-def _wins(grades: Sequence[Tally]) -> Plot:
-    bars = Trace("", range(len(grades)), [each.win_rate or 0 for each in grades], "bars")
-    return Plot("Offers won", "Grade", "Won, %", [bars], categories=[each.name for each in grades], decimals=1)
 
 
 def _model_data(fit: Refit) -> dict[str, Any]:

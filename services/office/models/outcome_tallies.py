@@ -57,7 +57,7 @@ def tally_report(heading: str, found: Sequence[Tally]) -> Report:
     headings = {heading: None, "Offers": 0, "Won, %": 1, "Mean rate, %": 2, "Discount": 2, "Exceptions, %": 1}
     return of_rows(
         f"By {heading.lower()}",
-        headings | {"Rivals' rates": 0, "Over rivals": 2},
+        headings | {"Rival known": 0, "Over rivals": 2},
         found,
         ["Discount: mean points under the recommended rate. Over rivals: mean points above a rival's rate, if known."],
     )
@@ -83,5 +83,5 @@ def lost_reasons(rows: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def lost_report(reasons: Sequence[dict[str, Any]]) -> Report:
-    headings = {"Reason": None, "Offers": 0, "Of those lost, %": 1, "Rivals' rates": 0, "Their mean, %": 2}
+    headings = {"Reason": None, "Offers": 0, "Of those lost, %": 1, "Rival known": 0, "Rivals' rate, %": 2}
     return of_rows("Why offers were lost", headings | {"Over rivals": 2}, [list(each.values()) for each in reasons])

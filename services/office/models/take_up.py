@@ -150,7 +150,7 @@ def feature_of(
 ) -> Feature:
     """A grade on the master scale becomes its PD in `values`, which keeps grades never offered in order.
 
-    A positive number that `bends` enters both as it is and by its logarithm.
+    A positive number that `bends` enters by its logarithm and its inverse, which is how a fixed cost is spread.
     """
     column = values[name]
     source = _source_of(name)
@@ -172,7 +172,9 @@ def feature_of(
         low, high = np.nanmin(column), np.nanmax(column)
         forms: Any = (
             ("plain", "log")
-            if source == "grade" or (bends and low > 0 and len(distinct) > 2)
+            if source == "grade"
+            else ("log", "inverse")
+            if bends and low > 0 and len(distinct) > 2
             else ("log",)
             if low > 0 and high > 10 * np.nanmedian(column)
             else ("plain",)
