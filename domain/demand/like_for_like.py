@@ -24,7 +24,8 @@ def _with_confounders(design: Array, candidates: Array, rate: Array) -> Array:
     """Adds the candidates that explain the rate, the most telling first."""
     candidates = candidates[:, np.ptp(candidates, axis=0) > 1e-12]
     candidates = (candidates - candidates.mean(axis=0)) / candidates.std(axis=0)
-    left, others, chosen = _unexplained(design, rate), _unexplained(design, candidates), []
+    left, others = _unexplained(design, rate), _unexplained(design, candidates)
+    chosen: list[int] = []
     for _ in range(min(candidates.shape[1], len(rate) // 10)):
         sizes = (others**2).sum(axis=0)
         gains = np.where(sizes > 1e-8 * len(rate), (left @ others) ** 2 / np.maximum(sizes, 1e-300), 0)
