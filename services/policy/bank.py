@@ -106,6 +106,8 @@ class Index(Part):
 
 
 class Funding(Part):
+    """What money costs the bank, and the indices that loans float on. Rates are percent."""
+
     curve: tuple[CurvePoint, ...] = setting("Funding curve", min_length=1)
     index: Name | None = setting(
         "Main index", None, "What a floating loan follows, unless it names another. Empty: there is none."

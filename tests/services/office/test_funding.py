@@ -52,7 +52,9 @@ def test_tenors_across_take_the_latest_day_and_keep_the_premiums(updated, policy
     premiums = [np.interp(years, curve.years, curve.liquidity_premiums) for curve in (old, new)]
     assert premiums[1] == pytest.approx(premiums[0], abs=1e-5)
     assert (answer["date"], "par rates" in answer["warnings"][-1]) == ("22 Dec 2026", True)
-    assert updated(TREASURY, "--par")[0].funding.curve[1].rate == pytest.approx(1200 * (1.011 ** (1 / 3) - 1), abs=1e-5)
+    assert updated(TREASURY, "--rates=par")[0].funding.curve[1].rate == pytest.approx(
+        1200 * (1.011 ** (1 / 3) - 1), abs=1e-5
+    )
 
 
 def test_given_premiums_and_worded_tenors(updated):

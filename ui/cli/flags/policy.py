@@ -33,7 +33,6 @@ def _add_funding(actions: Commands) -> None:
     parser = command(actions, "funding", "Put a new funding curve into a draft.", "funding:run")
     add_table(parser, "CURVE", "years, rate and optionally liquidity_premium; or dates down and tenors across")
     parser.add_argument("--rates", choices=("zero", "par"), help="what they are; default: zero")
-    parser.add_argument("--par", dest="rates", action="store_const", const="par", help="short for --rates par")
     parser.add_argument("--coupons", type=int, choices=(1, 2, 4, 12), help="a year, of par rates; default: 2")
     parser.add_argument("--curve", metavar="NAME", help="which, if the file has several")
     parser.add_argument("--out", dest="draft", type=Path, metavar="DRAFT", help="write the curve into this draft")
