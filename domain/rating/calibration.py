@@ -9,6 +9,7 @@ from scipy.special import bdtr, bdtrc, chdtrc, expit, logit
 from domain.arrays import Array, ratio
 from domain.logit import fit_logit
 from domain.rating.card import Calibration, straightened
+from domain.rating.exposure import over
 
 _KNOTS = np.array([0, 0.1, 0.25, 0.4, 0.55, 0.7, 0.82, 0.92, 0.98, 1])
 _GROUPS = 300
@@ -23,6 +24,14 @@ class Aims:
     tops: Array  # of each grade's PD band
     lowest_pd: float
     most_share: float  # of borrowers in one grade
+    months: float = 12  # for which the outcomes were watched
+
+    def yearly(self, log_odds: Array) -> Array:
+        """Log-odds of default within a year, from those within `months`."""
+        if self.months == 12:
+            return log_odds
+        hazard = np.logaddexp(0, np.maximum(log_odds, -700)) * 12 / self.months
+        return np.asarray(hazard + np.log(-np.expm1(-hazard)))
 
 
 @dataclass(frozen=True)
@@ -44,8 +53,9 @@ def check_grades(pd: Array, outcome: Array, aims: Aims) -> GradeTests:
     """The file's default rate need not be the long-run one, so both are compared after one shift of the odds."""
     grade = np.searchsorted(aims.tops[:-1], pd)
     rows, defaults, total_pd = (np.bincount(grade, weights, len(aims.tops)) for weights in (None, outcome, pd))
-    shift = brentq(lambda trial: expit(logit(pd) + trial).mean() - outcome.mean(), -40, 40)
-    chance = ratio(np.bincount(grade, expit(logit(pd) + shift), len(aims.tops)), rows)
+    log_odds = logit(pd if aims.months == 12 else np.clip(over(pd, aims.months), 1e-12, 1 - 1e-12))
+    shift = brentq(lambda trial: expit(log_odds + trial).mean() - outcome.mean(), -40, 40)
+    chance = ratio(np.bincount(grade, expit(log_odds + shift), len(aims.tops)), rows)
     observed = ratio(total_pd, rows)
     observed = ratio(
         defaults * observed / chance, defaults * observed / chance + (rows - defaults) * (1 - observed) / (1 - chance)
@@ -91,6 +101,7 @@ def calibrate(score: Array, outcome: Array, aims: Aims) -> Calibration:
         misfit = len(score) * np.mean(np.logaddexp(0, log_odds) - rate * log_odds)
         cost = misfit + stiffness * np.sum((trial[1:] - np.log(slope)) ** 2)
         if pressure:
+            log_odds = aims.yearly(log_odds)
             for _ in range(6):
                 log_odds = log_odds + logit(aims.long_run) - logit(np.clip(expit(log_odds).mean(), 1e-12, 1 - 1e-12))
             shares = np.diff(expit((edges[:, None] - log_odds) / 0.03).mean(axis=1), prepend=0, append=1)
@@ -101,7 +112,7 @@ def calibrate(score: Array, outcome: Array, aims: Aims) -> Calibration:
         start = np.array([intercept + slope * place.min(), *[np.log(slope)] * len(widths)])
         bounds = [(-60, 20), *[(-7, 3.5)] * len(widths)]
         best = minimize(cost, start, (stiffness, pressure), "L-BFGS-B", bounds=bounds, options={"maxiter": 40}).x
-        log_odds = best[0] + np.concatenate([[0], np.cumsum(widths * np.exp(best[1:]))])
+        log_odds = aims.yearly(best[0] + np.concatenate([[0], np.cumsum(widths * np.exp(best[1:]))]))
 
         def shifted(shift: float) -> Calibration:
             return Calibration(tuple(knots.tolist()), tuple((log_odds + shift).tolist()), aims.lowest_pd)

@@ -7,7 +7,20 @@ from pydantic import model_validator
 from domain.demand.curves import Demand
 from services.policy.base import Money, Name, Part, Rate, require, require_moderate, setting
 
-Source = Literal["asked", "amount", "term", "grade", "pd", "sector", "product"]
+Source = Literal[
+    "asked",
+    "amount",
+    "term",
+    "grade",
+    "pd",
+    "sector",
+    "product",
+    "ltv",
+    "ltv_fraction",
+    "term_years",
+    "amount_thousands",
+    "amount_millions",
+]
 
 
 class Pricing(Part):

@@ -1,11 +1,12 @@
 """Scorecards and behaviour curves, as a policy stores them."""
 
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from domain.rating.card import Block, Calibration, Term
-from services.policy.base import Name, Part, Share, require, require_moderate, require_unique, setting
+from services.policy.base import Name, Part, Share, is_rising, require, require_moderate, require_unique, setting
+from services.policy.ties import Tie
 
 
 class Caption(Part):
@@ -16,6 +17,22 @@ class Caption(Part):
     unit: str = setting("Unit", "", max_length=20)
     least: float | None = setting("Least possible", None)
     most: float | None = setting("Most possible", None)
+    tie: Tie = setting("Comes from", Tie.ASKED)
+
+
+class Mix(Part):
+    """How the loans that were fitted on fell into a factor's bins, as fractions: missing first, then each bin."""
+
+    factor: str = setting("Factor")
+    shares: tuple[Annotated[float, Field(ge=0, le=1)], ...] = setting("Shares")
+    edges: tuple[float, ...] = setting("Edges", ())  # for a linear factor, which has no bins of its own
+
+
+class Baseline(Part):
+    """What was seen in fitting, for monitoring to compare with."""
+
+    auc: float = setting("AUC, held out", ge=0, le=1)
+    mixes: tuple[Mix, ...] = setting("Mix of each factor")
 
 
 class Scorecard(Part):
@@ -25,18 +42,47 @@ class Scorecard(Part):
     blocks: tuple[Block, ...] = setting("Parts", min_length=1)
     calibration: Calibration = setting("Calibration")
     captions: tuple[Caption, ...] = setting("Captions", ())
+    baseline: Baseline | None = setting("At fitting", None)
 
     @model_validator(mode="after")
     def _each_factor_once(self) -> Self:
         require_unique((term.name for term in self.terms), "factors")
         require(all(term.name.strip("_ ") for term in self.terms), "a factor has no name")
         require_moderate(self.model_dump())
+        require(bool(self.asked), "at least one factor must be left for the officer to answer")
+        mixes = {mix.factor: mix for mix in self.baseline.mixes} if self.baseline else {}
+        for term in self.terms:
+            is_text = bool(term.coding.categories)
+            require(
+                self.ties.get(term.name, Tie.ASKED).suits(is_text=is_text),
+                f"{term.name} is {'text' if is_text else 'a number'}, so it cannot come from there",
+            )
+            if mix := mixes.get(term.name):
+                bins = len(term.coding.evidence) or len(mix.edges) + 1
+                require(len(mix.shares) == bins + 1 and is_rising(mix.edges), "a factor needs a share for each bin")
         return self
 
     @property
     def terms(self) -> list[Term]:
         """One for each factor, across all the blocks."""
         return [term for block in self.blocks for term in block.terms]
+
+    @property
+    def ties(self) -> dict[str, Tie]:
+        """The factors that the loan itself gives."""
+        tied = {caption.factor: caption.tie for caption in self.captions if caption.tie is not Tie.ASKED}
+        return {term.name: tied[term.name] for term in self.terms if term.name in tied}
+
+    @property
+    def asked(self) -> list[Term]:
+        """The factors that the officer answers."""
+        ties = self.ties
+        return [term for term in self.terms if term.name not in ties]
+
+    @property
+    def starts_from_grade(self) -> bool:
+        """Then the grade that the officer chooses is a factor, and not an override."""
+        return Tie.GRADE in self.ties.values()
 
     def caption(self, factor: str) -> Caption:
         """The stored caption, or else one made from the factor's name."""

@@ -9,11 +9,12 @@ import numpy as np
 
 from domain.arrays import Array
 from domain.errors import InputError, listed
-from domain.rating.card import score
+from domain.rating.card import Term, score
 from services.policy.model import Policy
 from services.policy.products import Product
 from services.policy.rating import Scorecard
-from services.pricing.grades import place_by_pd
+from services.policy.ties import Tie
+from services.pricing.grades import place_by_pd, place_of, places_of
 from services.pricing.reasons import FactorsMissing, Reason, Recorded
 
 Answers: TypeAlias = tuple[tuple[str, float | str], ...]
@@ -41,6 +42,34 @@ class Rating:
     reasons: tuple[Factor | Recorded, ...]  # what holds it back most
     warnings: tuple[Reason, ...]
     is_thin: bool  # under half of its factors were given
+
+
+class LoanFacts(NamedTuple):
+    """What a scorecard can take from the loan: money, months, percent (None if unsecured), and the grade chosen."""
+
+    amount: float
+    term: float
+    ltv: float | None
+    grade: str
+
+
+def grade_category(term: Term, grade: str, policy: Policy) -> str:
+    """The factor's category that lies nearest this grade on the master scale."""
+    place, places = place_of(policy, grade), places_of(policy, term.coding.categories)
+    if places is None:
+        raise InputError(f"The scorecard's {term.name} has grades that are not on the master scale. Refit it.", "grade")
+    return term.coding.categories[int(np.abs(np.array(places) - place).argmin())]
+
+
+def _from_loan(term: Term, tie: Tie, loan: LoanFacts, product: Product, policy: Policy) -> float | str:
+    if tie is Tie.PRODUCT:
+        return product.name
+    if tie is Tie.GRADE:
+        if not loan.grade:
+            raise InputError("Choose the grade: this scorecard starts from it.", "grade")
+        return grade_category(term, loan.grade, policy)
+    figure = getattr(loan, tie.fact)
+    return np.nan if figure is None else figure / tie.size
 
 
 def scorecard_of(product: Product) -> Scorecard:
@@ -91,14 +120,23 @@ class Ratings:
                 yield caption.label, unseen
 
 
-def rate_borrower(answers: Answers, product: Product, policy: Policy) -> Rating:
-    """On the product's scorecard. A factor left out of `answers` scores as a missing value."""
+def rate_borrower(answers: Answers, product: Product, policy: Policy, loan: LoanFacts | None = None) -> Rating:
+    """On the product's scorecard. A factor left out of `answers` scores as a missing value.
+
+    A factor that is tied to the loan comes from `loan`, whatever `answers` say of it.
+    """
     card, given = scorecard_of(product), dict(answers)
     if unknown := given.keys() - {term.name for term in card.terms}:
         raise InputError(f"The scorecard has no factor {listed(sorted(unknown))}. Rate the borrower again.", "grade")
-    values = {}
+    values, ties = {}, card.ties
     for term in card.terms:
         is_text = bool(term.coding.categories)
+        if term.name in ties:
+            if loan is None:
+                raise InputError("This scorecard needs the loan as well as the answers.", "grade")
+            known = _from_loan(term, ties[term.name], loan, product, policy)
+            values[term.name] = np.array([known], dtype=object if is_text else float)
+            continue
         value = given.get(term.name, "" if is_text else np.nan)
         if isinstance(value, str) != is_text:
             raise InputError(f"{term.name} must be {'text' if is_text else 'a number'}.", "grade")
@@ -113,8 +151,9 @@ def rate_borrower(answers: Answers, product: Product, policy: Policy) -> Rating:
         values[term.name] = np.array([value], dtype=object if is_text else float)
     rated = Ratings(card, values, policy)
     points = [rated.factor(0, place) for place in range(len(card.terms))]
-    blank = len(card.terms) - len(given)
-    gaps = [FactorsMissing(blank, len(card.terms))] if blank else []
+    asked = len(card.terms) - len(ties)
+    blank = asked - len(given.keys() - ties.keys())
+    gaps = [FactorsMissing(blank, asked)] if blank else []
     return Rating(
         float(rated.scores.score[0]),
         float(rated.pd[0]),
@@ -123,5 +162,5 @@ def rate_borrower(answers: Answers, product: Product, policy: Policy) -> Rating:
         tuple(sorted(points, key=lambda factor: -factor.points)),
         tuple(rated.reasons(0)),
         tuple(gaps),
-        2 * blank > len(card.terms),
+        2 * blank > asked,
     )

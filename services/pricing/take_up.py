@@ -7,9 +7,12 @@ import numpy as np
 from domain.arrays import Array
 from services.policy.demand import Feature
 from services.policy.model import Policy
+from services.policy.ties import Tie
 from services.pricing.grades import place_by_pd, places_of
 
 _FORMS = {"plain": np.positive, "log": np.log, "inverse": np.reciprocal}
+
+_IN_OTHER_UNITS = {tie.value for tie in Tie if tie.size != 1}
 
 
 def category_of(value: object) -> str:
@@ -40,8 +43,11 @@ def design_of(features: Sequence[Feature], values: Mapping[str, Array], rows: in
 
 
 def value_for(feature: Feature, policy: Policy, facts: Mapping[str, float | str | None]) -> float | str:
-    """`facts` has the loan's amount, term, pd, sector and product, and any answers by their feature's name."""
+    """`facts` has the loan's amount, term, ltv, pd, sector and product, and any answers by their feature's name."""
     if feature.source == "grade" and feature.categories and (places := places_of(policy, feature.categories)):
         return feature.categories[int(np.abs(np.array(places) - place_by_pd(policy, float(facts["pd"] or 0))).argmin())]
+    if feature.source in _IN_OTHER_UNITS:
+        tie = Tie(feature.source)
+        return np.nan if (figure := facts.get(tie.fact)) is None else float(figure) / tie.size
     value = facts.get({"asked": f"asked {feature.name}", "grade": "pd"}.get(feature.source, feature.source))
     return ("" if feature.categories else np.nan) if value is None else value

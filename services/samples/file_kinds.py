@@ -15,7 +15,7 @@ from services.office.optimise.ratecard import SEGMENTS
 from services.policy.file import sample_policy
 from services.policy.model import Policy
 from services.samples.book import applications, loan_book, loss_history, scenario_table
-from services.samples.histories import business_history, loan_lives
+from services.samples.histories import business_history, later_business_loans, loan_lives
 from services.samples.offers import past_offers, segments
 from services.samples.outcomes import branch_outcomes
 from services.samples.plan import asset_classes, correlation_table, curve_table
@@ -35,6 +35,12 @@ BORROWER_HISTORY = Intake(
     "A row for each past borrower: the outcome (1 = defaulted), and what was known when they applied.",
     HISTORY,
     lambda _: business_history(),
+)
+LATER_LOANS = Intake(
+    "Later loans",
+    "A row for each loan made since the scorecard was fitted: the outcome (1 = defaulted), and its factors.",
+    HISTORY,
+    lambda _: later_business_loans(),
 )
 LOAN_LIVES = Intake(
     "Loan history",

@@ -48,9 +48,9 @@ def _banded(trait: Array, *names: str) -> Array:
     return np.array(names, dtype=object)[np.searchsorted([-0.7, 0.7], trait)]
 
 
-def business_history(count: int = 8000) -> Report:
+def business_history(count: int = 8000, seed: int = 1) -> Report:
     weights = [0.45, 0.25, 0.35, 0.3, 0.15, 0.15, 0.15, 0.15, 0.2, 0.3, 0.25, 0.15, 0.1, 0.1, 0.1, 0.1]
-    z, defaulted = _traits(count, weights, -4.7, 1)
+    z, defaulted = _traits(count, weights, -4.7, seed)
     return of_columns(
         "Synthetic business history",
         debt_to_assets=(100 * expit(0.1 - 0.8 * z[0])).round(1),
@@ -71,6 +71,13 @@ def business_history(count: int = 8000) -> Report:
         research_to_sales=np.maximum(1.5 + 2 * z[15], 0).round(1),
         defaulted=defaulted,
     )
+
+
+def later_business_loans() -> Report:
+    """New borrowers of the same kind, in a year when sales grew less for all, though no more of them defaulted."""
+    columns = {column.name: column.values for column in business_history(6000, seed=4).columns}
+    columns["sales_growth"] = (np.asarray(columns["sales_growth"]) - 5).round(1)
+    return of_columns("Synthetic later loans", **columns)
 
 
 def consumer_history(count: int = 8000) -> Report:

@@ -277,7 +277,7 @@ class QuoteForm(QWidget):
         unused |= (
             {"textbook_payment"} if typed["day_count"] == DayCount.THIRTY_360 and not typed["first_payment"] else set()
         )
-        return unused | (set() if self.grade.answers and typed["grade"] != AS_RATED else {"override_reason"})
+        return unused | (set() if self.grade.offers(AS_RATED) and typed["grade"] != AS_RATED else {"override_reason"})
 
     def typed(self) -> dict[str, Any]:
         return {name: field.typed() for name, field in self.fields.items()}

@@ -5,7 +5,7 @@ from typing import Any
 from domain.errors import InputError
 from services.policy.products import Product
 from services.pricing.grades import foreign_grades
-from services.pricing.scoring import Answers
+from services.pricing.scoring import Answers, Rating
 from ui.desk.rating_form import RatingForm
 from ui.widgets.basics import button
 from ui.widgets.fields import Choice
@@ -22,6 +22,7 @@ class GradeField(Choice):
         self._workspace = workspace
         self._product: Product | None = None
         self._answers: Answers | None = ()  # None while the rating form has a bad field
+        self._rating: Rating | None = None
         self.rating_form: RatingForm | None = None
         self.rate_button = button("Rate…", self._open_form, "Work the grade out with the scorecard.", keys="Ctrl+R")
         self.line.addWidget(self.rate_button)
@@ -30,7 +31,7 @@ class GradeField(Choice):
     def answers(self) -> Answers:
         """Those that this product's scorecard asks for. The rest are kept, in case the product is changed back."""
         card = self._product.scorecard if self._product else None
-        asked = {term.name: bool(term.coding.categories) for term in card.terms} if card else {}
+        asked = {term.name: bool(term.coding.categories) for term in card.asked} if card else {}
         return tuple((name, value) for name, value in self._answers or () if asked.get(name) == isinstance(value, str))
 
     def value(self) -> Any:
@@ -50,9 +51,12 @@ class GradeField(Choice):
         self._answers = answers
         self._offer()
 
-    def show_rated(self, grade: str) -> None:
-        if self.answers:
-            self.editor.setItemText(0, f"Rated {grade}".strip())
+    def show_rated(self, rating: Rating | None) -> None:
+        self._rating = rating
+        if self.offers(AS_RATED):
+            self.editor.setItemText(0, f"Rated {rating.grade}" if rating else "Rated")
+        if self.rating_form is not None:
+            self.rating_form.follow(rating)
 
     def hide_form(self) -> None:
         if self.rating_form is not None:
@@ -67,7 +71,9 @@ class GradeField(Choice):
     def _offer(self) -> None:
         policy, chosen = self._workspace.policy, self.typed()
         grades = {name: name for name in (*policy.grade_names, *foreign_grades(policy))}
-        self.offer({AS_RATED: "As rated"} | grades if self.answers else grades)
+        card = self._product.scorecard if self._product else None
+        is_rated = bool(self.answers) and card is not None and not card.starts_from_grade
+        self.offer({AS_RATED: "As rated"} | grades if is_rated else grades)
         self.editor.blockSignals(True)
         self.put(chosen)
         self.editor.blockSignals(False)
@@ -77,6 +83,7 @@ class GradeField(Choice):
         if self.rating_form is None:
             self.rating_form = RatingForm(self, self._workspace, self._product, self.answers)
             self.rating_form.answered.connect(self._take)
+            self.rating_form.follow(self._rating)
         self.rating_form.show()
         self.rating_form.activateWindow()
 
@@ -84,6 +91,6 @@ class GradeField(Choice):
         is_first, self._answers = self._answers == (), answers
         if answers is not None:
             self._offer()
-            if answers and (is_first or self.typed() is None):  # a later edit must not undo an override
+            if self.offers(AS_RATED) and (is_first or self.typed() is None):  # a later edit must not undo an override
                 self.put(AS_RATED)
         self.changed.emit()

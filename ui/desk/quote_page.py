@@ -129,7 +129,7 @@ class QuotePage(QWidget):
         standing = "" if for_customer else record.words(quote, style)
         choices = list(Next) if record.is_undecided else [Next.VERSION, Next.LOAN] if record.saved and quote else []
         self.standing.show_standing(_EXAMPLE if "name" in self.form.examples else standing, choices)
-        self.form.grade.show_rated(quote.rating.grade if quote and quote.rating else "")
+        self.form.grade.show_rated(quote.rating if quote else None)
         recommended = None if quote is None or for_customer else quote.rates.recommended
         self.form.hint("rate", "" if recommended is None else f"{style.rate(recommended)} (recommended)")
         is_exception = quote.decision is Decision.REFER if quote else bool(self.form.fields["approver"].typed())

@@ -5,13 +5,13 @@ from functools import partial
 from PySide6.QtCore import QSize, Signal
 from PySide6.QtWidgets import QDialog, QWidget
 
-from domain.errors import InputError
+from domain.errors import InputError, listed
 from domain.rating.card import Term
 from services.language.numbers import NumberStyle
 from services.policy.products import Product
 from services.policy.rating import Caption
 from services.pricing.ratios import FIGURES, MAY_BE_NEGATIVE, RATIO_NAMES, ratios
-from services.pricing.scoring import Answers, finite, rate_borrower, scorecard_of
+from services.pricing.scoring import Answers, Rating, finite, rate_borrower, scorecard_of
 from ui.widgets.basics import Label, button, column, row, scrolling
 from ui.widgets.fields import Choice, Entry, Field, read_fields
 from ui.widgets.fitting import size_on_screen
@@ -56,7 +56,7 @@ class RatingForm(QDialog):
         self.setWindowTitle("Rate the borrower")
         self._workspace, self._product, style = workspace, product, workspace.style
         self.card = card = scorecard_of(product)
-        self.fields = {term.name: _field(term, card.caption(term.name), style) for term in card.terms}
+        self.fields = {term.name: _field(term, card.caption(term.name), style) for term in card.asked}
         self.accounts: dict[str, Field] = {
             name: Entry(
                 caption,
@@ -67,10 +67,14 @@ class RatingForm(QDialog):
             if RATIO_NAMES & self.fields.keys()
         }
         self._worked_out: dict[str, float] = {}
+        self._quoted: Rating | None = None
+        self._answers: Answers | None = answers
         for name, value in answers:
             self.fields[name].put(value if isinstance(value, str) else style.short(value, 12))
         self.outcome = Label(role="figure")
         parts = [column(Label("Factors", "section"), *self.fields.values(), None, spacing=3)]
+        if tied := dict.fromkeys(card.caption(name).label for name in card.ties):
+            parts[0].insertWidget(1, Label(f"Taken from the quote: {listed(tied, 'and')}.", "muted"))
         if self.accounts:
             parts.insert(
                 0,
@@ -84,7 +88,7 @@ class RatingForm(QDialog):
         body = scrolling(row(*((part, 3 + place) for place, part in enumerate(parts)), spacing=24, margin=4))
         buttons = row((self.outcome, 1), button("Clear", self._clear), button("Done", self.accept, role="primary"))
         self.setLayout(column((body, 1), buttons, margin=12))
-        wanted = QSize(720 if self.accounts else 480, min(120 + 31 * len(self.fields), 620))
+        wanted = QSize(720 if self.accounts else 480, min(120 + 31 * (len(self.fields) + bool(tied)), 620))
         size_on_screen(self, wanted.boundedTo(parent.window().size()))
         for field in self.fields.values():
             field.changed.connect(self._answer)
@@ -128,14 +132,24 @@ class RatingForm(QDialog):
         self._show(answers)
         self.answered.emit(answers)
 
+    def follow(self, rating: Rating | None) -> None:
+        """Takes the quote's rating, which is the one to show where the scorecard uses the loan too."""
+        self._quoted = rating
+        if self.card.ties:
+            self._show(self._answers)
+
     def _show(self, answers: Answers | None) -> None:
+        self._answers = answers
         if not answers:
             self.outcome.show_text(
                 "Correct the marked field." if answers is None else "Fill in what you know.", "muted"
             )
             return
         style = self._workspace.style
-        rating = rate_borrower(answers, self._product, self._workspace.policy)
+        rating = self._quoted if self.card.ties else rate_borrower(answers, self._product, self._workspace.policy)
+        if rating is None:
+            self.outcome.show_text("Complete the quote to see the grade.", "muted")
+            return
         self.outcome.show_text(
             f"{rating.grade}   PD {style.percent(rating.pd)}   score {style.number(rating.score, 1)}", "figure"
         )

@@ -12,6 +12,7 @@ from services.reports.findings import Findings, Work
 from services.samples import file_kinds as intakes
 from ui.office.funding import FundingTool
 from ui.office.importing.file_field import FileField
+from ui.office.monitor_tool import MonitorTool
 from ui.office.scorecard_tool import ScorecardTool, protected_tick
 from ui.office.tool import Tool, ToolPage
 from ui.widgets.fields import Checklist
@@ -89,5 +90,7 @@ class OutcomesTool(Tool):
 
 def build(workspace: Workspace) -> ToolPage:
     return ToolPage(
-        workspace, "Models", [ScorecardTool, CurvesTool, MigrationTool, TakeUpTool, OutcomesTool, FundingTool]
+        workspace,
+        "Models",
+        [ScorecardTool, MonitorTool, CurvesTool, MigrationTool, TakeUpTool, OutcomesTool, FundingTool],
     )

@@ -1,13 +1,20 @@
 """The tool that fits a scorecard."""
 
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
+from domain.errors import InputError
 from services.office.models.scorecards import ScorecardSettings
-from services.office.models.validation import scorecard_findings
+from services.office.models.validation import ScorecardFindings, scorecard_findings
+from services.policy.rating import Caption
 from services.reports.findings import Findings, Work
 from services.samples import file_kinds as intakes
+from ui.office.captions_dialog import CaptionsDialog
 from ui.office.importing.file_field import FileField
+from ui.office.outcome_window import OutcomeWindow, take_window
 from ui.office.tool import Tool, given
+from ui.widgets.basics import button
 from ui.widgets.fields import Checklist, Choice, Entry, Field, Tick, count_entry, labelled, percent_entry
 from ui.workspace import Workspace
 
@@ -34,10 +41,14 @@ class ScorecardTool(Tool):
 
     def __init__(self, workspace: Workspace) -> None:
         file, style = FileField(workspace, intakes.BORROWER_HISTORY), workspace.style
+        self._window = window = OutcomeWindow(file, style)
+        self._worded: dict[str, Caption] = {}  # by the analyst, and kept for the next fit
+        self.dialog: CaptionsDialog | None = None
         super().__init__(
             workspace,
             {
                 "file": file,
+                **window.fields,
                 "factors": columns_of(
                     file, "Factors", "Use only what is known when the borrower applies.", ticked=True
                 ),
@@ -47,9 +58,6 @@ class ScorecardTool(Tool):
             },
             {
                 "bad_value": Entry("A default is", meaning="The outcome's value for a default.", hint="1"),
-                "window": Entry(
-                    "Watched for", style.read_months, "The months in which a default counted.", hint="12 months"
-                ),
                 "qualitative": columns_of(
                     file, "Qualitative, besides text", "These get a logit of their own.", ticked=False
                 ),
@@ -70,4 +78,27 @@ class ScorecardTool(Tool):
         )
 
     def study(self, values: dict[str, Any], work: Work) -> Findings:
-        return scorecard_findings(values.pop("file").table(), ScorecardSettings(**given(values)), work)
+        take_window(values)
+        findings = scorecard_findings(values.pop("file").table(), ScorecardSettings(**given(values)), work)
+        if self._worded and isinstance(findings, ScorecardFindings):
+            with suppress(InputError):  # they were for another file; the Form tab shows what holds
+                return findings.reworded({factor: dict(caption) for factor, caption in self._worded.items()})
+        return findings
+
+    def _show_busy(self, is_busy: bool) -> None:
+        super()._show_busy(is_busy)
+        if isinstance(findings := self.results.findings, ScorecardFindings):
+            meaning = "Word the officer's form, and say which factors the loan itself gives."
+            self._offers.addWidget(button("Captions…", partial(self._ask_captions, findings), meaning))
+
+    def _ask_captions(self, findings: ScorecardFindings) -> None:
+        self.dialog = CaptionsDialog(self, findings, partial(self._reword, findings))
+        self.dialog.finished.connect(self.dialog.deleteLater)
+        self.dialog.open()
+
+    def _reword(self, before: ScorecardFindings, after: Findings) -> None:
+        assert isinstance(after, ScorecardFindings)
+        if changed := {each.factor: each for each in after.card.captions if each not in before.card.captions}:
+            self._worded = self._worded | changed
+            self._show(after)
+            self.status.show_text("Press Adopt to write the scorecard, with these captions, into the draft.", "good")

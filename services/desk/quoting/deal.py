@@ -34,6 +34,12 @@ _ODD_PERIOD_MONTHS = 1.5  # an ordinary odd first period does not count against 
 _LEAST_PAYMENT = 1e-4  # money; less is float error
 
 
+def loan_to_value(terms: Terms, line: Line | None, security: tuple[tuple[Collateral, Decimal], ...]) -> float | None:
+    """In percent, of the most that the customer can draw. None if unsecured."""
+    committed = terms.amount + (line.undrawn if line else 0)
+    return float(100 * committed / sum(value for _, value in security)) if security else None
+
+
 @dataclass(frozen=True)
 class Backing:
     """A guarantee as the policy takes it."""
@@ -144,6 +150,7 @@ class Deal:
         facts: dict[str, float | str | None] = {
             "amount": float(request.amount),
             "term": float(request.term),
+            "ltv": self.loan_to_value,
             "sector": self.sector,
         }
         facts |= {f"asked {name}": value for name, value in request.features}
@@ -173,7 +180,12 @@ class Deal:
 
     @property
     def loan_to_value(self) -> float | None:
-        return float(100 * self.committed / self.collateral_value) if self.security else None
+        return loan_to_value(self.terms, self.line, self.security)
+
+    @property
+    def grade_follows_loan(self) -> bool:
+        """Whether another amount, term or security could be rated otherwise."""
+        return bool(self.rating and self.product.scorecard and self.product.scorecard.ties)
 
     @property
     def agreed_bounds(self) -> tuple[Decimal | None, Decimal | None]:

@@ -143,7 +143,7 @@ def _options(quote: Quote, policy: Policy, today: date, progress: Progress, leve
         )
         return after if works else None
 
-    if not failed or deal.grade > policy.cut_off_place(deal.product):
+    if not failed or (deal.grade > policy.cut_off_place(deal.product) and not deal.grade_follows_loan):
         return []
     # A rate that is too high is cured by lowering it, not by spoiling the loan until its floor catches up.
     is_too_dear = deal.asked_rate is not None and deal.asked_rate > deal.margin_ceiling + SLACK

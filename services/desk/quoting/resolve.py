@@ -11,7 +11,7 @@ from domain.loan.fees import advance, with_fees
 from domain.loan.money import exact, rounded
 from domain.loan.terms import MAX_RATE, Repayment, Terms, check_money
 from services.desk.quoting.contract import terms_from
-from services.desk.quoting.deal import Backing, Deal
+from services.desk.quoting.deal import Backing, Deal, loan_to_value
 from services.desk.quoting.opening import priceable
 from services.desk.quoting.quote import Line
 from services.desk.quoting.request import Fee, Request
@@ -31,7 +31,7 @@ from services.policy.structuring import (
     sum_of,
 )
 from services.pricing.grades import guarantor_of, place_of
-from services.pricing.scoring import Rating, rate_borrower
+from services.pricing.scoring import LoanFacts, Rating, rate_borrower
 from services.pricing.take_up import category_of
 
 MAX_TEXT = 200  # characters in a name
@@ -90,8 +90,10 @@ def resolve(request: Request, policy: Policy, today: date) -> Deal:
     )
     check_yearly(request.parts, terms)
     _check_features(request, product)
-    rating = rate_borrower(request.factors, product, policy) if request.factors else None
-    grade, pd = _grade(request, rating, policy)
+    security = _security(request, policy)
+    loan = LoanFacts(float(request.amount), request.term, loan_to_value(terms, line, security), request.grade)
+    rating = rate_borrower(request.factors, product, policy, loan) if request.factors else None
+    grade, pd = _grade(request, rating, product, policy)
     rate = _asked_rate(request, index if is_floating else None)
     _check_bounds(request, terms, rate if is_floating else None, floats=index is not None)
     deal = Deal(
@@ -107,7 +109,7 @@ def resolve(request: Request, policy: Policy, today: date) -> Deal:
         pd=pd,
         rating=rating,
         sector=_sector(request.sector, policy),
-        security=_security(request, policy),
+        security=security,
         backing=backing,
         prepayment_fees=prepayment_fees(request.parts),
         line=line,
@@ -223,7 +225,9 @@ def _check_features(request: Request, product: Product) -> None:
             raise InputError(f"The {name} must be a number.")
 
 
-def _grade(request: Request, rating: Rating | None, policy: Policy) -> tuple[int, float]:
+def _grade(request: Request, rating: Rating | None, product: Product, policy: Policy) -> tuple[int, float]:
+    if rating and product.scorecard and product.scorecard.starts_from_grade:
+        return place_of(policy, rating.grade), rating.pd
     if not request.grade and rating is None:
         raise InputError("Give a grade, or rate the borrower.", "grade")
     grade = place_of(policy, request.grade or (rating.grade if rating else ""))

@@ -2,14 +2,52 @@
 
 import numpy as np
 
+from domain.arrays import Array
 from domain.errors import listed
 from services.language.words import answer_words
-from services.pricing.scoring import Ratings, scorecard_of
+from services.office.models.captions import fact_of
+from services.policy.model import Policy
+from services.policy.products import Product
+from services.policy.ties import Tie
+from services.pricing.grades import places_of
+from services.pricing.scoring import Ratings, grade_category, scorecard_of
 from services.reports.findings import Findings, Section, Work
 from services.tables.columns import Column, Kind, plain
 from services.tables.report import Series
 from services.tables.table import Table
 from services.tapes.valuation import extended
+
+_KINDS = {"amount": Kind.MONEY, "term": Kind.MONTHS, "ltv": Kind.PERCENT}
+
+
+def factor_values(table: Table, product: Product, policy: Policy) -> dict[str, Array]:
+    """A column for each factor of the product's scorecard. Raises InputError for those that the table lacks.
+
+    A factor that is tied to the loan may stand under any usual heading: amount, say, for loan_amnt.
+    """
+    card, values, headings = scorecard_of(product), {}, set(map(plain, table.headings))
+    for term in card.terms:
+        if term.name in table or plain(term.name) in headings:
+            kind = Kind.TEXT if term.coding.categories else Kind.NUMBER
+            name = term.name if term.name in table else table.use(term.name, kind)
+            values[term.name] = table.texts(name) if kind is Kind.TEXT else table.numbers(name)
+        elif (tie := card.ties.get(term.name)) and (column := _of_the_loan(table, tie, product)) is not None:
+            values[term.name] = column
+        if card.ties.get(term.name) is Tie.GRADE and term.name in values:
+            placed = (grade for grade in set(values[term.name]) if grade and places_of(policy, [grade]))
+            nearest = {grade: grade_category(term, grade, policy) for grade in placed}
+            values[term.name] = np.array([nearest.get(grade, grade) for grade in values[term.name]], dtype=object)
+    if absent := [term.name for term in card.terms if term.name not in values]:
+        raise table.error(f"the scorecard needs a column for {listed(absent, 'and')}.")
+    return values
+
+
+def _of_the_loan(table: Table, tie: Tie, product: Product) -> Array | None:
+    heading = next((heading for heading in table.headings if fact_of(heading) == tie.fact), None)
+    if heading is None:
+        return np.full(len(table), product.name, dtype=object) if tie is Tie.PRODUCT else None
+    name = table.use(heading, _KINDS.get(tie.fact, Kind.TEXT))
+    return table.numbers(name) / tie.size if tie.fact in _KINDS else table.texts(name)
 
 
 def rate_table(table: Table, product: str | None, work: Work, *, for_workbook: bool = True) -> Findings:
@@ -17,17 +55,8 @@ def rate_table(table: Table, product: str | None, work: Work, *, for_workbook: b
 
     A bad row is kept, with its error. A factor with no column raises InputError.
     """
-    card, values = scorecard_of(work.policy.product(product)), {}
-    if absent := [
-        term.name
-        for term in card.terms
-        if plain(term.name) not in map(plain, table.headings) and term.name not in table
-    ]:
-        raise table.error(f"the scorecard needs a column for {listed(absent, 'and')}.")
-    for term in card.terms:
-        kind = Kind.TEXT if term.coding.categories else Kind.NUMBER
-        name = term.name if term.name in table else table.use(term.name, kind)
-        values[term.name] = table.texts(name) if kind is Kind.TEXT else table.numbers(name)
+    chosen = work.policy.product(product)
+    card, values = scorecard_of(chosen), factor_values(table, chosen, work.policy)
     rated = Ratings(card, values, work.policy)
 
     def reasons(row: int) -> str:

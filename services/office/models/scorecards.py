@@ -1,24 +1,36 @@
 """Fits a scorecard on the bank's history."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from domain.arrays import Array
-from domain.errors import InputError
+from domain.errors import InputError, listed
 from domain.rating.calibration import Aims, GradeTests, calibrate, check_grades, levelled
-from domain.rating.card import HIGHEST_PD, Calibration, score
+from domain.rating.card import HIGHEST_PD, Calibration, Term, score
+from domain.rating.exposure import evened, without_exposure, yearly_rate
 from domain.rating.fitting import Fold, Method, NoSignalError, Screened, fit_blocks, validate
 from domain.rating.power import auc
-from services.office.models.factors import Factors, is_missing, read_factors, yes_or_no
-from services.policy.rating import Scorecard
+from domain.rating.stability import bin_shares, decile_edges
+from services.office.models.captions import recaptioned, usual_captions
+from services.office.models.factors import Factors, is_missing, read_factors
+from services.office.models.watched import (
+    FEWEST_DEFAULTS,
+    Window,
+    check_window,
+    defaulted,
+    months_watched,
+    term_heading,
+)
+from services.policy.rating import Baseline, Mix, Scorecard
+from services.policy.ties import Tie
 from services.reports.findings import Work
 from services.tables.columns import Column, Kind
 from services.tables.table import Table
 
 HISTORY = (Column("outcome", Kind.TEXT, "default defaulted bad bankrupt target default_flag", required=True),)
-FEWEST_DEFAULTS = 20
 
 
 @dataclass(frozen=True)
@@ -30,7 +42,7 @@ class ScorecardSettings:
     qualitative: tuple[str, ...] = ()  # besides the text factors
     bad_value: str | None = None
     long_run_rate: float | None = None  # percent; None: the file's own
-    window: int = 12  # months over which the outcome was watched
+    window: Window = 12  # over which the outcome was watched
     coding: Literal["binned", "monotone", "linear"] = "binned"
     capping: Literal["quantile", "three_sd"] = "quantile"
     drop_incomplete: bool = False
@@ -38,9 +50,14 @@ class ScorecardSettings:
     max_grade_share: float = 25
     published_curve: bool = False
     allow_protected: bool = False
+    # For the officer's form, each a heading and its text.
+    captions: Sequence[tuple[str, str]] = ()
+    units: Sequence[tuple[str, str]] = ()
+    ties: Sequence[tuple[str, str]] = ()
 
     def __post_init__(self) -> None:
-        for name, low, high in (("window", 1, 600), ("folds", 2, 20), ("max_grade_share", 1, 100)):
+        check_window(self.window)
+        for name, low, high in (("folds", 2, 20), ("max_grade_share", 1, 100)):
             if not low <= getattr(self, name) <= high:
                 raise InputError(f"This must be from {low} to {high}.", name)
 
@@ -64,7 +81,8 @@ def fit_scorecard(table: Table, settings: ScorecardSettings, work: Work) -> Scor
     Raises InputError if the outcome cannot be fitted on, or no factor is left that predicts it.
     """
     work.progress.step(0, "Reading")
-    outcome = yes_or_no(table, "outcome", ("bad", "default", "defaulted"), ("good", "paid"), settings.bad_value)
+    outcome = defaulted(table, settings.bad_value)
+    months, wording = months_watched(table, settings.window), _wording(table, settings)
     excluded = {table.headings[table.position(heading)] for heading in settings.exclude}
     headings = table.other_headings if settings.factors is None else settings.factors
     factors = read_factors(
@@ -74,6 +92,7 @@ def fit_scorecard(table: Table, settings: ScorecardSettings, work: Work) -> Scor
     if settings.drop_incomplete:
         rows = usable & ~np.any([is_missing(values) for values in factors.values.values()], axis=0)
     outcome, factors.values = outcome[rows], {name: values[rows] for name, values in factors.values.items()}
+    months = months[rows]
     _check_outcome(table, outcome)
     for name, values in list(factors.values.items()):
         if _separates(values, outcome):
@@ -90,25 +109,53 @@ def fit_scorecard(table: Table, settings: ScorecardSettings, work: Work) -> Scor
         cap_by_quantile=settings.capping == "quantile",
         published_curve=settings.published_curve,
     )
-    aims = _aims(outcome, settings, work)
+    aims = _aims(outcome, months, settings, work)
     try:
         blocks, screened = fit_blocks(factors.values, outcome, method, work.progress.part(0.1, 0.25))
     except NoSignalError as error:
         raise table.error(
             " ".join([*factors.cautions(), f"Of the rest: {error}" if factors.set_aside else str(error)])
         ) from None
+    if settings.window == "term" and (heading := term_heading(table) or "") in factors.values:
+        blocks = without_exposure(blocks, heading, factors.values[heading], outcome, months)
     scores = score(blocks, factors.values).score
     folds = validate(factors.values, outcome, method, settings.folds, work.progress.part(0.25, 0.9))
     work.progress.step(0.9, "Calibrating")
     if not settings.published_curve:
-        calibration = calibrate(scores, outcome, aims)
+        calibration = calibrate(scores, evened(outcome, months), aims)
     else:
         calibration = (
             Calibration(lowest_pd=aims.lowest_pd) if settings.long_run_rate is None else levelled(scores, aims)
         )
-    card = Scorecard(name=f"Fitted on {table.source}"[:120], blocks=blocks, calibration=calibration)
-    tests = check_grades(calibration.pd(scores), outcome, aims)
+    terms = [term for block in blocks for term in block.terms]
+    card = Scorecard(
+        name=f"Fitted on {table.source}"[:120],
+        blocks=blocks,
+        calibration=calibration,
+        captions=usual_captions(terms, factors.values, work.policy, table.options.term_unit),
+        baseline=Baseline(
+            auc=(1 + float(np.mean([fold.accuracy for fold in folds]))) / 2,
+            mixes=tuple(_mix(term, factors.values[term.name]) for term in terms),
+        ),
+    )
+    card = recaptioned(card, wording, work.policy)
+    tests = check_grades(calibration.pd(scores), evened(outcome, months), aims)
     return ScorecardFit(card, factors, outcome, scores, screened, folds, aims, tests, int(usable.sum() - rows.sum()))
+
+
+def _wording(table: Table, settings: ScorecardSettings) -> dict[str, dict[str, str]]:
+    wording: dict[str, dict[str, str]] = {}
+    for key, pairs in (("label", settings.captions), ("unit", settings.units), ("tie", settings.ties)):
+        for heading, text in pairs:
+            if key == "tie" and text not in list(Tie):
+                raise InputError(f'"{text}" is not something that a factor can come from. Use {listed(Tie)}.', "ties")
+            wording.setdefault(table.headings[table.position(heading)], {})[key] = text
+    return wording
+
+
+def _mix(term: Term, values: Array) -> Mix:
+    edges = decile_edges(term.coding, values)
+    return Mix(factor=term.name, shares=bin_shares(term.coding, edges, values)[1:].round(6).tolist(), edges=edges)
 
 
 def _check_outcome(table: Table, outcome: Array) -> None:
@@ -131,9 +178,9 @@ def _separates(values: Array, outcome: Array) -> bool:
     return auc(np.nan_to_num(values, nan=-np.inf), outcome) in (0, 1)
 
 
-def _aims(outcome: Array, settings: ScorecardSettings, work: Work) -> Aims:
+def _aims(outcome: Array, months: Array, settings: ScorecardSettings, work: Work) -> Aims:
     scale = work.policy.scale
-    own = 1 - (1 - outcome.mean()) ** (12 / settings.window)
+    own = yearly_rate(float(outcome.mean()), months)
     long_run = own if settings.long_run_rate is None else settings.long_run_rate / 100
     if not scale[0].pd / 100 < long_run < HIGHEST_PD:
         raise InputError(
@@ -141,4 +188,4 @@ def _aims(outcome: Array, settings: ScorecardSettings, work: Work) -> Aims:
             "long_run_rate",
         )
     tops = np.array([grade.upper_pd for grade in scale]) / 100
-    return Aims(float(long_run), tops, scale[0].pd / 100, settings.max_grade_share / 100)
+    return Aims(float(long_run), tops, scale[0].pd / 100, settings.max_grade_share / 100, float(months.mean()))

@@ -1,16 +1,18 @@
 """Fits the take-up models on a table of past offers."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from domain.arrays import Array
 from domain.demand.fitting import Estimate, FittedDemand, fit_logit_demand, fit_network
 from domain.logit import fit_logit, log_loss
+from services.office.models.captions import tie_of
 from services.office.models.factors import is_missing, is_protected, read_factors, yes_or_no
 from services.policy.demand import Feature, Source
 from services.policy.model import Policy
+from services.policy.ties import Tie
 from services.pricing.grades import places_of
 from services.pricing.take_up import category_of, coded, design_of, raw_columns
 from services.reports.findings import Work
@@ -154,6 +156,8 @@ def feature_of(
     """
     column = values[name]
     source = _source_of(name)
+    if column.dtype != object and (tie := tie_of(name, column, policy, table.options.term_unit)) is not Tie.ASKED:
+        source = cast(Source, tie.value)
     distinct = sorted(set(column[~is_missing(column)].tolist()))
     is_text = column.dtype == object
     places = places_of(policy, distinct) if source == "grade" and is_text else None

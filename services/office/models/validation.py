@@ -1,6 +1,7 @@
 """The validation report of a fitted scorecard."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -11,16 +12,35 @@ from domain.rating.card import Coding
 from domain.rating.power import auc, cap_curve
 from services.language.numbers import NumberStyle
 from services.language.words import counted
+from services.office.models.captions import cautions, recaptioned
 from services.office.models.scorecards import ScorecardFit, ScorecardSettings, fit_scorecard
+from services.office.models.watched import doubts, window_words
+from services.policy.rating import Scorecard
+from services.policy.ties import TIE_WORDS
 from services.reports.findings import Findings, Section, Work
 from services.reports.plots import Plot, Trace
 from services.tables.report import Report, Series, of_rows
 from services.tables.table import Table
 
 
+@dataclass(frozen=True, kw_only=True)
+class ScorecardFindings(Findings):
+    """`reworded` takes a new label, unit or tie by factor, and gives the same fit with that form."""
+
+    card: Scorecard
+    reworded: Callable[[Mapping[str, Mapping[str, Any]]], Findings]
+
+
 def scorecard_findings(table: Table, settings: ScorecardSettings, work: Work) -> Findings:
     """Fits a scorecard, and reports its held-out power and its calibration. Adopting gives it to a product."""
-    fit, style = fit_scorecard(table, settings, work), work.style
+    return _findings(fit_scorecard(table, settings, work), table, settings, work)
+
+
+def _findings(fit: ScorecardFit, table: Table, settings: ScorecardSettings, work: Work) -> Findings:
+    def reworded(changes: Mapping[str, Mapping[str, Any]]) -> Findings:
+        return _findings(replace(fit, card=recaptioned(fit.card, changes, work.policy)), table, settings, work)
+
+    style = work.style
     held_out = float(np.mean([fold.accuracy for fold in fit.folds]))
     mean_pd = 100 * float(fit.card.calibration.pd(fit.score).mean())
     rows, defaults = len(fit.outcome), int(fit.outcome.sum())
@@ -30,10 +50,15 @@ def scorecard_findings(table: Table, settings: ScorecardSettings, work: Work) ->
     ]
     weak = ["The scorecard has almost no power on held-out rows. Do not price on it."] if held_out < 0.2 else []
     dropped = [f"Dropped {fit.incomplete_rows:,} incomplete row(s)."] if settings.drop_incomplete else []
-    return Findings(
+    lives = (
+        ["The term's weights, and each grade's defaults, are adjusted for long loans having been watched for longer."]
+        if settings.window == "term"
+        else []
+    )
+    return ScorecardFindings(
         "Scorecard validation",
         f"{counted(len(fit.card.terms), 'factor')}, fitted on {style.number(rows, 0)} loans of which "
-        f"{style.number(defaults, 0)} defaulted.",
+        f"{style.number(defaults, 0)} defaulted within {window_words(settings.window)}.",
         [
             ("AUC, held out", style.number((1 + held_out) / 2, 3)),
             ("Accuracy ratio, held out", style.percent(100 * held_out, 1)),
@@ -42,18 +67,27 @@ def scorecard_findings(table: Table, settings: ScorecardSettings, work: Work) ->
         ],
         [
             Section("Screening", [_screening(fit)]),
+            Section("Form", [_form(fit.card)]),
             Section("Power", [_cap_plot(fit), _folds(fit)]),
             Section("Calibration", [_calibration_plot(fit), _distribution(fit, work)]),
             Section("Grade tests", [_grade_tests(fit, work)]),
             Section("Bins", [_bins(fit, style)]),
         ],
-        [*weak, *_giveaways(fit), *fit.factors.cautions(), *_unmet(fit, mean_pd, work)],
-        [f"Weights: {listed(weights, 'and')}.", *dropped],
+        [
+            *weak,
+            *doubts(table, settings.window, fit.outcome),
+            *_giveaways(fit),
+            *cautions(fit.card),
+            *fit.factors.cautions(),
+            *_unmet(fit, mean_pd, work),
+        ],
+        [f"Weights: {listed(weights, 'and')}.", *dropped, *lives],
         {
             "rows": rows,
             "defaults": defaults,
             "dropped_rows": fit.incomplete_rows,
             "factors": [term.name for term in fit.card.terms],
+            "ties": {name: tie.value for name, tie in fit.card.ties.items()},
             "auc": (1 + held_out) / 2,
             "accuracy_ratio": 100 * held_out,
             "mean_pd": mean_pd,
@@ -61,7 +95,16 @@ def scorecard_findings(table: Table, settings: ScorecardSettings, work: Work) ->
         },
         quality=f"AUC {(1 + held_out) / 2:.3f}, held out; {defaults:,} defaults",
         adoptions={"Adopt": lambda policy, product, _: policy.with_product(product, scorecard=fit.card)},
+        card=fit.card,
+        reworded=reworded,
     ).with_reading(table)
+
+
+def _form(card: Scorecard) -> Report:
+    captions = (card.caption(term.name) for term in card.terms)
+    rows = [(caption.factor, caption.label, caption.unit, TIE_WORDS[caption.tie]) for caption in captions]
+    note = "The officer's form asks, under these captions, only for what the loan does not give."
+    return of_rows("Form", {"Factor": None, "Caption": None, "Unit": None, "Comes from": None}, rows, [note])
 
 
 def _giveaways(fit: ScorecardFit) -> Iterator[str]:

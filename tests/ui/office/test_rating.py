@@ -1,9 +1,12 @@
 from threading import Event
 
+import numpy as np
 import openpyxl
+import pandas as pd
 
 from tests.support import pdf_pages
-from tests.ui.driving import fill, finish, open_tab, open_tool, press, run_sample, visible_text
+from tests.ui.desk_work import begin
+from tests.ui.driving import fill, finish, give_file, open_tab, open_tool, press, run_sample, run_tool, visible_text
 
 
 def test_rating_a_business_from_its_accounts(page, user, tmp_path):
@@ -43,6 +46,48 @@ def test_fitting_exporting_and_adopting_a_scorecard(window, user, tmp_path):
     assert window.workspace.draft.products[0].scorecard != window.workspace.policy.products[0].scorecard
     fill(tool.fields, long_run_rate="3")
     assert tool.results.findings is None
+
+
+def test_the_term_is_asked_once_and_the_form_is_worded_by_the_analyst(window, user, tmp_path):
+    draw = np.random.default_rng(0)
+    late, term = draw.integers(0, 3, 2000), draw.choice([36, 60], 2000)
+    lost = draw.random(2000) < 0.02 * (1 + late) * np.where(term == 60, 5, 1)
+    pd.DataFrame({"inq_last_6mths": late, "term": term, "defaulted": 1 * lost}).to_csv(tmp_path / "h.csv", index=False)
+    tool = open_tool(window, "Models", "Scorecard")
+    give_file(tool.fields["file"], user, tmp_path / "h.csv")
+    press(tool, "Fit")
+    assert tool.fields["counted"].error.text() == "Choose one."
+    fill(tool.fields, counted="Over some months", window="30")
+    assert "within 30 months" in run_tool(tool).headline
+    press(tool, "Captions…")
+    lines = tool.dialog.lines
+    assert lines["term"]["tie"].editor.currentText() == "The term, in months"
+    fill(lines["inq_last_6mths"], label="")
+    press(tool.dialog, "Use these")
+    assert "caption needs" in tool.dialog.fault.text()
+    fill(lines["inq_last_6mths"], label="Recent searches", unit="count")
+    press(tool.dialog, "Use these")
+    fill(tool.fields, counted="Over each loan's life")
+    run_tool(tool)
+    press(tool, "Adopt")
+    finish(tool)
+    window.workspace.use(window.workspace.draft)
+    page = window.open_page("Quote")
+    begin(page, amount="50000", term="36")
+    press(page, "Rate…")
+    form = page.form.grade.rating_form
+    assert [field.caption.text() for field in form.fields.values()] == ["Recent searches, count"]
+    fill(form.fields, inq_last_6mths="0")
+    short = page.quote.rating
+    fill(page.form.fields, term="60")
+    assert page.quote.rating.pd > 2 * short.pd
+    assert form.outcome.text().split()[0] == page.quote.exposure.grade != short.grade
+
+
+def test_monitoring_the_sample_finds_what_was_shifted(window):
+    findings = run_sample(open_tool(window, "Models", "Monitoring"))
+    assert [name for name, index in findings.data["stability"].items() if index > 0.1] == ["sales_growth"]
+    assert findings.data["verdict"] == "watch"
 
 
 def test_curves_and_a_matrix_are_adopted(window):

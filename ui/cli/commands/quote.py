@@ -33,6 +33,8 @@ def _pass_over_idle(options: Options, quote: Quote, product: Product) -> None:
         options.pass_over("it is only printed by --pdf and kept by --save", *idle)
     if not request.factors:
         options.pass_over("without --factor there is no rating to override", "override_reason")
+    if product.scorecard and (tied := [name for name, _ in request.factors if name in product.scorecard.ties]):
+        remark([f"Warning: --factor had no effect for {', '.join(tied)}, which the loan itself gives."])
     if not product.parts.starting:
         options.pass_over("this product has no usual parts or standard charges", "takes_usual_parts")
     if request.income is None:

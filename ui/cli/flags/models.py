@@ -1,7 +1,9 @@
 """Flags of the commands that fit and use models."""
 
+import argparse
 from pathlib import Path
 
+from services.policy.ties import Tie
 from ui.cli.flags.arguments import Commands, add_outputs, add_table, command, months, names, share
 
 _ACCEPT_WEAK = "let --out adopt a slope that is not significant"
@@ -12,6 +14,7 @@ def add_commands(commands: Commands) -> None:
         title="models", metavar="MODEL", required=True
     )
     _add_scorecard(fits)
+    _add_monitor(commands)
 
     parser = command(fits, "curves", "Default and prepayment curves from loans' lives.", "fit_curves:run")
     add_table(parser, "HISTORY", "a row for each loan")
@@ -55,6 +58,34 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--product", help="whose scorecard; default: the first")
 
 
+def _named_text(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not (equals and name.strip()):
+        raise argparse.ArgumentTypeError("give the factor's name, then =, then the text")
+    return name.strip(), value.strip()
+
+
+def _add_window(parser: argparse.ArgumentParser, *older_flags: str) -> None:
+    parser.add_argument(
+        "--outcome-months",
+        *older_flags,
+        dest="window",
+        type=lambda text: "term" if text.strip().lower() == "term" else months(text),
+        metavar="N|term",
+        help="over which defaults were counted; term is each loan's life; default 12",
+    )
+
+
+def _add_monitor(commands: Commands) -> None:
+    parser = command(commands, "monitor", "Try a scorecard on later loans, and say whether to refit.", "monitor:run")
+    add_table(parser, "FILE", "the outcome and the scorecard's factors")
+    parser.add_argument("--target", metavar="COLUMN", help="1 = defaulted")
+    parser.add_argument("--bad-value", metavar="VALUE", help="the target's value for a default, if not 1")
+    parser.add_argument("--product", help="whose scorecard; default: the first")
+    _add_window(parser)
+    add_outputs(parser)
+
+
 def _add_scorecard(fits: Commands) -> None:
     parser = command(fits, "scorecard", "Fit a scorecard on past borrowers.", "fit_scorecard:run")
     add_table(parser, "HISTORY", "the outcome and the factors")
@@ -65,7 +96,13 @@ def _add_scorecard(fits: Commands) -> None:
     add("--exclude", type=names, metavar="A,B")
     add("--qualitative", type=names, metavar="A,B", help="besides the text factors")
     add("--long-run-rate", type=share, help="default: the file's own")
-    add("--window", type=months, metavar="MONTHS", help="over which a default counted; default 12")
+    _add_window(parser, "--window")
+    for flag, metavar, meaning in (
+        ("caption", "NAME=TEXT", "a factor's caption on the officer's form"),
+        ("unit", "NAME=TEXT", "its unit there"),
+        ("tie", "NAME=SOURCE", f"where it comes from: {', '.join(Tie)}; default: by its heading"),
+    ):
+        add(f"--{flag}", dest=f"{flag}s", type=_named_text, action="append", metavar=metavar, help=meaning)
     add("--coding", choices=("binned", "monotone", "linear"))
     add("--capping", choices=("quantile", "three_sd"))
     add("--folds", type=int)
