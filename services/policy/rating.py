@@ -49,7 +49,6 @@ class Scorecard(Part):
         require_unique((term.name for term in self.terms), "factors")
         require(all(term.name.strip("_ ") for term in self.terms), "a factor has no name")
         require_moderate(self.model_dump())
-        require(bool(self.asked), "at least one factor must be left for the officer to answer")
         mixes = {mix.factor: mix for mix in self.baseline.mixes} if self.baseline else {}
         for term in self.terms:
             is_text = bool(term.coding.categories)
@@ -60,6 +59,7 @@ class Scorecard(Part):
             if mix := mixes.get(term.name):
                 bins = len(term.coding.evidence) or len(mix.edges) + 1
                 require(len(mix.shares) == bins + 1 and is_rising(mix.edges), "a factor needs a share for each bin")
+        require(bool(self.asked), "at least one factor must be left for the officer to answer")
         return self
 
     @property

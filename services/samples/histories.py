@@ -75,7 +75,7 @@ def business_history(count: int = 8000, seed: int = 1) -> Report:
 
 def later_business_loans() -> Report:
     """New borrowers of the same kind, in a year when sales grew less for all, though no more of them defaulted."""
-    columns = {column.name: column.values for column in business_history(6000, seed=4).columns}
+    columns = {column.heading: column.values for column in business_history(6000, seed=4).columns}
     columns["sales_growth"] = (np.asarray(columns["sales_growth"]) - 5).round(1)
     return of_columns("Synthetic later loans", **columns)
 

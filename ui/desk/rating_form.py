@@ -33,7 +33,9 @@ def _field(term: Term, caption: Caption, style: NumberStyle) -> Field:
     name, coding = caption.label + (f", {caption.unit}" if caption.unit else ""), term.coding
     if coding.categories:
         return Choice(
-            name, {None: "Not given"} | {kind: kind for kind in coding.categories}, caption_width=_CAPTION_WIDTH
+            name,
+            {None: "Not given"} | {kind: kind.replace("_", " ") for kind in coding.categories},
+            caption_width=_CAPTION_WIDTH,
         )
     digits = 0 if coding.high - coding.low > 20 else 1 if coding.high - coding.low > 2 else 3
     usual = f"Usually {style.short(coding.low, digits)} to {style.short(coding.high, digits)}"
