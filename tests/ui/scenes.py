@@ -230,7 +230,7 @@ def _policy_scenes(stage):
         logo = b64encode(stage.picture("blue").read_bytes()).decode()
         edits = {"name": "Edited", "letterhead.logo": logo, "excel_template": b64encode(b"PK").decode()}
         stage.window.workspace.keep_draft(Draft(edited(stage.policy, edits)))
-        enter(page.draft.publisher, "Pricing team")
+        enter(page.draft.publisher.name, "Pricing team")
         settle(stage.window)
         return page.draft
 

@@ -218,8 +218,8 @@ def test_editing_and_publishing(draft, window, user, tmp_path):
     press(section(draft, "Letterhead"), "Choose…")
     assert draft.check()
     finish(draft)
-    assert float(draft.examples.rows.text(0, 2)) > float(draft.examples.rows.text(0, 1))
-    enter(draft.publisher, "Pricing team")
+    assert float(draft.effects.examples.rows.text(0, 2)) > float(draft.effects.examples.rows.text(0, 1))
+    enter(draft.publisher.name, "Pricing team")
     press(draft, "Publish…")
     published = read_published(tmp_path / "published.json").policy
     assert (published.returns.hurdle, published.products[-1].limits.max_fee, published.letterhead.logo_size) == (

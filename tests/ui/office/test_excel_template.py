@@ -72,7 +72,7 @@ def test_a_template_goes_from_the_editor_to_the_customer(window, user, policy, t
     assert "not an .xlsx workbook" in field.error.text()
     assert tab.check()
     user.paths = [tmp_path / "policy.json"]
-    tab.publisher.put("Pricing")
+    tab.publisher.name.put("Pricing")
     press(tab, "Publish…")
     window.workspace.use(read_published(tmp_path / "policy.json").policy)
 

@@ -181,7 +181,7 @@ def test_add_make_first_and_remove_on_every_list(tab, window):
         assert_draft(tab, window, before, path, [copy, *old])
         assert items.shown.fields["name"].typed() == copy["name"]
         items.picker.setCurrentIndex(1)
-        next(button for button in items.findChildren(type(tab.publish_button)) if button.text() == "Remove").click()
+        next(button for button in items.findChildren(type(tab.publisher.button)) if button.text() == "Remove").click()
         assert_draft(tab, window, before, path, [copy, *old[1:]])
     assert seen == [("products",), ("grade_maps",)]
 
@@ -229,7 +229,7 @@ def leave_unfinished(tab):
 
 def assert_unfinished(tab, policy):
     assert all(place in tab.fault.text() for place in ("Name and dates", "Products > Boats", "Master scale"))
-    assert not tab.publish_button.isEnabled()
+    assert not tab.publisher.button.isEnabled()
     until = section(tab, "Name and dates").fields["valid_until"]
     assert (until.editor.text(), until.error.text()[:11]) == ("next  spring ", "Type a date")
     assert section(tab, "Hurdle and tax").fields["hurdle"].editor.text() == "19"

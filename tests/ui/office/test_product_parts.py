@@ -81,7 +81,7 @@ def test_what_head_office_sets_reaches_the_desk(window, policy, user, tmp_path):
     assert moved[f"{product} > Standard charges > Cover"] == ("–", "12.50 each payment, third party")
 
     user.paths, office = [tmp_path / "policy.json"] * 2, window.open_page("Policy")
-    enter(tab.publisher, "Pricing team")
+    enter(tab.publisher.name, "Pricing team")
     press(tab, "Publish…")
     open_tab(office.tabs, "In force")
     press(office, "Install a policy…")

@@ -2,27 +2,21 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date
 from typing import Any
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QListWidget, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QListWidget, QStackedWidget, QWidget
 
 from domain.errors import InputError
-from services.desk.views.policy_changes import changes, example_quotes
 from services.policy.draft import Draft, read_draft, write_draft
 from services.policy.model import Policy, checked_policy
 from services.policy.shapes import Shape, names_in, place_words, shapes_of
-from services.policy.signing import key_path, publish
 from services.policy.unfinished import Typed
-from services.tables.report import Report
-from ui.jobs import Jobs
 from ui.office.policy.editors import ListEditor, PartEditor, UnreadableError
+from ui.office.policy.publishing import Effects, Publisher
 from ui.office.policy.setting_fields import Lookup
 from ui.widgets.basics import button, card, column, notice, row, scrolling
-from ui.widgets.dialogs import POLICY, choose_file, confirm, save_as, showing_errors, tell
-from ui.widgets.fields import Entry, read_fields
-from ui.widgets.table import ReportView
+from ui.widgets.dialogs import POLICY, choose_file, confirm, save_as, showing_errors
 from ui.workspace import Workspace
 
 _PAUSE_MS = 250
@@ -46,40 +40,27 @@ class DraftTab(QWidget):
         self.list.setFixedWidth(150)
         self.list.setSpacing(3)
         self.list.setAccessibleName("Part of the policy")
-        self.examples, self.changes, effects = ReportView(workspace.style), ReportView(workspace.style), QTabWidget()
-        effects.addTab(self.examples, "Example quotes, before and after")
-        effects.addTab(self.changes, "What differs from the policy in force")
-        effects.setFixedHeight(196)
-        self.publisher = Entry(
-            "Publisher",
-            meaning="Officers see this when they install it.",
-            text=workspace.preference("publisher"),
-            required=True,
-            caption_width=60,
-        )
-        self.publish_button = button(
-            "Publish…", self._publish, "Write one signed file for the officers.", role="primary"
-        )
+        self.effects = Effects(workspace)
+        self.publisher = Publisher(workspace, lambda: self._shown.policy if self.check() else None)
         actions = row(
             button("Open a draft…", self._open),
             button("Save a copy…", self._save_copy, "As it is typed, even with a fault in it."),
             button("Start again…", self._reset, "From the policy in force."),
             None,
             self.publisher,
-            self.publish_button,
         )
         self.setLayout(
             column(
-                (row(self.list, (card(column((self._stack, 1), effects, margin=6, spacing=2)), 1)), 1),
+                (row(self.list, (card(column((self._stack, 1), self.effects, margin=6, spacing=2)), 1)), 1),
                 self.fault,
                 actions,
                 margin=0,
             )
         )
-        self.jobs, self._timer = Jobs(self), QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._timer.timeout.connect(self.check)
         self.list.currentTextChanged.connect(self._show_section)
-        self.jobs.failed.connect(lambda error: self.fault.show_text(str(error)))
+        self.effects.jobs.failed.connect(lambda error: self.fault.show_text(str(error)))
         workspace.draft_changed.connect(self._follow_draft)
         workspace.policy_changed.connect(self.flush)
         workspace.policy_changed.connect(self._follow_draft)
@@ -142,10 +123,9 @@ class DraftTab(QWidget):
 
     def _show_fault(self, words: str) -> None:
         self.fault.show_text(words)
-        self.publish_button.setEnabled(not words)
+        self.publisher.button.setEnabled(not words)
         if words:
-            self.jobs.abandon()
-            self.examples.show_report(Report("Example quotes", []))
+            self.effects.blank()
 
     def check(self) -> bool:
         """Takes the sections that are sound into the draft, and keeps the others beside it as they are typed."""
@@ -196,21 +176,8 @@ class DraftTab(QWidget):
             self.check()
 
     def _show_effects(self) -> None:
-        if self._shown.unfinished:  # figures for only the sound part would mislead
-            return
-        before, after, style = self._workspace.policy, self._workspace.draft, self._workspace.style
-
-        def show(reports: tuple[Report, Report]) -> None:
-            self.examples.show_report(reports[0])
-            self.changes.show_report(reports[1])
-
-        self.jobs.start(
-            lambda progress: (
-                example_quotes(before, after, date.today(), style, progress),
-                changes(before, after, style),
-            ),
-            show,
-        )
+        if not self._shown.unfinished:  # figures for only the sound part would mislead
+            self.effects.refresh()
 
     def _replace(self, draft: Draft) -> None:
         self.flush()
@@ -240,22 +207,3 @@ class DraftTab(QWidget):
             lambda path: write_draft(draft, path, self._workspace.style),
         ):
             self._workspace.said.emit(f"Saved the {kind} as {path}")
-
-    def _publish(self) -> None:
-        values = read_fields({"publisher": self.publisher})
-        if values is None or not self.check():
-            return
-        self._workspace.preferences.setValue("publisher", values["publisher"])
-        signers: list[str] = []
-        if path := save_as(
-            self,
-            f"{self._shown.policy.name}.json",
-            POLICY,
-            lambda path: signers.append(publish(self._shown.policy, values["publisher"], path, date.today()).signer),
-        ):
-            tell(
-                self,
-                f"Published {path}. Send it to the officers, who install it on this page.\n\nThe signer's "
-                f"fingerprint is {signers[0]}. Keep a safe copy of the key, {key_path()}: laptops take later "
-                "policies only from it.",
-            )

@@ -1,0 +1,84 @@
+"""Under the editor: what the draft would change, and publishing it."""
+
+from collections.abc import Callable
+from datetime import date
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from services.desk.views.policy_changes import changes, example_quotes
+from services.policy.model import Policy
+from services.policy.signing import key_path, publish
+from services.tables.report import Report
+from ui.jobs import Jobs
+from ui.widgets.basics import button, row
+from ui.widgets.dialogs import POLICY, save_as, tell
+from ui.widgets.fields import Entry, read_fields
+from ui.widgets.table import ReportView
+from ui.workspace import Workspace
+
+
+class Effects(QTabWidget):
+    """The workspace's draft, before and after."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self.jobs = workspace, Jobs(self)
+        self.examples, self.changes = ReportView(workspace.style), ReportView(workspace.style)
+        self.addTab(self.examples, "Example quotes, before and after")
+        self.addTab(self.changes, "What differs from the policy in force")
+        self.setFixedHeight(196)
+
+    def blank(self) -> None:
+        self.jobs.abandon()
+        self.examples.show_report(Report("Example quotes", []))
+
+    def refresh(self) -> None:
+        before, after, style = self._workspace.policy, self._workspace.draft, self._workspace.style
+
+        def show(reports: tuple[Report, Report]) -> None:
+            self.examples.show_report(reports[0])
+            self.changes.show_report(reports[1])
+
+        self.jobs.start(
+            lambda progress: (
+                example_quotes(before, after, date.today(), style, progress),
+                changes(before, after, style),
+            ),
+            show,
+        )
+
+
+class Publisher(QWidget):
+    """`sound_draft` gives the draft as it is typed, or None if it has a fault."""
+
+    def __init__(self, workspace: Workspace, sound_draft: Callable[[], Policy | None]) -> None:
+        super().__init__()
+        self._workspace, self._sound_draft = workspace, sound_draft
+        self.name = Entry(
+            "Publisher",
+            meaning="Officers see this when they install it.",
+            text=workspace.preference("publisher"),
+            required=True,
+            caption_width=60,
+        )
+        self.button = button("Publish…", self._publish, "Write one signed file for the officers.", role="primary")
+        self.setLayout(row(self.name, self.button))
+
+    def _publish(self) -> None:
+        values = read_fields({"publisher": self.name})
+        if values is None or (policy := self._sound_draft()) is None:
+            return
+        self._workspace.preferences.setValue("publisher", values["publisher"])
+        signers: list[str] = []
+        if path := save_as(
+            self,
+            f"{policy.name}.json",
+            POLICY,
+            lambda path: signers.append(publish(policy, values["publisher"], path, date.today()).signer),
+        ):
+            tell(
+                self,
+                f"Published {path}. Send it to the officers, who install it on this page.\n\nThe signer's "
+                f"fingerprint is {signers[0]}. Keep a safe copy of the key, {key_path()}: laptops take later "
+                "policies only from it.",
+            )
