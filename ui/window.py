@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QResizeEvent
-from PySide6.QtWidgets import QApplication, QButtonGroup, QFrame, QMainWindow, QPushButton, QWidget
+from PySide6.QtWidgets import QApplication, QButtonGroup, QFrame, QMainWindow, QPushButton, QTabWidget, QWidget
 
 from domain.errors import InputError
 from services.desk.saved import erasing
@@ -48,6 +48,7 @@ class Window(QMainWindow):
         workspace.policy_changed.connect(self._show_policy)
         workspace.customer_view.connect(self._turn_round)
         workspace.reopen_asked.connect(self._reopen)
+        workspace.tool_asked.connect(self._open_tool)
         self._show_policy()
         self.open_page("Quote").setFocus()
 
@@ -84,6 +85,10 @@ class Window(QMainWindow):
         self._stack.setCurrentWidget(self._pages[name])
         self.rail_buttons[name].setChecked(True)
         return self._pages[name]
+
+    def _open_tool(self, page: str, title: str) -> None:
+        tabs = self.open_page(page).findChildren(QTabWidget, options=Qt.FindChildOption.FindDirectChildrenOnly)[0]
+        tabs.setCurrentIndex([tabs.tabText(place) for place in range(tabs.count())].index(title))
 
     def _show_policy(self) -> None:
         policy = self.workspace.policy

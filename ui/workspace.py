@@ -36,6 +36,7 @@ class Workspace(QObject):
     customer_view = Signal(bool)
     reopen_asked = Signal(str, bool)  # a saved quote's reference, and whether as a copy
     quotes_changed = Signal()  # one was marked, approved, restored or deleted
+    tool_asked = Signal(str, str)  # a head-office page, and the title of one of its tabs
     said = Signal(str)  # a line for the status bar
 
     def __init__(self, policy: Policy) -> None:

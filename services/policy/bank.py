@@ -8,11 +8,13 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import field_validator, model_validator
 
+from domain.errors import InputError
 from domain.loan.apr import AprRule
 from domain.loan.money import exact
 from domain.value.funding import FundingCurve
 from services.policy.base import (
     BelowAll,
+    LevelName,
     MarketRate,
     Money,
     Months,
@@ -21,6 +23,7 @@ from services.policy.base import (
     Rate,
     Share,
     Text,
+    find,
     is_rising,
     require,
     require_unique,
@@ -63,7 +66,7 @@ class Approver(Part):
     """Someone who approves exceptions by a signed code."""
 
     name: Name = setting("Name")
-    level: Name | None = setting("Level", None, "One of the approval levels. Empty: the highest.")
+    level: LevelName | None = setting("Level", None, "One of the approval levels. Empty: the highest.")
     key: Name = setting("Public key", meaning="From the approver's own RateDesk: Saved quotes, Approver, My key.")
 
     @field_validator("key")
@@ -135,6 +138,15 @@ class Funding(Part):
         require_unique((index.name for index in self.indices), "indices")
         require(is_rising(point.years for point in self.curve), "the curve's years must rise")
         return self
+
+    def index_named(self, name: str | None, field: str = "index") -> Index:
+        """None is the first. An InputError is laid to `field`."""
+        if not (indices := self.indices):
+            raise InputError("This policy has no index, so it offers fixed rates only.", field)
+        try:
+            return find(indices, name, "index") if name else indices[0]
+        except InputError as error:
+            raise InputError(str(error), field) from None
 
     def as_curve(self) -> FundingCurve:
         years, rates, premiums = np.array([(p.years, p.rate, p.liquidity_premium) for p in self.curve]).T

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import Annotated, Any, Protocol, TypeVar
+from typing import Annotated, Any, NamedTuple, Protocol, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 from pydantic.fields import FieldInfo
@@ -16,6 +16,8 @@ Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max
 GradeName = Annotated[Name, "grade"]
 IndexName = Annotated[Name, "index"]
 CollateralName = Annotated[Name, "collateral"]
+SectorName = Annotated[Name, "sector"]
+LevelName = Annotated[Name, "level"]
 Text = Annotated[str, StringConstraints(max_length=4000), "paragraph"]
 Share = Annotated[float, Field(ge=0, le=100), "percent"]
 BelowAll = Annotated[float, Field(ge=0, lt=100), "percent"]
@@ -23,6 +25,13 @@ Rate = Annotated[float, Field(ge=0, le=100 * MAX_RATE), "percent"]
 MarketRate = Annotated[float, Field(ge=-20, le=100 * MAX_RATE), "percent"]
 Money = Annotated[float, Field(ge=0, le=MAX_AMOUNT), "money"]
 Months = Annotated[int, Field(ge=1, le=12 * MAX_YEARS), "months"]
+
+
+class Fault(NamedTuple):
+    """What is wrong, and where: a path such as `products.0.limits.cut_off`."""
+
+    place: str
+    cause: str
 
 
 class Part(BaseModel):

@@ -7,6 +7,7 @@ from typing import Any
 
 import resources
 from domain.errors import InputError
+from services.policy.faults import faults_in
 from services.policy.model import Policy, checked_policy
 from services.system.files import read_bytes, write_bytes
 
@@ -48,7 +49,10 @@ def policy_of(document: dict[str, Any], name: str) -> Policy:
     try:
         return checked_policy(document["policy"])
     except InputError as error:
-        raise InputError(f"{name} is not a valid policy. {error}") from None
+        faults = faults_in(document["policy"]) if isinstance(document["policy"], dict) else []
+        lines = "".join(f"\n  {place}: {cause}." for place, cause in faults)
+        said = f"It has {len(faults)} faults:{lines}" if len(faults) > 1 else error
+        raise InputError(f"{name} is not a valid policy. {said}") from None
 
 
 def read_policy(path: Path) -> Policy:

@@ -1,22 +1,18 @@
-"""The policy as a whole, and the checks that span its parts."""
+"""The policy as a whole."""
 
-from base64 import b64decode
 from datetime import date
 from functools import cached_property
 from hashlib import sha256
-from math import inf
 from typing import Annotated, Any, Self
 
 from pydantic import ValidationError, model_validator
+from pydantic_core import ErrorDetails
 
-from domain.errors import InputError, listed
-from domain.loan.money import exact
-from domain.loan.working_days import modified_following
-from services.policy import structuring
+from domain.errors import InputError
+from services.policy.agreement import disagreements
 from services.policy.bank import ApprovalLevel, Approver, Capital, Funding, Index, Letterhead, Returns, Rules
-from services.policy.base import Months, Name, Part, find, fitted, is_rising, kept, require, require_unique, setting
+from services.policy.base import Fault, Months, Name, Part, find, fitted, kept, setting
 from services.policy.origins import FIRST_SAMPLE, Model, ModelKind, Origin, digest_of
-from services.policy.parts import TITLES, Guarantee, Kind
 from services.policy.planning import Planning
 from services.policy.portfolio import Portfolio
 from services.policy.products import Collateral, Guarantor, Product
@@ -67,93 +63,13 @@ class Policy(Part):
     migration: Migration | None = fitted("Migration matrix", None)
     version: int = kept("Version", 0, ge=0, le=1_000_000)  # given on publishing; 0 if it has none
     origins: tuple[Origin, ...] = kept("Origins", ())
+    assumed: tuple[Name, ...] = kept("Assumed", ())  # see `starter.assumptions`
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
-        if self.valid_from and self.valid_until:
-            require(self.valid_from <= self.valid_until, "the policy ends before it starts")
-        if self.excel_template:
-            is_zip = b64decode(self.excel_template, validate=True).startswith(b"PK")
-            require(is_zip, "the Excel template must be an .xlsx workbook")
-        require_unique(self.sectors, "sectors")
-        require_unique((product.name for product in self.products), "products")
-        require_unique((kind.name for kind in self.collateral), "kinds of collateral")
-        require_unique((grade_map.name for grade_map in self.grade_maps), "grade maps")
-        require_unique((kind.name for kind in self.guarantors), "guarantors")
-        self._check_scale()
-        for guarantor in self.guarantors:
-            self._require_grade(guarantor.grade or self.grade_names[0], f"the guarantor {guarantor.name}")
-        reaches = [inf if level.up_to is None else level.up_to for level in self.approvals]
-        require(is_rising(reaches), "each approval level must reach further under the floor than the one before")
-        require_unique((approver.key for approver in self.approvers), "approvers' keys")
-        for approver in self.approvers:
-            known = approver.level in (None, *(level.name for level in self.approvals))
-            require(known, f'the approver {approver.name} has the level "{approver.level}", which is not listed')
-        self.portfolio.check(self.sectors)
-        has_capital = self.capital.method != "economic" or all(grade.capital is not None for grade in self.scale)
-        require(has_capital, "the economic capital method needs a figure for every grade")
-        for product in self.products:
-            self._check_product(product)
+        for fault in disagreements(self.parts):
+            raise ValueError(fault.cause)
         return self
-
-    def _check_scale(self) -> None:
-        require_unique(self.grade_names, "grades")
-        require(is_rising(grade.upper_pd for grade in self.scale), "the grades' bands must rise, best grade first")
-        require(self.scale[-1].upper_pd == 100, "the last grade's band must reach 100")
-        for lower, grade in zip([0, *(grade.upper_pd for grade in self.scale)], self.scale, strict=False):
-            require(lower < grade.pd <= grade.upper_pd, f"the PD of {grade.name} lies outside its band")
-        for grade_map in self.grade_maps:
-            for mapped in grade_map.grades:
-                self._require_grade(mapped.grade, f"grade map {grade_map.name}")
-
-    def _require_grade(self, name: str, where: str) -> None:
-        require(name in self.grade_names, f'{where} names the grade "{name}", which is not on the master scale')
-
-    def _check_product(self, product: Product) -> None:
-        self._require_grade(product.limits.cut_off, product.name)
-        known = product.usual.collateral in (None, *(kind.name for kind in self.collateral))
-        require(known, f'{product.name} names the collateral "{product.usual.collateral}", which is not listed')
-        has_timing = product.risk.pd_timing != "migration" or self.migration is not None
-        require(has_timing, f"{product.name} takes its timing of defaults from a migration matrix, but there is none")
-        has_curves = product.risk.pd_timing != "history" or bool(product.curves)
-        require(has_curves, f"{product.name} takes its timing of defaults from history, but has no fitted curves")
-        require(
-            not product.usual.floating or bool(self.funding.indices),
-            f"{product.name} floats, but no index is named",
-        )
-        known = product.usual.index in (None, *(index.name for index in self.funding.indices))
-        require(known, f'{product.name} names the index "{product.usual.index}", which is not listed')
-        try:
-            self._check_usual_parts(product)
-        except InputError as error:
-            raise ValueError(f'{product.name} cannot start with "{TITLES[Kind(str(error.field))]}". {error}') from None
-        for limit in product.risk_limits:
-            self._require_grade(limit.down_to or self.grade_names[0], f"a risk limit of {product.name}")
-            require(
-                limit.sector in (None, *self.sectors),
-                f'a risk limit of {product.name} names the unknown sector "{limit.sector}"',
-            )
-        for curve in product.curves:
-            if curve.grade is not None:
-                self._require_grade(curve.grade, f"a curve of {product.name}")
-
-    def _check_usual_parts(self, product: Product) -> None:
-        """By the desk's own checks, on the product's longest loan. Raises InputError, with a kind as its field."""
-        parts, usual = product.parts.starting, product.usual
-        structure = structuring.structure_of(parts, lambda name: self.index(name, product))
-        structure.check_numbers(-(-product.limits.max_term * usual.frequency.per_year // 12))
-        structuring.prepayment_fees(parts)
-        structuring.charges_of(parts, exact(usual.amount), self.rules.decimals)
-        if structure.working_days:
-            modified_following(date(2030, 1, 1), structure.working_days)  # any day shows whether the country is known
-        if guarantee := structuring.only(parts, Guarantee):
-            covers = dict.fromkeys(self.grade_names, 100.0) | {kind.name: kind.max_share for kind in self.guarantors}
-            most = {name.casefold(): share for name, share in covers.items()}.get(guarantee.guarantor.casefold())
-            if most is None:
-                choices = listed([*(kind.name for kind in self.guarantors), f"a grade such as {self.grade_names[0]}"])
-                raise InputError(f'Unknown guarantor "{guarantee.guarantor}". Use {choices}.', guarantee.kind)
-            if not 0 < guarantee.share <= exact(most):
-                raise InputError(f"It must cover above 0% and at most {most:g}%.", guarantee.kind)
 
     @cached_property
     def grade_names(self) -> list[str]:
@@ -207,13 +123,7 @@ class Policy(Part):
 
     def index(self, name: str | None, product: Product, field: str = "index") -> Index:
         """By name, else the product's usual one, else the first. An error is laid to `field`."""
-        indices, name = self.funding.indices, name or product.usual.index
-        if not indices:
-            raise InputError("This policy has no index, so it offers fixed rates only.", field)
-        try:
-            return find(indices, name, "index") if name else indices[0]
-        except InputError as error:
-            raise InputError(str(error), field) from None
+        return self.funding.index_named(name or product.usual.index, field)
 
     def approvers_for(self, level: str) -> tuple[Approver, ...]:
         """Those of this approval level or a higher one. A level that is not listed counts as the highest."""
@@ -255,10 +165,14 @@ def checked_policy(content: object) -> Policy:
         raise explained(error) from None
 
 
+def fault_of(details: ErrorDetails) -> Fault:
+    """One of pydantic's errors in plain words."""
+    cause = details["msg"].removeprefix("Value error, ").replace("Input should", "must").removesuffix(".")
+    cause = {"missing": "is missing", "extra_forbidden": "is not a setting"}.get(details["type"], cause)
+    return Fault(".".join(str(step) for step in details["loc"]), cause)
+
+
 def explained(error: ValidationError) -> InputError:
     """The first fault, with its place as the field: `products.0.limits.max_rate`."""
-    fault = error.errors()[0]
-    place = ".".join(str(step) for step in fault["loc"])
-    cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "must").removesuffix(".")
-    cause = {"missing": "is missing", "extra_forbidden": "is not a setting"}.get(fault["type"], cause)
+    place, cause = fault_of(error.errors()[0])
     return InputError(f"{place}: {cause}." if place else f"{cause[0].upper()}{cause[1:]}.", place)

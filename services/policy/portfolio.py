@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from domain.arrays import Array
 from domain.portfolio.factors import MOST_CORRELATION, Factors, check_sector_matrix
 from domain.portfolio.measures import Gauge, Measure
-from services.policy.base import Money, Name, Part, Share, fitted, require, setting
+from services.policy.base import GradeName, Money, Part, SectorName, Share, fitted, require, setting
 
 Signed = Annotated[float, Field(ge=-100, le=100), "percent"]
 MOST_SCENARIOS = 1_000_000
@@ -27,8 +27,8 @@ def _decoded(table: str) -> Array:
 class RiskLimit(Part):
     """The first row that fits a loan applies."""
 
-    down_to: Name | None = setting("Grades down to", None, "Empty: all.")
-    sector: Name | None = setting("Sector", None, "Empty: all.")
+    down_to: GradeName | None = setting("Grades down to", None, "Empty: all.")
+    sector: SectorName | None = setting("Sector", None, "Empty: all.")
     marginal: Signed | None = setting(
         "Marginal limit", None, "Its loss in the book's bad years, as a share of its amount."
     )
@@ -39,7 +39,7 @@ class Scenarios(Part):
     """Sums over the whole book, and nothing of any customer."""
 
     book_amount: Money = setting("Size of the book")
-    sectors: tuple[Name, ...] = setting("Sectors", min_length=1)
+    sectors: tuple[SectorName, ...] = setting("Sectors", min_length=1)
     variances: tuple[float, ...] = setting("Variance of each sector's factor")
     table: str = setting("Weight, book loss and each factor: little-endian 32-bit floats, in base64")
 
@@ -107,8 +107,10 @@ class Portfolio(Part):
         )
         return np.array(self.correlations) / 100
 
-    def check(self, sectors: tuple[str, ...]) -> None:
+    def check_correlations(self, sectors: tuple[str, ...]) -> None:
         check_sector_matrix(self.matrix(len(sectors)))
+
+    def check_scenarios(self, sectors: tuple[str, ...]) -> None:
         if self.scenarios is not None:
             require(
                 set(sectors) <= set(self.scenarios.sectors),

@@ -5,7 +5,17 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from domain.rating.card import Block, Calibration, Term
-from services.policy.base import Name, Part, Share, is_rising, require, require_moderate, require_unique, setting
+from services.policy.base import (
+    GradeName,
+    Name,
+    Part,
+    Share,
+    is_rising,
+    require,
+    require_moderate,
+    require_unique,
+    setting,
+)
 from services.policy.ties import Tie
 
 
@@ -93,7 +103,7 @@ class Scorecard(Part):
 class Curve(Part):
     """Cumulative incidence in percent, month 1 first."""
 
-    grade: Name | None = setting("Grade", None)
+    grade: GradeName | None = setting("Grade", None)
     default: tuple[Share, ...] = setting("Defaulted", min_length=1, max_length=600)
     prepaid: tuple[Share, ...] = setting("Prepaid")
 

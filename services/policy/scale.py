@@ -1,26 +1,40 @@
 """The master scale, other scales mapped on to it, and rating migration."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+from math import sqrt
 from typing import Self
 
 import numpy as np
 from pydantic import model_validator
 
 from domain.arrays import Array
-from services.policy.base import BelowAll, Name, Part, Share, require, require_unique, setting
+from services.policy.base import BelowAll, GradeName, Name, Part, Share, require, require_unique, setting
 
 
 class Grade(Part):
     name: Name = setting("Grade")
     pd: BelowAll = setting("Chance of default in a year", gt=0)
-    upper_pd: Share = setting("Top of its band", meaning="The band starts at the top of the grade before.")
+    upper_pd: Share = setting(
+        "Top of its band", meaning="The band starts at the top of the grade before. Empty: halfway to the next grade."
+    )
     capital: Share | None = setting("Economic capital", None, "As a share of exposure. The Book page writes it.")
+
+
+def band_tops(pds: Sequence[float]) -> list[float]:
+    """Each band ends halfway, on a log scale, to the next grade's PD. In percent."""
+    tops = []
+    for low, high in pairwise(pds):
+        middle = sqrt(max(low * high, 0))
+        tops.append(short if low <= (short := float(f"{middle:.3g}")) < high else middle)
+    return [*tops, 100.0][: len(pds)]
 
 
 class MappedGrade(Part):
     """Another scale's grade (`name`), and the master scale's `grade` that it counts as."""
 
     name: Name = setting("Their grade")
-    grade: Name = setting("Our grade")
+    grade: GradeName = setting("Our grade")
 
 
 class GradeMap(Part):

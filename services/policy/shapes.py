@@ -9,7 +9,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from services.policy.base import Part, is_fitted, settings_of
 
 _UNITS = {"percent": ", %", "months": ", months"}
-_LISTS = {"grade": "scale", "collateral": "collateral", "index": "funding"}  # a name's mark, and where it is listed
+# A name's mark, and where it is listed.
+_LISTS = {"grade": "scale", "collateral": "collateral", "index": "funding", "sector": "sectors", "level": "approvals"}
 
 
 @dataclass(frozen=True)
@@ -81,20 +82,27 @@ def shapes_of(part: type[Part]) -> list[Shape]:
     return shapes
 
 
+def listed_rows(setting: str, value: Any) -> list[dict[str, Any]]:
+    """The items of a top-level setting that lists things by name, each as a dict."""
+    if setting == "funding":
+        main = dict(value).get("index")
+        value = [*([main] if main else []), *dict(value).get("other_indices", ())]
+    return [{"name": item} if isinstance(item, str) else dict(item) for item in value]
+
+
 def names_in(content: Mapping[str, Any], setting: str) -> list[str]:
     """The names under a `listed_in` setting, from a policy's parts or from what is typed for them."""
-    items = content[setting]
-    if setting == "funding":
-        items = [{"name": dict(items).get("index")}, *dict(items).get("other_indices", ())]
-    return [name for item in items if (name := (dict(item).get("name") or "").strip())]
+    return [name for item in listed_rows(setting, content[setting]) if (name := (item.get("name") or "").strip())]
 
 
 def place_words(part: type[Part], content: Any, path: list[str]) -> str:
     """A path such as products.0.limits as the editor names it."""
-    words = []
+    words: list[str] = []
     for step in path:
+        content = dict(content) if isinstance(content, Part) else content
         if step.isdigit():
             content = content[int(step)] if isinstance(content, list | tuple) and int(step) < len(content) else None
+            content = dict(content) if isinstance(content, Part) else content
             words.append(
                 content["name"] if isinstance(content, dict) and content.get("name") else f"row {int(step) + 1}"
             )

@@ -1,11 +1,10 @@
 """The sample policy's settings: an imaginary bank that lends in dollars."""
 
-from itertools import pairwise
-from math import sqrt
 from typing import Any
 
 from services.policy.model import Policy, checked_policy
 from services.policy.parts import Kind
+from services.policy.scale import band_tops
 from services.samples.plan import rating_curves
 
 # From A3 down these follow Moody's idealised one-year default rates. Above that the idealised rates
@@ -263,8 +262,7 @@ def _grade_map(name: str, grades: dict[str, str]) -> dict[str, Any]:
 
 
 def sample_settings() -> Policy:
-    # A band ends halfway, on a log scale, to the next grade's PD.
-    tops = [float(f"{sqrt(low * high):.3g}") for low, high in pairwise(_PDS.values())] + [100]
+    tops = band_tops(list(_PDS.values()))
     return checked_policy(
         {
             "name": "Sample policy (synthetic)",

@@ -9,6 +9,15 @@ def add_commands(commands: Commands) -> None:
     actions = commands.add_parser("policy", help="Show, check, publish or install a policy.").add_subparsers(
         title="actions", metavar="ACTION", required=True
     )
+    add = command(
+        actions, "new", "Start a bank's own draft, with nothing of the sample.", "policy_new:run"
+    ).add_argument
+    add("--name", required=True, help="the bank's")
+    add("--currency", metavar="CODE", help="default: EUR")
+    add("--scale", type=Path, metavar="FILE", help="columns grade and pd; default: assumed grades A to G")
+    add("--rates-as", choices=("percent", "fraction"), help="whether a PD of 2%% is written 2 or 0.02")
+    add("--decimal", choices=("point", "comma"), help="where the scale leaves it open")
+    add("--out", type=Path, required=True, metavar="DRAFT")
     command(actions, "show", "The policy in force.", "policy:run_show").add_argument(
         "--out", type=Path, metavar="DRAFT", help="write it as a draft"
     )

@@ -1,22 +1,29 @@
 """Editing and publishing the draft policy."""
 
+import re
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QListWidget, QStackedWidget, QWidget
+from PySide6.QtWidgets import QListWidget, QScrollArea, QStackedWidget, QWidget
 
 from domain.errors import InputError
 from services.policy.draft import Draft, read_draft, write_draft
+from services.policy.faults import fault_words, faults_in
 from services.policy.model import Policy, checked_policy
-from services.policy.shapes import Shape, names_in, place_words, shapes_of
+from services.policy.remedy import remedy
+from services.policy.renaming import NameWatch
+from services.policy.shapes import Shape, names_in, shapes_of
 from services.policy.unfinished import Typed
 from ui.office.policy.editors import ListEditor, PartEditor, UnreadableError
+from ui.office.policy.links import FaultList, Link
 from ui.office.policy.publishing import Effects, Publisher
 from ui.office.policy.setting_fields import Lookup
-from ui.widgets.basics import button, card, column, notice, row, scrolling
+from ui.widgets.basics import button, card, column, row, scrolling
 from ui.widgets.dialogs import POLICY, choose_file, confirm, save_as, showing_errors
+from ui.widgets.fields import Field
 from ui.workspace import Workspace
 
 _PAUSE_MS = 250
@@ -35,7 +42,8 @@ class DraftTab(QWidget):
         super().__init__()
         self._workspace, self._sections, self._shown = workspace, _sections(), workspace.whole_draft
         self.editors: dict[str, PartEditor] = {}
-        self.list, self._stack, self.fault = QListWidget(), QStackedWidget(), notice("bad")
+        self._watch = NameWatch(self._shown.policy.parts)
+        self.list, self._stack, self.fault = QListWidget(), QStackedWidget(), FaultList(self._remedy)
         self.list.addItems(list(self._sections))
         self.list.setFixedWidth(150)
         self.list.setSpacing(3)
@@ -102,47 +110,81 @@ class DraftTab(QWidget):
 
     def _rebuild(self, draft: Draft) -> None:
         self._shown, self.editors = draft, {}
+        self._watch = NameWatch(
+            {name: part for name, part in draft.policy.parts.items() if name not in draft.unfinished}
+        )
         while page := self._stack.widget(0):
             self._stack.removeWidget(page)
             page.deleteLater()
         self._timer.stop()
         self._show_section(self.list.currentItem().text())
-        self._show_fault("")
+        self._show_faults([])
         for title, shapes in self._sections.items():
             if any(shape.name in draft.unfinished for shape in shapes):
                 self._editor(title)
         if draft.unfinished and not self.check():
-            self._go_to_fault()
+            self.fault.lines.links[0].follow()
 
-    def _go_to_fault(self) -> None:
-        titles = [title for title, editor in self.editors.items() if editor.is_marked]
-        if titles:
-            self.list.setCurrentRow(list(self._sections).index(titles[0]))
-            for items in self.editors[titles[0]].findChildren(ListEditor):
-                items.picker.setCurrentIndex(items.marked_place() or 0)
+    def _field_at(self, place: str) -> Field:
+        path = place.split(".")
+        titles = (title for title, shapes in self._sections.items() if any(shape.name == path[0] for shape in shapes))
+        return self._editor(next(titles, next(iter(self._sections)))).field_at(path)
 
-    def _show_fault(self, words: str) -> None:
-        self.fault.show_text(words)
-        self.publisher.button.setEnabled(not words)
-        if words:
+    def go_to(self, place: str) -> None:
+        """Shows the setting at a path such as `products.0.limits.cut_off`."""
+        self._reveal(self._field_at(place))
+
+    def _reveal(self, field: Field) -> None:
+        title = next(title for title, editor in self.editors.items() if editor.isAncestorOf(field))
+        self.list.setCurrentRow(list(self._sections).index(title))
+        for items in self.editors[title].findChildren(ListEditor):
+            if (place := items.place_of(field)) is not None:
+                items.picker.setCurrentIndex(place)
+        field.setFocus()
+        if isinstance(area := self._stack.currentWidget(), QScrollArea):
+            QTimer.singleShot(20, field, lambda: area.ensureWidgetVisible(field, 0, 60))  # once it is laid out
+
+    def _show_faults(self, faults: list[Link], *, has_remedy: bool = False) -> None:
+        self.fault.show_faults(faults, has_remedy=has_remedy)
+        self.publisher.button.setEnabled(not faults)
+        self.effects.setVisible(not faults)  # its room goes to the list
+        if faults:
             self.effects.blank()
+
+    def _read(self) -> tuple[dict[str, Typed], dict[str, Any]]:
+        """The sections that can be read, and the whole policy's content with them. The others are marked."""
+        read = {}
+        for title, editor in self.editors.items():
+            editor.mark("")
+            with suppress(UnreadableError):
+                read[title] = editor.value() or {}
+        return read, self._shown.policy.parts | {name: part for each in read.values() for name, part in each.items()}
+
+    def _carry_names(self, read: dict[str, Typed]) -> bool:
+        """Takes any new name to the sections that use the old one. True if there was one."""
+        renamings = self._watch.renamings({name: part for each in read.values() for name, part in each.items()})
+        parts = self._shown.policy.parts
+        for renaming in renamings:
+            for title, shapes in self._sections.items():
+                uses = (renaming.in_setting(shape, parts[shape.name]) is not parts[shape.name] for shape in shapes)
+                if title in self.editors or any(uses):
+                    self._editor(title).follow(renaming)
+        return bool(renamings)
 
     def check(self) -> bool:
         """Takes the sections that are sound into the draft, and keeps the others beside it as they are typed."""
+        read, content = self._read()
+        if self._carry_names(read):
+            read, content = self._read()
         self._timer.stop()
-        read, unread, policy = {}, [], self._shown.policy
-        for title, editor in self.editors.items():
-            editor.mark("")
-            try:
-                read[title] = editor.value() or {}
-            except UnreadableError:
-                unread.append(self._marked_place(title))
-        fault = f"Correct the marked field under {'; '.join(unread)}." if unread else ""
-        content = policy.parts | {name: value for section in read.values() for name, value in section.items()}
+        policy, unread, has_remedy = self._shown.policy, [title for title in self.editors if title not in read], False
+        typed_in = list(self.editors)  # marking a fault may open more
+        faults = [link for title in unread for link in self._unreadable(title)]
         try:
             policy, taken = checked_policy(content), list(read)
-        except InputError as error:
-            fault, taken = self._mark(error, content), []
+        except InputError:
+            faults += self._marked(content, [shape.name for title in unread for shape in self._sections[title]])
+            taken, has_remedy = [], not unread and bool(remedy(content, policy).steps)
             for title, section in read.items():
                 with suppress(InputError):
                     policy = policy.changed(**section)
@@ -150,26 +192,45 @@ class DraftTab(QWidget):
         for title in taken:
             for items in self.editors[title].findChildren(ListEditor):
                 items.settle()
-        self._shown = Draft(policy, self._typed(title for title in self.editors if title not in taken))
+        self._shown = Draft(policy, self._typed(title for title in typed_in if title not in taken))
         try:
             self._workspace.keep_draft(self._shown)
         except InputError as error:
             self._workspace.said.emit(str(error))
-        self._show_fault(fault)
-        return not fault
+        self._show_faults(faults, has_remedy=has_remedy)
+        return not faults
 
-    def _marked_place(self, title: str) -> str:
-        lists = self.editors[title].findChildren(ListEditor)
-        names = [items.picker.itemText(place) for items in lists if (place := items.marked_place()) is not None]
-        return " > ".join(filter(None, [title, *names]))
+    def _unreadable(self, title: str) -> list[Link]:
+        links, lists = [], self.editors[title].findChildren(ListEditor)
+        for field in self.editors[title].findChildren(Field):
+            if field.error.text():
+                names = [each.picker.itemText(place) for each in lists if (place := each.place_of(field)) is not None]
+                where = " > ".join(dict.fromkeys(filter(None, [title, *names, field.caption.text()])))
+                words = f"Correct the marked field under {where}. {field.error.text()}"
+                links.append(Link([words], partial(self._reveal, field)))
+        return links
 
-    def _mark(self, error: InputError, content: dict[str, Any]) -> str:
-        path = error.field.split(".") if error.field else []
-        cause = str(error).removeprefix(f"{error.field}: ")
-        for editor in self.editors.values():
-            if path and path[0] in editor.fields:
-                editor.mark_at(path, cause[0].upper() + cause[1:])
-        return f"{place_words(Policy, content, path)}: {cause}" if path else cause
+    def _marked(self, content: dict[str, Any], unread: list[str]) -> list[Link]:
+        links = []
+        for fault in faults_in(content, unread):
+            field, cause = self._field_at(fault.place), f"{fault.cause[0].upper()}{fault.cause[1:]}."
+            row_number = re.search(r"(?<!^products)(?<!^grade_maps)\.(\d+)", fault.place)
+            field.mark(f"Row {int(row_number[1]) + 1}: {cause}" if row_number else cause)
+            links.append(Link([fault_words(fault, content)], partial(self._reveal, field)))
+        return links
+
+    def _remedy(self) -> None:
+        self.flush()
+        content, steps = remedy(self._read()[1], self._shown.policy)
+        if steps and confirm(self, "\n".join(steps), "Do all this"):
+            try:
+                draft = Draft(checked_policy(content))
+            except InputError:  # other faults remain
+                draft = Draft(self._shown.policy, {shape.name: content[shape.name] for shape in shapes_of(Policy)})
+            self._rebuild(draft)
+            self._workspace.keep_draft(self._shown)
+        else:
+            self.check()
 
     def flush(self) -> None:
         if self._timer.isActive():
@@ -179,23 +240,25 @@ class DraftTab(QWidget):
         if not self._shown.unfinished:  # figures for only the sound part would mislead
             self.effects.refresh()
 
-    def _replace(self, draft: Draft) -> None:
+    def replace(self, draft: Draft) -> bool:
+        """Asks first, if work would be lost. True if it was done."""
         self.flush()
         is_untouched = (
             not self._shown.unfinished and self._shown.policy.fingerprint == self._workspace.policy.fingerprint
         )
-        if is_untouched or confirm(self, "The draft's changes will be lost.", "Replace the draft"):
+        if agreed := is_untouched or confirm(self, "The draft's changes will be lost.", "Replace the draft"):
             self._rebuild(draft)
             self._workspace.keep_draft(self._shown)
+        return agreed
 
     def _open(self) -> None:
         with showing_errors(self):
             if path := choose_file(self, "Open a draft", POLICY):
-                self._replace(read_draft(path, self._workspace.style))
+                self.replace(read_draft(path, self._workspace.style))
 
     def _reset(self) -> None:
         with showing_errors(self):
-            self._replace(Draft(self._workspace.policy))
+            self.replace(Draft(self._workspace.policy))
 
     def _save_copy(self) -> None:
         is_sound = self.check()

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QStackedWidget, QWidget
 from domain.errors import InputError
 from services.language.numbers import NumberStyle
 from services.policy.base import Part
+from services.policy.renaming import Renaming
 from services.policy.shapes import Shape, shapes_of
 from services.policy.unfinished import ORIGIN, Typed, origin_of
 from ui.office.policy.setting_fields import Lookup, Rows, Ticks, setting_field
@@ -35,6 +36,7 @@ class PartEditor(Field):
         optional: str = "",
     ) -> None:
         """An `optional` part is switched on by a tick with that caption; `content` is then empty while it is off."""
+        self._shapes = shapes
         self.fields = {
             shape.name: _editor(shape, content.get(shape.name, shape.default), style, lookup) for shape in shapes
         }
@@ -70,16 +72,21 @@ class PartEditor(Field):
             for name, field in self.fields.items()
         }
 
-    @property
-    def is_marked(self) -> bool:
-        return any(field.error.text() for field in (self, *self.findChildren(Field)))
-
-    def mark_at(self, path: Sequence[str], message: str) -> None:
+    def field_at(self, path: Sequence[str]) -> Field:
+        """The innermost field on the way to a setting."""
         field = self.fields.get(path[0]) if path else None
-        if isinstance(field, PartEditor | ListEditor):
-            field.mark_at(path[1:], message)
-        else:
-            (field or self).mark(f"Row {int(path[1]) + 1}: {message}" if path[1:] and path[1].isdigit() else message)
+        return field.field_at(path[1:]) if isinstance(field, PartEditor | ListEditor) else field or self
+
+    def follow(self, renaming: Renaming) -> None:
+        """Puts the new names wherever the old ones stand."""
+        for shape in self._shapes:
+            field = self.fields[shape.name]
+            if isinstance(field, PartEditor | ListEditor):
+                field.follow(renaming)
+            elif shape.is_part or shape.listed_in:
+                typed = field.typed_items() if isinstance(field, Rows) else field.typed()
+                if (renamed := renaming.in_setting(shape, typed)) is not typed:
+                    (field.show_items if isinstance(field, Rows) else field.put)(renamed)
 
 
 @dataclass
@@ -193,14 +200,19 @@ class ListEditor(Field):
         for place, item in enumerate(self._items):
             item.origin = self.picker.itemText(place)
 
-    def marked_place(self) -> int | None:
-        return next((place for place, form in self._forms().items() if form.is_marked), None)
+    def field_at(self, path: Sequence[str]) -> Field:
+        return self._form_at(int(path[0])).field_at(path[1:]) if path else self
 
-    def mark_at(self, path: Sequence[str], message: str) -> None:
-        if path:
-            self._form_at(int(path[0])).mark_at(path[1:], message)
-        else:
-            self.mark(message)
+    def place_of(self, field: Field) -> int | None:
+        """Of the item whose form is or holds the field."""
+        return next((place for place, form in self._forms().items() if form.isAncestorOf(field)), None)
+
+    def follow(self, renaming: Renaming) -> None:
+        for item in self._items:
+            if isinstance(item.content, PartEditor):
+                item.content.follow(renaming)
+            else:
+                item.content = renaming.in_part(type(item.content), item.content)
 
 
 def _editor(shape: Shape, value: Any, style: NumberStyle, lookup: Lookup) -> Field:

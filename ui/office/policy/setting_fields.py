@@ -20,6 +20,7 @@ from services.policy.origins import Origin, digest_of
 from services.policy.part_text import EXAMPLES, read_part
 from services.policy.parts import TITLES, Kind
 from services.policy.products import CAN_BE_USUAL, UsualPart
+from services.policy.scale import Grade, band_tops
 from services.policy.shapes import Shape, shapes_of
 from ui.office.policy.template_field import ExcelTemplate
 from ui.widgets.basics import Label, button, notice, panel, row
@@ -197,6 +198,21 @@ class Rows(Grid):
         )
 
 
+class ScaleRows(Rows):
+    """Works out the top of any band that is left empty."""
+
+    def _cell(self, item: Shape, text: str, line: int) -> Any:
+        return None if item.name == "upper_pd" and not text else super()._cell(item, text, line)
+
+    def value(self) -> list[Any]:
+        grades = super().value()
+        tops = band_tops([grade["pd"] for grade in grades])
+        return [
+            grade | {"upper_pd": top} if grade["upper_pd"] is None else grade
+            for grade, top in zip(grades, tops, strict=True)
+        ]
+
+
 class UsualRows(Rows):
     """Says under the table how each row has been understood, or else how to write it."""
 
@@ -277,7 +293,7 @@ def setting_field(shape: Shape, value: Any, style: NumberStyle, lookup: Lookup) 
     elif shape.depth and shape.choices:
         field = Ticks(shape)
     elif shape.depth:
-        field = (UsualRows if shape.kind is UsualPart else Rows)(shape, style, lookup)
+        field = {UsualPart: UsualRows, Grade: ScaleRows}.get(shape.kind, Rows)(shape, style, lookup)
         field.show_items(value)
         return field
     elif "picture" in shape.marks:
