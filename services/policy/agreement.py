@@ -123,8 +123,10 @@ def _product(product: Product, parts: Parts) -> Iterator[Fault]:
         except InputError as error:
             cause = f'{name} cannot start with "{TITLES[Kind(str(error.field))]}". {error}'
             yield Fault("parts.usual", cause.removesuffix("."))
+    yield from _off_scale(
+        (each.down_to for each in product.risk_limits), scale, "risk_limits", f"a risk limit of {name}"
+    )
     for place, limit in enumerate(product.risk_limits):
-        yield from _off_scale([limit.down_to], scale, f"risk_limits.{place}", f"a risk limit of {name}")
         if "sectors" in parts and limit.sector not in (None, *parts["sectors"]):
             yield Fault(f"risk_limits.{place}", f'a risk limit of {name} names the unknown sector "{limit.sector}"')
     yield from _off_scale((curve.grade for curve in product.curves), scale, "curves", f"a curve of {name}")

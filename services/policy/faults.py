@@ -17,8 +17,8 @@ from services.policy.shapes import place_words
 @cache
 def _reader(setting: str) -> TypeAdapter[Any]:
     field = Policy.model_fields[setting]
-    kind: Any = Annotated[(field.annotation, *field.metadata, "setting")]
-    return TypeAdapter(kind)
+    annotated: Any = Annotated
+    return TypeAdapter(annotated[(field.annotation, *field.metadata, setting)])
 
 
 def sound_parts(content: Mapping[str, Any]) -> dict[str, Any]:

@@ -38,6 +38,9 @@ def remedy(content: Mapping[str, Any], before: Policy) -> Remedy:
         if product.risk.pd_timing == "history" and not changes.get("curves", product.curves):
             steps.append(f"Give {product.name} the same chance of default every year.")
             changes["risk"] = product.risk.model_copy(update={"pd_timing": "flat"})
+        if any(limit.down_to not in known for limit in product.risk_limits):
+            steps.append(f"Remove the risk limits of {product.name}, which were set by the old grades.")
+            changes["risk_limits"] = ()
         model = product.takeup_model
         if model and any(set(each.categories) & gone for each in model.features if each.source == "grade"):
             steps.append(f"Remove {described(model, 'take-up model')} of {product.name}.")

@@ -235,10 +235,19 @@ def _policy_scenes(stage):
         return page.draft
 
     yield Scene("In force", in_force)
-    others = stage.window.open_page("Policy").tabs.count() - 2
+    others = stage.window.open_page("Policy").tabs.count() - 3
     assert not others, "a new tab of the Policy page needs a scene"
     stage.restart()
     yield Scene("Edit and publish", draft)
+
+    def stranded():
+        tab = stage.window.open_page("Policy").draft
+        stage.window.workspace.keep_draft(Draft(stage.policy.changed(), {"sectors": ("Fishing",)}))
+        settle(stage.window)
+        return tab.fault
+
+    yield Scene("Faults", stranded)
+    yield Scene("Checklist", lambda: open_tab(stage.window.open_page("Policy").tabs, "Checklist"))
 
 
 class _SampleRun:

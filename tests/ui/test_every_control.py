@@ -308,6 +308,12 @@ def _signs_the_draft(use):
     assert read_published(use.written[0]).policy == use.before.draft == use.after.draft
 
 
+@effect("Policy", "Put these right…")
+def _removes_what_is_in_the_way(use):
+    assert (use.after.draft.sectors, use.after.draft.portfolio.scenarios) == (("Fishing",), None)
+    assert use.after.draft.products == use.before.draft.products
+
+
 def _note_names(use):
     if isinstance(use.owner, ListEditor):
         picker = use.owner.picker

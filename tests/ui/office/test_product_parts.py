@@ -141,20 +141,16 @@ def test_unfinished_ticks_and_choices_are_kept(window, start_window):
     assert (allowed.value(), on_screen(usual), on_screen(charges)) == kept
 
 
-def test_a_renamed_index_can_be_chosen_while_the_old_name_is_a_fault(window):
+def test_a_renamed_index_is_followed_by_the_product(window):
     tab = editor_of(window)
     index = section(tab, "Products").shown.fields["usual"].fields["index"]
     enter(index, "Prime")
     assert tab.check()
     type_in(section(tab, "Funding").fields["other_indices"], 0, 0, "Bank prime")
-    assert not tab.check()
-    assert 'names the index "Prime", which is not listed' in tab.fault.text()
+    assert tab.check(), tab.fault.text()
     section(tab, "Products")
-    assert index.editor.currentText() == "Prime"
-    enter(index, "Bank prime")
+    assert index.editor.currentText() == window.workspace.draft.products[0].usual.index == "Bank prime"
     assert "Sample base rate" in map(index.editor.itemText, range(index.editor.count()))
-    tab.check()
-    assert f"{window.workspace.policy.products[0].name} names" not in tab.fault.text()
 
 
 def test_a_change_beyond_what_the_words_show_is_still_listed(policy):

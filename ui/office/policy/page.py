@@ -9,9 +9,13 @@ from domain.errors import InputError
 from services.desk.views.origin_words import origins_report
 from services.desk.views.policy_changes import changes, description
 from services.policy import installed
+from services.policy.draft import Draft
+from services.policy.model import Policy
 from services.policy.signing import Published, read_published
 from services.tables.report import facts
+from ui.office.policy.checklist import ChecklistTab
 from ui.office.policy.draft_tab import DraftTab
+from ui.office.policy.setup_dialog import SetupDialog
 from ui.widgets.basics import Label, button, card, column, panel, row
 from ui.widgets.dialogs import POLICY, ask, choose_file, showing_errors
 from ui.widgets.table import ReportView
@@ -75,7 +79,12 @@ class PolicyPage(QWidget):
             "In force",
         )
         self.tabs.addTab(panel(self._holder), "Edit and publish")
-        self.tabs.currentChanged.connect(self._build_draft)
+        self.checklist = ChecklistTab(workspace, self._edit)
+        self.tabs.addTab(self.checklist, "Checklist")
+        self.setup: SetupDialog | None = None
+        self._set_up_button = button("Set up my bank…", self._set_up, "Five short steps to a draft.", role="primary")
+        self.tabs.setCornerWidget(self._set_up_button)
+        self.tabs.currentChanged.connect(lambda place: self._build_draft() if place == 1 else None)
         self.setLayout(column(self.tabs, margin=8))
         workspace.policy_changed.connect(self._show)
         self._show()
@@ -84,6 +93,20 @@ class PolicyPage(QWidget):
         if self.draft is None:
             self.draft = DraftTab(self._workspace)
             self._holder.addWidget(self.draft)
+
+    def _edit(self, place: str) -> None:
+        self.tabs.setCurrentIndex(1)
+        assert self.draft is not None
+        self.draft.go_to(place)
+
+    def _set_up(self) -> None:
+        def take(policy: Policy) -> bool:
+            self._build_draft()
+            return self.draft is not None and self.draft.replace(Draft(policy))
+
+        self.setup = SetupDialog(self, self._workspace.style, take)
+        self.setup.accepted.connect(lambda: self.tabs.setCurrentWidget(self.checklist))
+        self.setup.open()
 
     def hideEvent(self, event: QHideEvent) -> None:
         if self.draft is not None:
@@ -100,6 +123,8 @@ class PolicyPage(QWidget):
         self.about.show_report(facts("Policy", description(policy, signed, date.today())))
         self.origins.show_report(origins_report(policy))
         self.tabs.setTabVisible(1, policy.head_office_pages)
+        self.tabs.setTabVisible(self.tabs.indexOf(self.checklist), policy.head_office_pages)
+        self._set_up_button.setVisible(policy.head_office_pages)
 
     def _offer(self, published: Published, verb: str) -> None:
         def put_in_force() -> None:
