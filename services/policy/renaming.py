@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from domain.errors import InputError
+from domain.rating.card import Block, Term
 from services.policy.base import Part
 from services.policy.demand import Feature
 from services.policy.part_text import part_text, read_part
 from services.policy.parts import TITLES, Guarantee, Kind, RateChange
 from services.policy.products import UsualPart
+from services.policy.rating import Scorecard
 from services.policy.shapes import Shape, listed_rows, shapes_of
 
 LISTS = ("scale", "sectors", "products", "collateral", "funding", "approvals", "guarantors")
@@ -47,19 +49,28 @@ class Renaming:
             for shape in shapes_of(kind)
             if shape.name in content and (new := self.in_setting(shape, content[shape.name])) is not content[shape.name]
         }
-        if kind is Feature and (categories := self._categories(part)) != part.categories:
+        if kind is Feature and (categories := self._categories(part.source, part.categories)) != part.categories:
             changes["categories"] = categories
+        if kind is Scorecard and (blocks := self._blocks(part)) != part.blocks:
+            changes["blocks"] = blocks
         if kind is UsualPart and (text := self._terms(content["kind"], content["text"])) != content["text"]:
             changes["text"] = text
         if not changes:
             return part
         return part.model_copy(update=changes) if isinstance(part, Part) else content | changes
 
-    def _categories(self, feature: Feature) -> tuple[str, ...]:
+    def _categories(self, source: str, categories: tuple[str, ...]) -> tuple[str, ...]:
         """Grades that are not all on the master scale are another scale's, and are read through a map."""
-        is_foreign = feature.source == "grade" and any(name.casefold() not in self.names for name in feature.categories)
-        is_ours = _FEATURES.get(feature.source) == self.setting and not is_foreign
-        return tuple(map(self._name, feature.categories)) if is_ours else feature.categories
+        is_foreign = source == "grade" and any(name.casefold() not in self.names for name in categories)
+        is_ours = _FEATURES.get(source) == self.setting and not is_foreign
+        return tuple(map(self._name, categories)) if is_ours else categories
+
+    def _blocks(self, card: Scorecard) -> tuple[Block, ...]:
+        def renamed(term: Term) -> Term:
+            categories = self._categories(card.caption(term.name).tie, term.coding.categories)
+            return replace(term, coding=replace(term.coding, categories=categories))
+
+        return tuple(replace(block, terms=tuple(map(renamed, block.terms))) for block in card.blocks)
 
     def _terms(self, typed_kind: str, text: str) -> str:
         for kind, field, settings in (

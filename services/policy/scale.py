@@ -13,6 +13,8 @@ from services.policy.base import BelowAll, GradeName, Name, Part, Share, require
 
 
 class Grade(Part):
+    """A step of the master scale, with its band of PDs. Its figures are in percent."""
+
     name: Name = setting("Grade")
     pd: BelowAll = setting("Chance of default in a year", gt=0)
     upper_pd: Share = setting(

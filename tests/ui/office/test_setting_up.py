@@ -1,6 +1,7 @@
 """From nothing to a bank's own draft; renaming; and every fault at once."""
 
 import json
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -9,10 +10,12 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
 
 from domain.errors import InputError
+from domain.rating.card import Coding, Term
 from services.desk.quoting.make import make_quote
 from services.desk.quoting.request import example_request
 from services.policy.demand import Feature
 from services.policy.file import document_of, read_policy
+from services.policy.rating import Caption, Scorecard
 from services.policy.renaming import NameWatch, Renaming
 from services.policy.starter import Answers, LoanKind, assumptions, new_policy
 from tests.ui.driving import fill, press
@@ -165,3 +168,13 @@ def test_the_samples_scale_is_replaced_in_one_go(window, user):
     assert (tab.fault.text(), draft.grade_names) == ("", list("ABCDEFG"))
     assert draft.product("Mortgage").limits.cut_off == "D"  # B1 was 4.68%, and D runs from 2.83% to 5.66%
     assert quoted(draft, draft.product("Personal loan"), "B").rates.floor > 0
+
+
+def test_a_scorecard_tied_to_the_product_follows_its_name(policy):
+    card = next(product.scorecard for product in policy.products if product.scorecard)
+    term = Term("kind", Coding(categories=("Car", "Van"), evidence=(0.2, -0.2)), 1.0)
+    first = replace(card.blocks[0], terms=(*card.blocks[0].terms, term))
+    tie = Caption(factor="kind", label="Kind", tie="product")
+    card = card.model_copy(update={"blocks": (first, *card.blocks[1:]), "captions": (tie,)})
+    renamed = Renaming("products", {"van": "Lorry"}).in_part(Scorecard, card)
+    assert renamed.blocks[0].terms[-1].coding.categories == ("Car", "Lorry")
