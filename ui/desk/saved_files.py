@@ -77,7 +77,7 @@ class SavedFiles(QWidget):
         def erase() -> None:
             with showing_errors(self):
                 count = wait_for(self, "Erasing", partial(erasing.erase, policy, today))
-                self._workspace.said.emit(f"Erased {counted(count, 'deal')}.")
+                self._workspace.said.emit(erasing.erased_words(count))
             self._workspace.quotes_changed.emit()
 
         with showing_errors(self):

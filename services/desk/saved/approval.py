@@ -19,9 +19,12 @@ from services.desk.saved import events, quotes
 from services.desk.saved.database import opened
 from services.desk.saved.events import APPROVED, ASKED, Event, Status
 from services.desk.saved.mapping import from_stored
+from services.language.numbers import PLAIN
+from services.language.words import label
 from services.policy import keys
 from services.policy.bank import Approver
 from services.policy.model import Policy
+from services.reports.reason_words import sentences
 from services.system.files import data_folder, read_bytes, write_bytes
 
 SUFFIX = ".rdrequest"
@@ -60,6 +63,8 @@ def _waiting(connection: sqlite3.Connection, reference: str, today: date) -> Quo
     if saved.status is Status.SUPERSEDED:
         raise InputError("This version has been superseded. Approve the one that replaced it.")
     quotes.check_in_date(saved.quote, today)
+    if not saved.is_live:
+        raise InputError(f"This quote is marked {label(saved.status).lower()}, so it cannot be approved.")
     return saved.quote
 
 
@@ -118,6 +123,21 @@ def write_request(reference: str, path: Path, today: date) -> None:
         write_bytes(path, json.dumps(document).encode(), private=True)
 
 
+def _findings(quote: Quote) -> dict[str, object]:
+    """What an approver goes by, rounded so that two computers agree."""
+    raroc = quote.profit.raroc
+    return {
+        "rate": quote.offer.rate,
+        "schedule": quote.offer.schedule,
+        "verdict": (quote.decision, sentences(quote.reasons, PLAIN)),
+        "approval level": quote.approval_level,
+        "grade": quote.exposure.grade,
+        "floor": round(quote.rates.floor or 0, 4),
+        "RAROC": None if raroc is None else round(raroc, 4),
+        "value": round(quote.profit.clv, 2),
+    }
+
+
 @dataclass(frozen=True)
 class Asked:
     """A request as the approver has it. `quote` is read from the very bytes that a code signs."""
@@ -134,11 +154,9 @@ class Asked:
             ours = make_quote(theirs.request, policy, theirs.issued)
         except InputError as error:
             return [f"It cannot be priced here: {error}"]
-        figures = [
-            (quote.offer.schedule, quote.approval_level, round(quote.rates.floor or 0, 4), round(quote.profit.clv, 2))
-            for quote in (ours, theirs)
-        ]
-        return [] if figures[0] == figures[1] else ["Priced again here, it does not give the figures in the request."]
+        claimed = _findings(theirs)
+        differing = [name for name, found in _findings(ours).items() if found != claimed[name]]
+        return [f"Priced again here, it differs from the request in: {', '.join(differing)}."] if differing else []
 
     def approver(self, policy: Policy) -> Approver:
         """Whose key this computer holds. Raises InputError if it is nobody's who may approve this."""

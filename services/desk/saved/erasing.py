@@ -12,6 +12,7 @@ from domain.loan.dates import add_months
 from domain.progress import SILENT, Progress
 from services.desk.saved import outcomes, unfinished
 from services.desk.saved.database import connect, database_path, old_copy_path, opened
+from services.language.words import counted
 from services.policy.model import Policy
 
 
@@ -92,3 +93,12 @@ def erase(policy: Policy, today: date, progress: Progress = SILENT) -> int:
         except sqlite3.OperationalError as error:
             raise InputError(f"They were erased, but the file could not be rebuilt afterwards: {error}.") from None
     return len(deals)
+
+
+def erased_words(count: int) -> str:
+    """What the officer is told afterwards, with the copies that erasing cannot reach."""
+    words = f"Erased {counted(count, 'deal')}." + " Earlier backups still hold them." * bool(count)
+    folder = database_path().parent
+    if damaged := sorted(path.name for path in folder.glob("quotes-damaged-*")):
+        words += f" Damaged files may still hold names, so delete them from {folder}: {', '.join(damaged)}."
+    return words

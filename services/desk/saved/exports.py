@@ -84,4 +84,6 @@ def exceptions(today: date, progress: Progress = SILENT) -> Report:
         | dict.fromkeys(("Exception", "Reason", "Level", "Approved by", "Status", "Branch"))
         | dict.fromkeys(("Approved on", "Approver's reason", "Approval"))
     )
-    return of_rows("Exceptions", headings, list(filter(None, map(_exception, each_saved(references, today, progress)))))
+    notes: list[str] = []
+    rows = list(filter(None, map(_exception, each_saved(references, today, progress, notes))))
+    return of_rows("Exceptions", headings, rows, notes)

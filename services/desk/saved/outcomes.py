@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+import zlib
 from collections.abc import Iterator
 from datetime import date
 from typing import Any
@@ -70,21 +71,33 @@ def _row(saved: Saved) -> dict[str, Any]:
     }
 
 
+def _readable(
+    connection: sqlite3.Connection, references: list[str], today: date, damaged: list[str]
+) -> Iterator[Saved]:
+    for reference in references:
+        try:
+            yield read(connection, reference, today)
+        except zlib.error:
+            damaged.append(reference)
+
+
 def to_keep(connection: sqlite3.Connection, deal: str, today: date) -> Iterator[dict[str, Any]]:
-    """A deal's rows, less any reason in the officer's own words, which may name someone."""
-    for reference, status in _deciding(connection, today, deal):
-        if status in _ENDED:
-            row = _row(read(connection, reference, today))
-            yield row | ({} if row["lost_reason"] in LOST_REASONS else {"lost_reason": ""})
+    """A deal's rows, less any reason in the officer's own words, which may name someone. A damaged quote has none."""
+    ended = [reference for reference, status in _deciding(connection, today, deal) if status in _ENDED]
+    for row in map(_row, _readable(connection, ended, today, [])):
+        yield row | ({} if row["lost_reason"] in LOST_REASONS else {"lost_reason": ""})
 
 
-def each_saved(references: list[str], today: date, progress: Progress) -> Iterator[Saved]:
-    """A few at a time, so that a long export does not keep others from saving."""
+def each_saved(references: list[str], today: date, progress: Progress, notes: list[str]) -> Iterator[Saved]:
+    """A few at a time, so that a long export does not keep others from saving. Damaged ones are told in `notes`."""
+    damaged: list[str] = []
     for start in range(0, len(references), 200):
         progress.step(start / len(references), "Reading quotes")
         with opened() as connection:
-            batch = [read(connection, reference, today) for reference in references[start : start + 200]]
+            batch = list(_readable(connection, references[start : start + 200], today, damaged))
         yield from batch
+    if damaged:
+        notes.append(f"Warning: left out because they are damaged: {', '.join(damaged)}.")
 
 
 def outcomes(today: date, progress: Progress = SILENT) -> Report:
@@ -93,8 +106,11 @@ def outcomes(today: date, progress: Progress = SILENT) -> Report:
         deciding = _deciding(connection, today)
         kept = connection.execute("SELECT outcome FROM erased WHERE outcome IS NOT NULL ORDER BY id").fetchall()
     ended = [reference for reference, status in deciding if status in _ENDED]
-    rows = [*(json.loads(text) for (text,) in kept), *map(_row, each_saved(ended, today, progress))]
+    notes: list[str] = []
+    rows = [*(json.loads(text) for (text,) in kept), *map(_row, each_saved(ended, today, progress, notes))]
     headings = dict.fromkeys(_HEADINGS) | dict.fromkeys(name for row in rows for name in row)
     waiting = sum(status == Status.OFFERED for _, status in deciding)
-    notes = [f"Note: {waiting:,} offer(s) are still open, and are left out until they have an outcome."] * bool(waiting)
+    notes += [f"Note: {waiting:,} offer(s) are still open, and are left out until they have an outcome."] * bool(
+        waiting
+    )
     return of_rows("Outcomes", headings, [[row.get(name) for name in headings] for row in rows], notes)

@@ -9,7 +9,6 @@ from services.desk.saved.events import Status
 from services.desk.saved.record import Record
 from services.desk.saved.search import Need
 from services.desk.views.sheets import proposal_sheet, quote_sheet
-from services.language.words import counted
 from services.policy.installed import current_policy
 from services.tables.writer import write_reports
 from ui.cli.commands.pdf import write_pdf
@@ -58,7 +57,7 @@ def run(options: Options) -> None:
         _propose(options, today)
     if options.erase_due:
         count = erasing.erase(current_policy(options.policy), today, terminal_progress())
-        remark([f"Erased {counted(count, 'deal')}." + " Earlier backups still hold them." * bool(count)])
+        remark([erasing.erased_words(count)])
     for path, export in ((options.outcomes, outcomes.outcomes), (options.exceptions, exports.exceptions)):
         if path:
             report = export(today, terminal_progress())
