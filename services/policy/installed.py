@@ -79,10 +79,23 @@ def is_trusted(published: Published) -> bool:
     return _signers()[-1:] in ([], [published.signer])
 
 
-def install(published: Published) -> None:
+def step_back_words(published: Published) -> str:
+    """Empty unless it is older than the policy in force. One with no number is older than any that has one."""
+    try:
+        current = installed()
+    except InputError:  # a damaged one must not stand in the way of replacing it
+        return ""
+    if current is None or published.policy.version >= current.policy.version:
+        return ""
+    return f"This policy is older than version {current.policy.version}, which is in force."
+
+
+def install(published: Published, *, step_back: bool = False) -> None:
     """Puts it in force, and keeps the outgoing one as the previous. Raises NewSignerError for an untrusted signer."""
     if not is_trusted(published):
         raise NewSignerError(published.publisher)
+    if not step_back and (older := step_back_words(published)):
+        raise InputError(f"{older} To install it all the same, use `ratedesk policy install --step-back`.")
     if not _signers():
         trust(published.signer)
     _put_in_force(published)

@@ -305,7 +305,8 @@ def _replaces_the_draft(use):
 
 @effect("Policy", "Publish…")
 def _signs_the_draft(use):
-    assert read_published(use.written[0]).policy == use.before.draft == use.after.draft
+    assert (published := read_published(use.written[0]).policy).version > 0
+    assert published.changed(version=0) == use.before.draft == use.after.draft
 
 
 @effect("Policy", "Put these right…")

@@ -19,7 +19,8 @@ from ui.widgets.basics import tip
 EXCEL = "Excel workbook (*.xlsx)"
 SPREADSHEET = f"{EXCEL};;CSV (*.csv)"
 PDF = "PDF (*.pdf)"
-POLICY = "RateDesk policy (*.json)"
+POLICY = "RateDesk policy (*.json *.rdpolicy)"
+PUBLISHED_POLICY = "RateDesk policy (*.rdpolicy *.json)"
 TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods)"
 
 

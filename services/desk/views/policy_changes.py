@@ -131,6 +131,7 @@ def description(policy: Policy, published: Published | None, today: date) -> lis
         ("Policy", policy.name),
         ("Bank", policy.letterhead.bank),
         *signed,
+        *([("Version", str(policy.version))] if policy.version else []),
         *dates,
         *warning,
         ("Policy's fingerprint", policy.fingerprint),

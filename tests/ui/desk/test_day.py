@@ -217,7 +217,7 @@ def test_editing_and_publishing(draft, window, user, tmp_path):
     user.paths = [tmp_path / "logo.png", tmp_path / "published.json"]
     press(section(draft, "Letterhead"), "Choose…")
     assert draft.check()
-    finish(draft)
+    finish(draft.effects)
     assert float(draft.effects.examples.rows.text(0, 2)) > float(draft.effects.examples.rows.text(0, 1))
     enter(draft.publisher.name, "Pricing team")
     press(draft, "Publish…")

@@ -5,11 +5,13 @@ from pathlib import Path
 
 from domain.errors import InputError
 from services.desk.views.policy_changes import changes, description
+from services.desk.views.policy_check import publishing_warnings
 from services.language.numbers import PLAIN
 from services.policy.file import is_signed, read_policy, write_policy
 from services.policy.installed import current_policy, install, installed, is_trusted, restore_previous, trust
 from services.policy.model import Policy
-from services.policy.signing import Published, key_path, publish, read_published
+from services.policy.signing import Published, key_path, read_published
+from services.policy.versions import baseline, publish_next
 from services.pricing.product_limits import lapse
 from services.tables.report import facts
 from ui.cli.options import Options
@@ -29,6 +31,7 @@ def _tell(
     result = {
         "name": policy.name,
         "fingerprint": policy.fingerprint,
+        "version": policy.version,
         "is_sample": policy.is_sample,
         "valid_from": policy.valid_from,
         "valid_until": policy.valid_until,
@@ -82,12 +85,14 @@ def run_check(options: Options) -> None:
         said = "Valid and signed, but by a key that this computer does not trust."
     else:
         said = "Valid and signed." if published else "A valid draft. It must be published before it can be installed."
-    _tell(options, policy, published, said, current_policy(options.policy) if options.policy else _in_force(), warnings)
+    found = publishing_warnings(policy, date.today(), PLAIN)
+    before = current_policy(options.policy) if options.policy else baseline(policy)
+    _tell(options, policy, published, "\n".join([said, *found]), before, (*warnings, *found))
 
 
 def run_install(options: Options) -> None:
     published, before = read_published(options.file), _in_force()
-    install(published)
+    install(published, step_back=options.step_back)
     _tell(options, published.policy, published, "Installed.", before)
 
 
@@ -102,5 +107,8 @@ def run_trust(options: Options) -> None:
 
 
 def run_publish(options: Options) -> None:
-    published = publish(read_policy(options.file), options.publisher, options.out, date.today())
-    _tell(options, published.policy, published, f"Wrote {options.out}. Keep a safe copy of the key, {key_path()}.")
+    draft = read_policy(options.file)
+    before, found = baseline(draft), publishing_warnings(draft, date.today(), PLAIN)
+    published = publish_next(draft, options.publisher, options.out, date.today())
+    said = f"Wrote {options.out}. Keep a safe copy of the key, {key_path()}."
+    _tell(options, published.policy, published, "\n".join([said, *found]), before, tuple(found))

@@ -24,9 +24,9 @@ def add_commands(commands: Commands) -> None:
     command(
         actions, "check", "Check a file, and list what installing it would change.", "policy:run_check"
     ).add_argument("file", type=Path)
-    command(actions, "install", "Put a published policy in force.", "policy:run_install").add_argument(
-        "file", type=Path
-    )
+    parser = command(actions, "install", "Put a published policy in force.", "policy:run_install")
+    parser.add_argument("file", type=Path)
+    parser.add_argument("--step-back", action="store_true", help="allow a version older than the one in force")
     _add_funding(actions)
     command(actions, "restore", "Go back to the policy before this one.", "policy:run_restore")
     command(

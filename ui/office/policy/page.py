@@ -17,7 +17,7 @@ from ui.office.policy.checklist import ChecklistTab
 from ui.office.policy.draft_tab import DraftTab
 from ui.office.policy.setup_dialog import SetupDialog
 from ui.widgets.basics import Label, button, card, column, panel, row
-from ui.widgets.dialogs import POLICY, ask, choose_file, showing_errors
+from ui.widgets.dialogs import POLICY, ask, choose_file, confirm, showing_errors
 from ui.widgets.table import ReportView
 from ui.workspace import Workspace
 
@@ -130,7 +130,10 @@ class PolicyPage(QWidget):
         def put_in_force() -> None:
             with showing_errors(self):
                 if verb == "Install":
-                    installed.install(published)
+                    older = installed.step_back_words(published)
+                    if older and not confirm(self, older, "Step back to it"):
+                        return
+                    installed.install(published, step_back=bool(older))
                 else:
                     installed.restore_previous()
                 self._workspace.use(published.policy)

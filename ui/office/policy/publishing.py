@@ -5,13 +5,16 @@ from datetime import date
 
 from PySide6.QtWidgets import QTabWidget, QWidget
 
+from domain.progress import Progress
 from services.desk.views.policy_changes import changes, example_quotes
+from services.desk.views.policy_check import publishing_warnings
 from services.policy.model import Policy
-from services.policy.signing import key_path, publish
-from services.tables.report import Report
-from ui.jobs import Jobs
+from services.policy.signing import key_path
+from services.policy.versions import baseline, publish_next
+from services.tables.report import Report, facts
+from ui.jobs import Jobs, wait_for
 from ui.widgets.basics import button, row
-from ui.widgets.dialogs import POLICY, save_as, tell
+from ui.widgets.dialogs import PUBLISHED_POLICY, confirm, save_as, showing_errors, tell
 from ui.widgets.fields import Entry, read_fields
 from ui.widgets.table import ReportView
 from ui.workspace import Workspace
@@ -25,7 +28,7 @@ class Effects(QTabWidget):
         self._workspace, self.jobs = workspace, Jobs(self)
         self.examples, self.changes = ReportView(workspace.style), ReportView(workspace.style)
         self.addTab(self.examples, "Example quotes, before and after")
-        self.addTab(self.changes, "What differs from the policy in force")
+        self.addTab(self.changes, "What differs from the last version")
         self.setFixedHeight(196)
 
     def blank(self) -> None:
@@ -33,19 +36,19 @@ class Effects(QTabWidget):
         self.examples.show_report(Report("Example quotes", []))
 
     def refresh(self) -> None:
-        before, after, style = self._workspace.policy, self._workspace.draft, self._workspace.style
+        after, style = self._workspace.draft, self._workspace.style
 
         def show(reports: tuple[Report, Report]) -> None:
             self.examples.show_report(reports[0])
             self.changes.show_report(reports[1])
 
-        self.jobs.start(
-            lambda progress: (
-                example_quotes(before, after, date.today(), style, progress),
-                changes(before, after, style),
-            ),
-            show,
-        )
+        def compare(progress: Progress) -> tuple[Report, Report]:
+            if (before := baseline(after)) is None:
+                first = facts("What changes", [("First version", "Nothing has been published to compare it with.")])
+                return first, first
+            return example_quotes(before, after, date.today(), style, progress), changes(before, after, style)
+
+        self.jobs.start(compare, show)
 
 
 class Publisher(QWidget):
@@ -69,12 +72,21 @@ class Publisher(QWidget):
         if values is None or (policy := self._sound_draft()) is None:
             return
         self._workspace.preferences.setValue("publisher", values["publisher"])
+        style = self._workspace.style
+        with showing_errors(self):
+            found = wait_for(
+                self, "Checking", lambda progress: publishing_warnings(policy, date.today(), style, progress)
+            )
+            if not found or confirm(self, "\n\n".join(["Before you publish:", *found]), "Publish all the same"):
+                self._write(policy, values["publisher"])
+
+    def _write(self, policy: Policy, publisher: str) -> None:
         signers: list[str] = []
         if path := save_as(
             self,
-            f"{policy.name}.json",
-            POLICY,
-            lambda path: signers.append(publish(policy, values["publisher"], path, date.today()).signer),
+            f"{policy.name}.rdpolicy",
+            PUBLISHED_POLICY,
+            lambda path: signers.append(publish_next(policy, publisher, path, date.today()).signer),
         ):
             tell(
                 self,
