@@ -5,7 +5,7 @@ from pathlib import Path
 
 from services.policy.origins import Origin
 from services.policy.starter import FirstGrade
-from services.tables.columns import Column, Kind, ReadOptions
+from services.tables.columns import AmbiguityError, Column, Kind, ReadOptions
 from services.tables.reader import read_table
 
 _COLUMNS = (
@@ -22,5 +22,11 @@ def read_scale(path: Path, options: ReadOptions, today: date) -> tuple[tuple[Fir
     table.refuse_problems()
     if not 0 < len(table) <= _MOST_GRADES or max(map(len, names)) > 120:
         raise table.error(f"a scale has from 1 to {_MOST_GRADES} grades, a row and a short name for each.")
+    says_percent = any("%" in str(text) for text in (table.heading("pd"), *table.cells(table.positions["pd"])))
+    if pds.max() < 1 and not (options.rates_as or says_percent):
+        doubt = (
+            f"{table.source}: every PD is under 1, so {pds.max():g} may mean {pds.max():g}% or {100 * pds.max():g}%."
+        )
+        raise AmbiguityError(doubt, "rates_as", ("percent", "fraction"))
     grades = tuple(FirstGrade(name=name, pd=float(f"{pd:.12g}")) for name, pd in zip(names, pds, strict=True))
     return grades, Origin(file=path.name, day=today, rows=len(grades)), table.account()

@@ -66,6 +66,14 @@ def test_the_command_makes_a_draft_from_a_scale(cli, tmp_path):
     assert policy.models[0].origin.file == "scale.csv"
 
 
+def test_pds_that_may_be_fractions_are_not_guessed(cli, tmp_path):
+    (tmp_path / "scale.csv").write_text("grade,pd\nA,0.01\nB,0.09\n")
+    line = ("policy new --name Bank --scale", tmp_path / "scale.csv", "--out", tmp_path / "draft.json")
+    assert "--rates-as" in cli.refusal(*line)
+    cli.json(*line, "--rates-as", "fraction")
+    assert [grade.pd for grade in read_policy(tmp_path / "draft.json").scale] == [1, 9]
+
+
 def test_a_file_has_all_its_faults_listed(tmp_path):
     document = document_of(new_policy(Answers(name="Bank", products=[{"kind": "car_loan"}, {"kind": "home_loan"}])))
     content = document["policy"]
