@@ -76,7 +76,9 @@ def apply_palette(app: QApplication, *, dark: bool) -> None:
 def apply_style_sheet(app: QApplication) -> None:
     """Styles every widget in the palette's theme. Quickest once the widgets are built."""
     icons = (resources.FOLDER / "icons").as_posix()
-    app.setStyleSheet(Template(_theme()["style_sheet"]).substitute(colours(), icons=icons))
+    sheet = Template(_theme()["style_sheet"]).substitute(colours(), icons=icons)
+    if sheet != app.styleSheet():  # setting even the same one styles every open window again
+        app.setStyleSheet(sheet)
 
 
 def apply_theme(app: QApplication, *, dark: bool) -> None:
