@@ -46,7 +46,13 @@ def test_a_balloon_is_called_one(policy):
 def check_payments(summary):
     """Each phrase accounts for the next rows, and none is left over."""
     rows, due = list(summary.quote.offer.schedule.rows), summary.quote.offer.amounts_due
-    for phrase in summary.payments.split(", then "):
+    if "; " in summary.payments:  # where kinds alternate, as when every 31st earns nothing, each is told together
+        is_apart = re.search("a last one|balloon", summary.payments) is not None
+        order = sorted(
+            range(len(rows) - is_apart), key=lambda place: (not rows[place].principal, not rows[place].payment)
+        )
+        rows, due = ([each[place] for place in order] + each[len(order) :] for each in (rows, due))
+    for phrase in re.split(", then |; ", summary.payments):
         count = int(found[0].replace(",", "")) if (found := re.match("[0-9,]+", phrase)) else 1
         sums = [Decimal(text.replace(",", "")) for text in re.findall(r"USD\s([0-9,]+\.[0-9]+)", phrase)]
         these, due, their_rows, rows = due[:count], due[count:], rows[:count], rows[count:]
@@ -56,8 +62,9 @@ def check_payments(summary):
         elif "from" in phrase:
             assert (sums, these) == ([these[0], these[-1]], sorted(these, reverse="falling" in phrase))
         else:
-            assert set(these) == {sums[0]}
-        assert ("interest-only" in phrase) == (not any(row.principal for row in their_rows))
+            assert set(these) == {0 if "with nothing to pay" in phrase else sums[0]}
+        assert bool(re.search("interest-only|due date", phrase)) == (not any(row.principal for row in their_rows))
+        assert ("due date" in phrase) == (not any(row.payment for row in their_rows))
     assert not due
 
 
