@@ -11,12 +11,14 @@ from PySide6.QtWidgets import QApplication, QButtonGroup, QFrame, QMainWindow, Q
 from domain.errors import InputError
 from services.desk.saved import erasing
 from services.language.words import SAMPLE_NOTICE, counted
+from services.policy.signing import Published
 from services.pricing.product_limits import lapse
 from services.reports.reason_words import sentences
 from ui.about import show_about
 from ui.desk.quote_page import QuotePage
 from ui.jobs import stop_all
 from ui.pages import ANALYSTS_PAGES, PAGES, build_page
+from ui.policy_watch import PolicyWatch
 from ui.theme import apply_theme, compact_sheet, is_dark
 from ui.widgets.basics import Label, button, column, row, scrolling
 from ui.widgets.fitting import Stack, size_on_screen
@@ -38,6 +40,8 @@ class Window(QMainWindow):
         self.rail_buttons: dict[str, QPushButton] = {}
         self.policy_label = Label(role="muted", wrap=False)
         self.statusBar().addPermanentWidget(self.policy_label)
+        self.watch = PolicyWatch(workspace, self._offer_policy)
+        self.statusBar().addPermanentWidget(self.watch)
         body = QWidget()
         # On a screen too small for a page, as a laptop's is at high scaling, the page scrolls and is not cut off.
         body.setLayout(row(self._rail(), (scrolling(column(self._stack)), 1), spacing=0))
@@ -101,6 +105,13 @@ class Window(QMainWindow):
             SAMPLE_NOTICE if policy.is_sample else ""
         )
         self.policy_label.show_text(standing or f"Policy: {policy.name}", "warn" if standing else "muted")
+
+    def _offer_policy(self, published: Published) -> None:
+        from ui.office.policy.page import PolicyPage  # noqa: PLC0415
+
+        page = self.open_page("Policy")
+        assert isinstance(page, PolicyPage)
+        page.offer(published, "Install")
 
     def _remind_to_erase(self) -> None:
         with suppress(InputError):  # Saved quotes tells of a fault in the file

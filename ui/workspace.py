@@ -33,6 +33,7 @@ class Workspace(QObject):
 
     policy_changed = Signal()
     draft_changed = Signal()
+    shared_folder_changed = Signal()
     customer_view = Signal(bool)
     reopen_asked = Signal(str, bool)  # a saved quote's reference, and whether as a copy
     quotes_changed = Signal()  # one was marked, approved, restored or deleted

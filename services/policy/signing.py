@@ -30,6 +30,21 @@ def key_path() -> Path:
     return data_folder() / "signing-key.pem"
 
 
+def has_passphrase() -> bool:
+    """Whether publishing needs one."""
+    return keys.is_locked(key_path())
+
+
+def set_passphrase(old: str, new: str, again: str) -> str:
+    """The key stays the same, and is made if there is none. An empty `new` removes it. Returns what was done."""
+    if new != again:
+        raise InputError("The two passphrases differ. Nothing was changed.")
+    if len(new) > 200:
+        raise InputError("A passphrase has at most 200 characters.")
+    keys.write_key(keys.own_key(key_path(), old), key_path(), new)
+    return "The signing key has a passphrase. It cannot be recovered." if new else "The signing key has no passphrase."
+
+
 def grouped(digits: str) -> str:
     return "-".join(digits[start : start + 4] for start in range(0, len(digits), 4))
 
@@ -40,14 +55,14 @@ def _signed_bytes(document: dict[str, Any]) -> bytes:
     return json.dumps(document | {"signature": details}, sort_keys=True, separators=(",", ":")).encode()
 
 
-def publish(policy: Policy, publisher: str, path: Path, today: date) -> Published:
+def publish(policy: Policy, publisher: str, path: Path, today: date, passphrase: str = "") -> Published:
     """Signs with this computer's key, made if there is none, writes the file, and returns it as read back.
 
     Raises InputError if the publisher is blank or too long, or the key cannot be read.
     """
     if not 0 < len(publisher.strip()) <= 120:
         raise InputError("Say who publishes it, in at most 120 characters.", "publisher")
-    key = keys.own_key(key_path())
+    key = keys.own_key(key_path(), passphrase)
     details = {
         "publisher": publisher.strip(),
         "published": today.isoformat(),

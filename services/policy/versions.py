@@ -36,9 +36,9 @@ def baseline(draft: Policy) -> Policy | None:
     return next((policy for policy in known if policy and (draft.is_sample or not policy.is_sample)), None)
 
 
-def publish_next(draft: Policy, publisher: str, path: Path, today: date) -> Published:
+def publish_next(draft: Policy, publisher: str, path: Path, today: date, passphrase: str = "") -> Published:
     """Publishes it under the next number, and keeps a copy in the data folder."""
     number = 1 + max([draft.version, (_installed() or draft).version, *_kept()])
-    published = publish(draft.changed(version=number), publisher, path, today)
+    published = publish(draft.changed(version=number), publisher, path, today, passphrase)
     write_bytes(make_data_folder() / f"published-{number}.rdpolicy", published.content)
     return published

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QLineEdit, QMessageBox, QWidget
 
 from domain.errors import InputError
 from domain.progress import CancelledError
@@ -54,6 +54,14 @@ def ask(parent: QWidget, question: str) -> str | None:
     """Waits for a line of text, which may be empty. None if cancelled."""
     answer, is_given = QInputDialog.getText(parent, "RateDesk", tip(question))
     return answer if is_given else None
+
+
+def ask_secret(parent: QWidget, question: str) -> str:
+    """Waits for a line of text that is not shown. Raises CancelledError if cancelled."""
+    answer, is_given = QInputDialog.getText(parent, "RateDesk", question, QLineEdit.EchoMode.Password)
+    if not is_given:
+        raise CancelledError
+    return answer
 
 
 @contextmanager

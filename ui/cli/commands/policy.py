@@ -1,6 +1,9 @@
 """`policy`: shows, checks, publishes and installs policies."""
 
+import os
+import sys
 from datetime import date
+from getpass import getpass
 from pathlib import Path
 
 from domain.errors import InputError
@@ -10,7 +13,8 @@ from services.language.numbers import PLAIN
 from services.policy.file import is_signed, read_policy, write_policy
 from services.policy.installed import current_policy, install, installed, is_trusted, restore_previous, trust
 from services.policy.model import Policy
-from services.policy.signing import Published, key_path, read_published
+from services.policy.shared_folder import newer_policy, point_at, shared_folder
+from services.policy.signing import Published, has_passphrase, key_path, read_published, set_passphrase
 from services.policy.versions import baseline, publish_next
 from services.pricing.product_limits import lapse
 from services.tables.report import facts
@@ -106,9 +110,36 @@ def run_trust(options: Options) -> None:
     show(options.json, {"trusted": options.fingerprint}, "From now on, only that signer's policies are installed.")
 
 
+def _secret(variable: str, prompt: str) -> str:
+    if variable in os.environ:
+        return os.environ[variable]
+    if not sys.stdin.isatty():
+        raise InputError(f"A passphrase is needed. Run this in a terminal, or set {variable}.")
+    return getpass(prompt)
+
+
+def _passphrase() -> str:
+    return _secret("RATEDESK_PASSPHRASE", "The signing key's passphrase: ") if has_passphrase() else ""
+
+
+def run_passphrase(options: Options) -> None:
+    old, new = _passphrase(), _secret("RATEDESK_NEW_PASSPHRASE", "New passphrase, or nothing for none: ")
+    said = set_passphrase(old, new, new and _secret("RATEDESK_NEW_PASSPHRASE", "Again: "))
+    show(options.json, {"has_passphrase": bool(new)}, said)
+
+
+def run_folder(options: Options) -> None:
+    if options.folder is not None:
+        point_at(options.folder)
+    folder = shared_folder()
+    version = found.policy.version if folder and (found := newer_policy(folder)) else None
+    said = f"{folder} has {f'version {version}' if version else 'nothing newer'}." if folder else "No folder is set."
+    show(options.json, {"folder": folder and str(folder), "newer_version": version}, said)
+
+
 def run_publish(options: Options) -> None:
     draft = read_policy(options.file)
     before, found = baseline(draft), publishing_warnings(draft, date.today(), PLAIN)
-    published = publish_next(draft, options.publisher, options.out, date.today())
+    published = publish_next(draft, options.publisher, options.out, date.today(), _passphrase())
     said = f"Wrote {options.out}. Keep a safe copy of the key, {key_path()}."
     _tell(options, published.policy, published, "\n".join([said, *found]), before, tuple(found))

@@ -28,6 +28,10 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("file", type=Path)
     parser.add_argument("--step-back", action="store_true", help="allow a version older than the one in force")
     _add_funding(actions)
+    command(actions, "passphrase", "Set, change or remove the signing key's passphrase.", "policy:run_passphrase")
+    command(actions, "folder", "Look for a newer policy in the shared folder.", "policy:run_folder").add_argument(
+        "folder", nargs="?", help='use this one from now on; "" for none'
+    )
     command(actions, "restore", "Go back to the policy before this one.", "policy:run_restore")
     command(
         actions, "trust", "For an administrator: take policies from a new signer.", "policy:run_trust"

@@ -11,6 +11,7 @@ from services.desk.views.policy_changes import changes, description
 from services.policy import installed
 from services.policy.draft import Draft
 from services.policy.model import Policy
+from services.policy.shared_folder import point_at, shared_folder
 from services.policy.signing import Published, read_published
 from services.tables.report import facts
 from ui.office.policy.checklist import ChecklistTab
@@ -59,6 +60,7 @@ class PolicyPage(QWidget):
         actions = row(
             button("Install a policy…", self._install, "Open the file that head office sent.", role="primary"),
             button("Go back to the previous one…", self._restore),
+            button("Shared folder…", self._point, "Where head office leaves new policies."),
             None,
         )
         self.tabs.addTab(
@@ -126,7 +128,7 @@ class PolicyPage(QWidget):
         self.tabs.setTabVisible(self.tabs.indexOf(self.checklist), policy.head_office_pages)
         self._set_up_button.setVisible(policy.head_office_pages)
 
-    def _offer(self, published: Published, verb: str) -> None:
+    def offer(self, published: Published, verb: str) -> None:
         def put_in_force() -> None:
             with showing_errors(self):
                 if verb == "Install":
@@ -148,7 +150,16 @@ class PolicyPage(QWidget):
             if path := choose_file(self, "Install a policy", POLICY):
                 published = read_published(path)
                 if installed.is_trusted(published) or self._trusts(published):
-                    self._offer(published, "Install")
+                    self.offer(published, "Install")
+
+    def _point(self) -> None:
+        with showing_errors(self):
+            question = (
+                f"The folder in which to look for newer policies, or nothing to stop.\nNow: {shared_folder() or 'none'}"
+            )
+            if (typed := ask(self, question)) is not None:
+                point_at(typed.strip().strip('"'))
+                self._workspace.shared_folder_changed.emit()
 
     def _trusts(self, published: Published) -> bool:
         typed = ask(
@@ -168,4 +179,4 @@ class PolicyPage(QWidget):
             published = installed.previous()
             if published is None:
                 raise InputError("There is no earlier policy to go back to.")
-            self._offer(published, "Restore")
+            self.offer(published, "Restore")

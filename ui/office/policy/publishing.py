@@ -8,13 +8,14 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from domain.progress import Progress
 from services.desk.views.policy_changes import changes, example_quotes
 from services.desk.views.policy_check import publishing_warnings
+from services.policy.keys import own_key
 from services.policy.model import Policy
-from services.policy.signing import key_path
+from services.policy.signing import has_passphrase, key_path, set_passphrase
 from services.policy.versions import baseline, publish_next
 from services.tables.report import Report, facts
 from ui.jobs import Jobs, wait_for
 from ui.widgets.basics import button, row
-from ui.widgets.dialogs import PUBLISHED_POLICY, confirm, save_as, showing_errors, tell
+from ui.widgets.dialogs import PUBLISHED_POLICY, ask_secret, confirm, save_as, showing_errors, tell
 from ui.widgets.fields import Entry, read_fields
 from ui.widgets.table import ReportView
 from ui.workspace import Workspace
@@ -65,7 +66,19 @@ class Publisher(QWidget):
             caption_width=60,
         )
         self.button = button("Publish…", self._publish, "Write one signed file for the officers.", role="primary")
-        self.setLayout(row(self.name, self.button))
+        self.setLayout(row(button("Passphrase…", self._lock, "Of the signing key."), self.name, self.button))
+
+    def _passphrase(self) -> str:
+        """Asked for only if the key has one, and tried at once."""
+        typed = ask_secret(self, "The signing key's passphrase") if has_passphrase() else ""
+        if has_passphrase():
+            own_key(key_path(), typed)
+        return typed
+
+    def _lock(self) -> None:
+        with showing_errors(self):
+            old, new = self._passphrase(), ask_secret(self, "New passphrase, or nothing for none")
+            tell(self, set_passphrase(old, new, new and ask_secret(self, "The new passphrase again")))
 
     def _publish(self) -> None:
         values = read_fields({"publisher": self.name})
@@ -81,12 +94,13 @@ class Publisher(QWidget):
                 self._write(policy, values["publisher"])
 
     def _write(self, policy: Policy, publisher: str) -> None:
+        passphrase = self._passphrase()
         signers: list[str] = []
         if path := save_as(
             self,
             f"{policy.name}.rdpolicy",
             PUBLISHED_POLICY,
-            lambda path: signers.append(publish_next(policy, publisher, path, date.today()).signer),
+            lambda path: signers.append(publish_next(policy, publisher, path, date.today(), passphrase).signer),
         ):
             tell(
                 self,
