@@ -1,6 +1,7 @@
 """What a policy is, and how it differs from another, in words."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from enum import Enum
@@ -138,7 +139,7 @@ def description(policy: Policy, published: Published | None, today: date) -> lis
     ]
 
 
-@lru_cache(maxsize=64)  # the policy in force is the same at every edit of the draft
+@lru_cache(maxsize=512)  # the policy in force is the same at every edit of the draft
 def _example(policy: Policy, request: Request, today: date) -> tuple[float | None, Decimal | float | str]:
     """The floor; and the recommended rate, or else why there is none."""
     try:
@@ -169,3 +170,19 @@ def example_quotes(
         {"Example": None, "Floor before, %": 2, "Floor after, %": 2, "Rate before": 2, "Rate after": 2},
         rows,
     )
+
+
+def rate_grid(before: Policy, after: Policy, today: date, style: NumberStyle, progress: Progress = SILENT) -> Report:
+    """Each product's example loan at its best, middling and worst grade, for its usual and longest terms."""
+    rows = []
+    for place, product in enumerate(after.products):
+        for grade in dict.fromkeys((after.grade_names[0], after.middling_grade(product), product.limits.cut_off)):
+            for term in sorted({product.usual.term, product.limits.max_term}):
+                progress.step(place / len(after.products))
+                request = replace(example_request(product, grade), term=term)
+                old, new = (_example(policy, request, today)[1] for policy in (before, after))
+                move = None if isinstance(old, str) or isinstance(new, str) else float(new) - float(old)
+                shown = (rate if isinstance(rate, str) else style.rate(rate) for rate in (old, new))
+                rows.append((product.name, grade, term, *shown, move))
+    headings = {"Product": None, "Grade": None, "Months": 0, "Rate before": 2, "Rate after": 2, "Change, points": 2}
+    return of_rows("Rates, before and after", headings, rows)

@@ -33,6 +33,9 @@ def test_a_locked_key_publishes_to_a_folder_that_the_window_watches(window, poli
         press(page, "Shared folder…")
         finish(window.watch)
     press(window, "Install policy version 2…")
+    grid = open_tab(page.dialog.tabs, "Rates by grade and term")
+    finish(grid)
+    assert {move for move in grid.rows.report.columns[-1].values if move is not None} == {0}
     press(page.dialog, "Install")
     user.paths = [tmp_path / "one.json"] * 2
     for user.agrees, version in ((False, 2), (True, 1)):

@@ -7,7 +7,7 @@ from getpass import getpass
 from pathlib import Path
 
 from domain.errors import InputError
-from services.desk.views.policy_changes import changes, description
+from services.desk.views.policy_changes import changes, description, rate_grid
 from services.desk.views.policy_check import publishing_warnings
 from services.language.numbers import PLAIN
 from services.policy.file import is_signed, read_policy, write_policy
@@ -92,6 +92,8 @@ def run_check(options: Options) -> None:
     found = publishing_warnings(policy, date.today(), PLAIN)
     before = current_policy(options.policy) if options.policy else baseline(policy)
     _tell(options, policy, published, "\n".join([said, *found]), before, (*warnings, *found))
+    if before and before != policy and not options.json:
+        show(False, {}, " ", rate_grid(before, policy, date.today(), PLAIN))
 
 
 def run_install(options: Options) -> None:

@@ -16,6 +16,7 @@ from services.policy.signing import Published, read_published
 from services.tables.report import facts
 from ui.office.policy.checklist import ChecklistTab
 from ui.office.policy.draft_tab import DraftTab
+from ui.office.policy.rate_grid import RateGrid
 from ui.office.policy.setup_dialog import SetupDialog
 from ui.widgets.basics import Label, button, card, column, panel, row
 from ui.widgets.dialogs import POLICY, ask, choose_file, confirm, showing_errors
@@ -33,17 +34,21 @@ class InstallDialog(QDialog):
         )
         self.changes = ReportView(workspace.style, moved)
         self.about.shortens_text = self.changes.shortens_text = True
-        heading = Label(f"What changes: {len(moved):,} setting(s)", "section")
+        self.grid, self.tabs = RateGrid(workspace.style), QTabWidget()
+        self.grid.compare(workspace.policy, published.policy)
+        self.tabs.addTab(self.changes, f"What changes: {len(moved):,} setting(s)")
+        self.tabs.addTab(self.grid, "Rates by grade and term")
+        self.finished.connect(self.grid.jobs.abandon)
         self.setLayout(
             column(
                 self.about,
-                heading,
-                (self.changes, 1),
+                (self.tabs, 1),
                 row(None, button("Cancel", self.reject), button(verb, self.accept, role="primary")),
                 margin=12,
             )
         )
         self.resize(parent.window().size() * 0.85)
+        self.about.setMaximumHeight(self.height() * 2 // 5)  # on a small screen, the changes need the room
         self.finished.connect(self.deleteLater)
 
 

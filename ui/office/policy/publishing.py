@@ -14,6 +14,7 @@ from services.policy.signing import has_passphrase, key_path, set_passphrase
 from services.policy.versions import baseline, publish_next
 from services.tables.report import Report, facts
 from ui.jobs import Jobs, wait_for
+from ui.office.policy.rate_grid import RateGrid
 from ui.widgets.basics import button, row
 from ui.widgets.dialogs import PUBLISHED_POLICY, ask_secret, confirm, save_as, showing_errors, tell
 from ui.widgets.fields import Entry, read_fields
@@ -30,21 +31,26 @@ class Effects(QTabWidget):
         self.examples, self.changes = ReportView(workspace.style), ReportView(workspace.style)
         self.addTab(self.examples, "Example quotes, before and after")
         self.addTab(self.changes, "What differs from the last version")
+        self.grid = RateGrid(workspace.style)
+        self.addTab(self.grid, "Rates by grade and term")
         self.setFixedHeight(196)
 
     def blank(self) -> None:
         self.jobs.abandon()
+        self.grid.blank()
         self.examples.show_report(Report("Example quotes", []))
 
     def refresh(self) -> None:
         after, style = self._workspace.draft, self._workspace.style
+        before = baseline(after)
+        self.grid.compare(before, after)
 
         def show(reports: tuple[Report, Report]) -> None:
             self.examples.show_report(reports[0])
             self.changes.show_report(reports[1])
 
         def compare(progress: Progress) -> tuple[Report, Report]:
-            if (before := baseline(after)) is None:
+            if before is None:
                 first = facts("What changes", [("First version", "Nothing has been published to compare it with.")])
                 return first, first
             return example_quotes(before, after, date.today(), style, progress), changes(before, after, style)
