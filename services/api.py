@@ -30,16 +30,22 @@ def load_policy(path: str | Path | None = None) -> Policy:
 
 
 def _tape(loans: pd.DataFrame, policy: Policy | None) -> Tape:
-    return read_tape(frame_table(loans, TAPE, ReadOptions(rates_as="percent")), policy or current_policy())
+    table = frame_table(loans, TAPE, ReadOptions(rates_as="percent"))
+    return read_tape(table, policy or current_policy(), adds_up=False)
 
 
 def value_loans(loans: pd.DataFrame, policy: Policy | None = None, *, rounding: str | None = None) -> pd.DataFrame:
-    """The columns that `ratedesk price` adds, on the index of `loans`. A bad row has NaNs and an `error`."""
+    """The columns that `ratedesk price` adds, on the index of `loans`. A bad row has NaNs and an `error`.
+
+    Its `attrs["notes"]` says how the columns were read.
+    """
     if rounding not in (None, *Rounding):
         raise InputError('The rounding must be "half_up" or "up".', "rounding")
     tape = _tape(loans, policy)
     results = price_tape(tape, Rounding(rounding) if rounding else None)
-    return pd.DataFrame(results | {"error": row_errors(tape.table)}, index=loans.index)
+    valued = pd.DataFrame(results | {"error": row_errors(tape.table)}, index=loans.index)
+    valued.attrs["notes"] = tape.table.account()
+    return valued
 
 
 def floor_rates(loans: pd.DataFrame, policy: Policy | None = None) -> pd.Series:

@@ -83,6 +83,24 @@ class Findings:
         summary = facts("Summary", self.figures, [self.headline, *self.warnings, *self.notes])
         return [summary, *(part for section in self.sections for part in section.parts if isinstance(part, Report))]
 
+    def with_account(self, *tables: "Table | None") -> "Findings":
+        """With how these files were read. A doubt about that comes before any other warning."""
+        given = [table for table in tables if table is not None]
+        doubts = [text for table in given for text in table.warnings()]
+        lines = [
+            f"{table.source}: {line[0].lower()}{line[1:]}" if not place else line
+            for table in given
+            for place, line in enumerate(table.reading())
+        ]
+        on_pick, after = self.on_pick, self.follow_up
+        return replace(
+            self,
+            warnings=[*doubts, *self.warnings],
+            notes=[*self.notes, *lines],
+            follow_up=after and after._replace(run=lambda progress: after.run(progress).with_account(*tables)),
+            on_pick=on_pick and (lambda point: on_pick(point).with_account(*tables)),
+        )
+
     def with_reading(self, table: "Table") -> "Findings":
         """With an account of how the file was read, and its bad rows. What is adopted records that file."""
         from services.tables.table import problem_report  # noqa: PLC0415 - loads pandas
@@ -95,9 +113,9 @@ class Findings:
             quality=self.quality,
         )
         adoptions = {name: partial(_recorded, adopt, origin) for name, adopt in self.adoptions.items()}
-        noted = replace(self, notes=[*self.notes, *table.account()], adoptions=adoptions)
+        noted = replace(self.with_account(table), adoptions=adoptions)
         if not table.problems:
             return noted
         warning = f"{len(table.problems):,} bad row(s) were left out; the first is {min(table.problems.values())}"
         rows = Section("Bad rows", [problem_report(table.problems.values())])
-        return replace(noted, warnings=[warning.rstrip(".") + ".", *self.warnings], sections=[*self.sections, rows])
+        return replace(noted, warnings=[warning.rstrip(".") + ".", *noted.warnings], sections=[*self.sections, rows])

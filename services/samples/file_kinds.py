@@ -1,5 +1,7 @@
 """Every kind of file that the window takes."""
 
+from functools import partial
+
 from services.office.book.by_grade import LOSS_RATES
 from services.office.book.holdings import BOOK
 from services.office.capital_plan.inputs import ASSETS, CORRELATIONS, RATING_CURVES
@@ -22,6 +24,7 @@ from services.samples.plan import asset_classes, correlation_table, curve_table
 from services.tables.intake import Intake
 from services.tables.report import Report, of_columns
 from services.tapes.columns import TAPE
+from services.tapes.loans import read_tape
 
 
 def _matrix(_: Policy) -> Report:
@@ -81,6 +84,7 @@ CARD_SEGMENTS = Intake(
     "A row for each segment: amount, term, grade, applicants, and optionally today's rate and its own take-up curve.",
     SEGMENTS,
     segments,
+    read_tape,
 )
 LOAN_TAPE = Intake(
     "Loan tape",
@@ -88,6 +92,7 @@ LOAN_TAPE = Intake(
     "guarantee or reset_after, overrides the policy.",
     TAPE,
     loan_book,
+    partial(read_tape, adds_up=False),
 )
 LOAN_BOOK = Intake(
     "Loan book",
@@ -95,6 +100,7 @@ LOAN_BOOK = Intake(
     "months on book.",
     BOOK,
     loan_book,
+    read_tape,
 )
 LOSS_HISTORY = Intake(
     "Loss history",
@@ -104,7 +110,11 @@ LOSS_HISTORY = Intake(
     loss_history,
 )
 CANDIDATES = Intake(
-    "Applications", "A row for each application: id, amount, term, grade and sector.", APPLICATIONS, applications
+    "Applications",
+    "A row for each application: id, amount, term, grade and sector.",
+    APPLICATIONS,
+    applications,
+    read_tape,
 )
 OWN_SCENARIOS = Intake(
     "Own scenarios",

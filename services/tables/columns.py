@@ -4,21 +4,24 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import StrEnum
 from functools import lru_cache
 
 from domain.errors import InputError, listed
+from services.tables.quantities import UNITS, Quantity
+from services.tables.quantities import Kind as Kind
 
 
-class Kind(StrEnum):
-    """What a column holds, which decides the units that its cells may carry and the one that they are read in."""
+@dataclass(frozen=True)
+class Likeness:
+    """How to know a column under a heading that nobody listed. Each is words, separated by spaces.
 
-    TEXT = "text"
-    NUMBER = "number"
-    MONEY = "money"
-    PERCENT = "percent"
-    MONTHS = "months"
-    DATE = "date"
+    A heading with one of `keys` and otherwise only `harmless` words is taken. With other words it is asked about,
+    unless one is in `never`.
+    """
+
+    keys: str
+    harmless: str = ""
+    never: str = ""
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,14 @@ class Column:
     may_be_empty: bool = False  # in a row, though the column is required
     needed_without: str = ""  # a column that can stand in for it
     openings: str = ""  # how a longer heading for it may begin
+    quantity: Quantity | None = None
+    likeness: Likeness | None = None
+    if_absent: str = ""  # what stands in for it, for the account of the reading
+
+    @property
+    def units(self) -> Mapping[str, float]:
+        """That its plain numbers can be said to be in, each with its worth in the first."""
+        return self.quantity.units if self.quantity else UNITS.get(self.kind, {})
 
     @property
     def spellings(self) -> list[str]:
@@ -47,6 +58,7 @@ class ReadOptions:
 
     columns: Mapping[str, str] = field(default_factory=dict)  # our name: their heading, or "" for none
     values: Mapping[str, str] = field(default_factory=dict)  # our name: a value for every row
+    units: Mapping[str, str] = field(default_factory=dict)  # our name, a quantity's or their heading: one of its units
     rates_as: str | None = None  # percent or fraction
     decimal: str | None = None  # point or comma
     date_order: str | None = None  # dmy or mdy
@@ -64,23 +76,49 @@ class AmbiguityError(InputError):
         super().__init__(message, option)
         self.choices = tuple(choices)
 
+    def is_open(self, options: ReadOptions) -> bool:
+        """Whether these options still leave it unanswered."""
+        return getattr(options, self.field or "") is None
+
 
 _UNIT_WORDS = {
-    "percent": ("%", "pct", "percent", "percentage"),
+    "percent": ("%", "pct", "percent", "percentage", "prozent"),
+    "fraction": ("fraction", "decimal", "frac"),
     "bps": ("bps", "bp"),
-    "years": ("years", "yrs", "year", "yr", "y"),
-    "months": ("months", "mths", "mos", "month", "m"),
-    "thousands": ("000", "000s", "thousands", "k", "keur", "kusd"),
-    "millions": ("millions", "million", "mn", "mm", "mio", "meur", "musd"),
-    "": ("usd", "eur", "gbp", "chf", "inr", "in", "pa", "p", "a"),
+    "years": ("years", "yrs", "year", "yr", "y", "jahre", "ans"),
+    "months": ("months", "mths", "mos", "month", "mo", "m", "monate", "mois"),
+    "days": ("days", "day", "weeks", "week", "wks"),
+    "thousands": (
+        "000",
+        "000s",
+        "1000",
+        "1000s",
+        "thousands",
+        "thousand",
+        "k",
+        "tsd",
+        "keur",
+        "kusd",
+        "kgbp",
+        "teur",
+        "tusd",
+        "tchf",
+    ),
+    "millions": ("millions", "million", "mn", "mm", "mio", "mln", "meur", "musd", "mgbp"),
+    "billions": ("billions", "billion", "bn", "bln", "mrd"),
+    "lakhs": ("lakhs", "lakh", "lacs", "lac"),
+    "crores": ("crores", "crore", "cr"),
+    "cents": ("cents", "pence"),
+    "": ("usd", "eur", "gbp", "chf", "inr", "rs", "in", "pa", "p", "a", "s"),
 }
+_HUMPS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words}
 
 
 def words_of(heading: str) -> list[str]:
-    """A heading's words in lower case, without accents or punctuation. "%" counts as a word."""
+    """A heading's words in lower case, without accents or punctuation. CamelCase is split, and "%" is a word."""
     letters = "".join(sign for sign in unicodedata.normalize("NFKD", heading) if not unicodedata.combining(sign))
-    return re.findall(r"%|[^\W_]+", letters.casefold())
+    return re.findall(r"%|[^\W_]+", _HUMPS.sub(" ", letters).casefold())
 
 
 @lru_cache(maxsize=8192)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from services.policy.model import Policy
 from services.tables.columns import Column
 from services.tables.report import Report
+from services.tables.table import Table
 
 _TEMPLATE_ROWS = 25
 
@@ -18,6 +19,7 @@ class Intake:
     needs: str  # one sentence
     columns: Sequence[Column]
     sample: Callable[[Policy], Report]
+    check: Callable[[Table, Policy], object] | None = None  # a quick reading of the first rows, for the preview
 
     def template(self, policy: Policy) -> Report:
         """The sample's first rows, with a note that they are to be replaced."""

@@ -1,7 +1,7 @@
 """Finding the table among a sheet's titles, notes and totals."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -32,6 +32,7 @@ class Layout:
     rows: Array
     overflowing: Array  # for each of `rows`: it has cells beyond the last heading
     skipped: list[Skipped]
+    units: Sequence[str] = ()  # for each of `columns`, from a row of units under the headings
 
 
 def find_layout(grid: Grid, known: Collection[str]) -> Layout | None:

@@ -1,6 +1,6 @@
 """A file's first rows as they will be read, for the user to check before any work is done."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from domain.errors import InputError
@@ -21,6 +21,8 @@ class Preview:
     rows: Report = field(default_factory=lambda: Report("Preview", []))
     bad_rows: Report | None = None
     account: list[str] = field(default_factory=list)
+    asked: list[str] = field(default_factory=list)  # columns that an unused heading looks like
+    warnings: list[str] = field(default_factory=list)
     fault: InputError | None = None
 
 
@@ -35,8 +37,13 @@ def _as_read(table: Table, column: Column) -> Series:
     )
 
 
-def preview(source: Source, columns: Sequence[Column], options: ReadOptions) -> Preview:
-    """Reads the first rows only. An InputError is returned as `fault`, with whatever was found before it."""
+def preview(
+    source: Source, columns: Sequence[Column], options: ReadOptions, check: Callable[[Table], object] | None = None
+) -> Preview:
+    """Reads the first rows only. An InputError is returned as `fault`, with whatever was found before it.
+
+    `check` reads the table as its use will, so that what that would question is questioned now.
+    """
     head, shown = source.head(_ROWS_READ), Preview()
     try:
         # Headings come first and alone, so that two columns of one name can still be told apart by hand.
@@ -45,6 +52,7 @@ def preview(source: Source, columns: Sequence[Column], options: ReadOptions) -> 
         table = head.table(columns, options)
         shown.headings, shown.other_headings = table.headings, table.other_headings
         shown.mapping = {name: table.heading(name) for name in table.positions}
+        shown.asked = [each.name for each in table.open_lookalikes()]
         others = [
             Series(heading, table.cells(place))
             for place, heading in enumerate(table.headings[:60])
@@ -56,7 +64,9 @@ def preview(source: Source, columns: Sequence[Column], options: ReadOptions) -> 
         shown.rows = Report(
             "Preview", [*(_as_read(table, column) for column in columns if column.name in table), *others]
         )
-        shown.account = table.account()
+        if check is not None and all(column.name in table for column in columns if column.required):
+            check(table)
+        shown.account, shown.warnings = table.reading(), table.warnings()
         shown.bad_rows = problem_report(table.problems.values()) if table.problems else None
         table.require_needed()
     except InputError as error:

@@ -1,6 +1,8 @@
 """A table that has been found in a file, read column by column into values or named problems."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +11,7 @@ import pandas as pd
 from domain.arrays import Array
 from domain.errors import InputError, listed
 from services.language.numbers import MONEY_UNITS, MONTH_UNITS, Mark
+from services.tables.account import SAMPLED_ROWS, Taken, account_of
 from services.tables.cells import Grid, Unreadable, is_missing, text_of
 from services.tables.columns import (
     AmbiguityError,
@@ -18,12 +21,15 @@ from services.tables.columns import (
     find_heading,
     match_headings,
     plain,
+    without_unit,
 )
 from services.tables.dates import ORDERS, readings, shown_order
 from services.tables.figures import WrittenColumn
 from services.tables.layout import Layout
+from services.tables.likeness import Lookalike, lookalikes
+from services.tables.quantities import Quantity
 from services.tables.report import Report, Series
-from services.tables.units import Plain, scale_of
+from services.tables.units import Plain, Scale, scale_of
 
 _UNITS: dict[Kind, Mapping[str, float]] = {
     Kind.MONEY: MONEY_UNITS,
@@ -32,6 +38,7 @@ _UNITS: dict[Kind, Mapping[str, float]] = {
     Kind.NUMBER: dict.fromkeys(("", "%", "x", "month", "months", "year", "years", "day", "days"), 1),
 }
 _EVIDENCE_ROWS = 2000
+WARNING = "Warning: "  # a note that begins so is a warning
 
 
 class Problem(NamedTuple):
@@ -67,6 +74,9 @@ class Table:
         self.positions = match_headings(self.headings, columns, options)
         self.problems: dict[int, Problem] = {}  # the first of each bad row, by position
         self._written: dict[str, tuple[Array, WrittenColumn]] = {}
+        self._taken: dict[str, Taken] = {}
+        self._scales: dict[str, Scale] = {}
+        self._lookalikes = self._find_lookalikes()
         self.flag(layout.overflowing, "", "has more cells than there are headings. Is a separator inside a value?")
 
     def __len__(self) -> int:
@@ -80,12 +90,83 @@ class Table:
     def __contains__(self, name: str) -> bool:
         return name in self.positions or name in self.options.values
 
+    def _find_lookalikes(self) -> list[Lookalike]:
+        """Takes those that are sure, and returns the rest."""
+        free = {place: heading for place, heading in enumerate(self.headings) if place not in self.positions.values()}
+        lacking = [item for name, item in self.columns.items() if name not in self and name not in self.options.columns]
+        found = list(lookalikes(free, lacking, self._could_hold))
+        for name in dict.fromkeys(each.name for each in found):
+            sure = [
+                e.position for e in found if e.name == name and e.is_sure and e.position not in self.positions.values()
+            ]
+            if len(sure) > 1:
+                twins = listed((f'"{self.headings[place]}"' for place in sure), "and")
+                raise InputError(f"The columns {twins} could each be the {name}. Rename one, or say which is meant.")
+            self.positions |= {name: sure[0]} if sure else {}
+        return found
+
+    def _could_hold(self, position: int, column: Column) -> bool:
+        if column.kind in (Kind.TEXT, Kind.DATE):
+            return True
+        written = WrittenColumn(pd.unique(self.cells(position)[:SAMPLED_ROWS]))
+        sizes = np.abs(written.figures(written.mark or ".").values)
+        sizes, most = sizes[sizes > 0], column.quantity.typical_most if column.quantity else column.high
+        in_bps = without_unit(self.headings[position])[1] == "bps"
+        return len(sizes) > len(written.not_numbers) and np.median(sizes) <= most * (100 if in_bps else 1)
+
     def use(self, heading: str | int, kind: Kind, low: float = -np.inf, high: float = np.inf) -> str:
         """Take up a column that the user names, or that stands at a position. Returns the name to read it by."""
         position = heading if isinstance(heading, int) else self.position(heading)
         name = f"#{position}"
         self.columns[name], self.positions[name] = Column(name, kind, low=low, high=high), position
         return name
+
+    def matrix(self, headings: Sequence[str], quantity: Quantity, low: float, high: float) -> Array:
+        """Rows by these columns, which hold one quantity, and so are judged together for their unit."""
+        names = [self.use(heading, quantity.kind, low, high) for heading in headings]
+        if not names:
+            return np.zeros((len(self), 0))
+        together = np.concatenate([self._plain_values(name) for name in names])
+        whole = Column(names[0], quantity.kind, low=low, high=high, quantity=quantity)
+        span = " to ".join(dict.fromkeys((headings[0], headings[-1])))
+        for name, heading in zip(names, headings, strict=True):
+            self.columns[name] = replace(whole, name=name)
+            if np.any(np.abs(together) > 0):
+                has_unit = without_unit(heading)[1] in quantity.units
+                numbers = Plain(self.source, whole, heading if has_unit else span, together, False)
+                self._scales[name] = scale_of(numbers, self.options, dict, "")
+        return np.column_stack([self.numbers(name) for name in names])
+
+    def peek(self, read: Callable[["Table"], Array]) -> Array | None:
+        """Reads for a cross-check, leaving no trace: no bad row, note or question. None if it cannot be read."""
+        trial = copy(self)
+        for name in ("problems", "positions", "columns", "notes", "_taken", "_scales"):
+            setattr(trial, name, copy(getattr(self, name)))
+        try:
+            return read(trial)
+        except InputError:
+            return None
+
+    def confirm(self, *names: str) -> None:
+        """Other columns bear these out, so any doubt of their units is dropped."""
+        self._scales |= {name: self._scales[name]._replace(doubt="") for name in names if name in self._scales}
+
+    def is_stated(self, name: str) -> bool:
+        """Whether the user has said what this column's unit is."""
+        return (
+            name in self.options.values
+            or plain(name) in map(plain, self.options.units)
+            or plain(self.heading(name)) in map(plain, self.options.units)
+            or (name == "term" and self.options.term_unit is not None)
+            or (self.columns[name].kind is Kind.PERCENT and self.options.rates_as is not None)
+        )
+
+    def _take(self, name: str, values: Array, is_empty: Array) -> Array:
+        if name in self:
+            heading = "" if name in self.options.values else self.heading(name)
+            sample, unit = values[:: 1 + len(values) // SAMPLED_ROWS], self._scales.get(name, Scale()).unit
+            self._taken[name] = Taken(self.columns[name], heading, sample.copy(), unit, int(is_empty.sum()))
+        return values
 
     def position(self, heading: str) -> int:
         """Of the column with this heading. Raises InputError if it cannot be found."""
@@ -143,8 +224,13 @@ class Table:
     def require(self, names: Iterable[str]) -> None:
         """Raises InputError unless each name has a column, or one value given for every row."""
         if missing := [name for name in names if name not in self]:
+            hints = [
+                f'Is "{self.headings[each.position]}" the {each.name}? '
+                for each in self.open_lookalikes()
+                if each.name in missing
+            ]
             raise self.error(
-                f"there is no column for {listed(missing, 'and')}. "
+                f"there is no column for {listed(missing, 'and')}. {''.join(hints[:3])}"
                 f"The headings are {listed(self.headings[:40], 'and')}. "
                 "Say which column is meant, or give one value for every row."
             )
@@ -169,8 +255,8 @@ class Table:
             codes
         ]
         faults = {place: cell.cause for place, cell in enumerate(cells) if isinstance(cell, Unreadable)}
-        self._flag_cells(name, codes, faults, texts == "")
-        return texts
+        self._flag_cells(name, codes, faults, is_empty := texts == "")
+        return self._take(name, texts, is_empty)
 
     def choices(self, name: str, allowed: Sequence[str], also: Mapping[str, str] | None = None) -> Array:
         """Each row's position in `allowed`, and -1 where there is none. `also` gives other words for them."""
@@ -225,8 +311,8 @@ class Table:
             )
             faults[place] = f"{values[place]:.15g} is not allowed. It must be {allowed}"
             values[place] = np.nan
-        self._flag_cells(name, codes, faults, np.isnan(values)[codes])
-        return values[codes]
+        self._flag_cells(name, codes, faults, is_empty := np.isnan(values)[codes])
+        return self._take(name, values[codes], is_empty & ~np.isin(codes, list(faults)) if faults else is_empty)
 
     def _mark(self, name: str, written: WrittenColumn) -> Mark:
         if name in self.options.values:
@@ -267,16 +353,17 @@ class Table:
     def _scale(self, name: str, bare: Array, mixed: bool) -> float:
         if name in self.options.values or not np.any(np.abs(bare) > 0):
             return 1
-        percents = (other for other in self.positions if self.columns[other].kind is Kind.PERCENT)
-        titles = " ".join(skipped.text for skipped in self.skipped)
-        place = f"{self.source}, column {self.heading(name)}"
-        return scale_of(
-            Plain(place, self.columns[name], self.heading(name), bare, mixed),
-            self.options,
-            lambda: {other: self._plain_values(other) for other in percents},
-            titles,
-            self.note,
-        )
+        if name not in self._scales:
+            percents = (other for other in self.positions if self.columns[other].kind is Kind.PERCENT)
+            under = self._layout.units[self.positions[name]].strip("()[] ") if self._layout.units else ""
+            heading = self.heading(name) + f" ({under})" * bool(under)
+            self._scales[name] = scale_of(
+                Plain(self.source, self.columns[name], heading, bare, mixed),
+                self.options,
+                lambda: {other: self._plain_values(other) for other in percents},
+                " ".join(skipped.text for skipped in self.skipped),
+            )
+        return self._scales[name].factor
 
     def note(self, text: str) -> None:
         """Adds a line to the `account`, once."""
@@ -303,24 +390,52 @@ class Table:
         }
         values = np.array(days, dtype="datetime64[D]")[codes]
         self._flag_cells(name, codes, faults, np.isnat(values))
-        return values
+        return self._take(name, values, np.isnat(values))
 
     def _file_order(self) -> str | None:
         names = [name for name in self.positions if self.columns[name].kind is Kind.DATE]
         return shown_order([readings(cell) for name in names for cell in self._distinct(name)[1]])
 
-    def account(self) -> list[str]:
-        """What the user should know of how the file was read."""
-        renamed = [
-            f'{name} from "{self.heading(name)}"'
-            for name in self.positions
-            if not name.startswith("#") and plain(name) != plain(self.heading(name))
+    def open_lookalikes(self) -> list[Lookalike]:
+        """Unused headings that may be a column which the table lacks."""
+        return [e for e in self._lookalikes if e.name not in self and e.position not in self.positions.values()]
+
+    def _doubts(self) -> list[str]:
+        """Each says how to answer it, in the words of the command line, which the preview's settings share."""
+        doubts = []
+        for name, scale in self._scales.items():
+            quantity = self.columns[name].quantity
+            key = quantity.name if name.startswith("#") and quantity else name
+            answer = f" If they are, set the unit: {key}={scale.other}." * bool(scale.other)
+            doubts += [scale.doubt + answer] * bool(scale.doubt)
+        doubts += [
+            f'there is no {each.name}, and column "{self.headings[each.position]}" was not used. '
+            f"Is it the {each.name}? If so, set the column: {each.name}={self.headings[each.position]}."
+            for each in self.open_lookalikes()
         ]
-        lines = [f"Took {listed(renamed, 'and')}."] if renamed else []
+        return list(dict.fromkeys(doubts))
+
+    def warnings(self) -> list[str]:
+        """Where the reading may be wrong."""
+        noted = [note.removeprefix(WARNING) for note in self.notes if note.startswith(WARNING)]
+        return [text[0].upper() + text[1:] for text in (*self._doubts(), *noted)]
+
+    def reading(self) -> list[str]:
+        """How the file was read, so far as it has been."""
+        absent = [
+            column for name, column in self.columns.items() if name not in self and column.needed_without not in self
+        ]
+        used = {self.positions.get(name) for name in self._taken}
+        unused = [heading for place, heading in enumerate(self.headings) if place not in used]
+        lines = account_of(list(self._taken.values()), absent, unused)
         if self.skipped:
             shown = "; ".join(f"row {row}, {why} ({text[:50]})" for row, why, text in self.skipped[:5])
             lines.append(f"Skipped {len(self.skipped):,} row(s): {shown}{'; ...' if len(self.skipped) > 5 else '.'}")
-        return lines + self.notes
+        return lines + [note for note in self.notes if not note.startswith(WARNING)]
+
+    def account(self) -> list[str]:
+        """The reading, and then the warnings, each marked as one."""
+        return [*self.reading(), *(WARNING + text[0].lower() + text[1:] for text in self.warnings())]
 
 
 def problem_report(problems: Iterable[Problem]) -> Report:

@@ -1,6 +1,7 @@
 """The grades in a table's column, placed on the master scale."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,12 +14,15 @@ from services.policy.scale import GradeMap, MappedGrade
 from services.pricing.grades import fitting_maps, key_of, places, unknown_grade
 from services.tables.columns import AmbiguityError, Column, Kind
 from services.tables.reader import read_table
-from services.tables.table import Table
+from services.tables.table import WARNING, Table
 
 GRADE_MAP = (
     Column("from", Kind.TEXT, "their_grade source", required=True),
     Column("to", Kind.TEXT, "our_grade target", required=True),
 )
+
+
+_SUBGRADE = re.compile(r"[a-g][1-5]", re.IGNORECASE)  # a letter scale with steps within each letter
 
 
 def read_grade_map(path: Path, onto: Sequence[str]) -> GradeMap:
@@ -56,6 +60,20 @@ def translated(table: Table, name: str, policy: Policy, onto: Sequence[str]) -> 
     return np.array([ours.get(key_of(text), text) for text in distinct], dtype=object)[codes]
 
 
+def _check_same_scale(table: Table, name: str, grades: list[str], known: Collection[str]) -> None:
+    """Where much of a column is foreign to the scale, the grades that look familiar may not be ours either."""
+    foreign = [grade for grade in grades if key_of(grade) not in known]
+    familiar = [grade for grade in grades if grade not in foreign]
+    words = (
+        f"column {table.heading(name)} has {listed(foreign[:3], 'and')}, so it seems to be another scale, whose "
+        f"{familiar[0] if familiar else ''} is not the master scale's. Give a grade map."
+    )
+    if foreign and familiar and all(map(_SUBGRADE.fullmatch, grades)) and not all(map(_SUBGRADE.fullmatch, known)):
+        raise table.error(words)
+    if familiar and len(foreign) > max(len(familiar), 2):
+        table.note(WARNING + words)
+
+
 def graded(table: Table, name: str, policy: Policy, needed: Array | bool = True) -> Array:
     """Each row's position on the master scale, and -1 where it has none."""
     codes, grades = pd.factorize(table.texts(name))
@@ -71,6 +89,8 @@ def graded(table: Table, name: str, policy: Policy, needed: Array | bool = True)
             table.note(f'Grades were translated by the policy\'s map "{maps[0].name}".')
         known = places(policy, maps[0] if maps else None)
     found = np.array([known.get(key_of(grade), -1) for grade in grades], dtype=int)[codes]
+    if not chosen and np.any(needed):
+        _check_same_scale(table, name, [grade for grade in grades if grade], known)
     causes = np.array([unknown_grade(policy, grade) if grade else "is empty" for grade in grades], dtype=object)
     table.flag((found < 0) & needed, name, causes[codes])
     return found

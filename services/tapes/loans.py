@@ -22,6 +22,7 @@ from services.policy.products import Product
 from services.pricing.assumptions import UNSECURED, Borrowers, Guaranteed, assume
 from services.pricing.grades import place_by_pd
 from services.tables.table import Table
+from services.tapes import cross_checks
 from services.tapes.charges import read_charges, read_lines
 from services.tapes.columns import OVERRIDES
 from services.tapes.grading import graded
@@ -30,7 +31,6 @@ from services.tapes.resets import Resets, read_resets, usual_reset
 from services.tapes.rows import Rows
 
 _BATCH_CELLS = 240_000  # loans x periods: small enough for a batch's arrays to stay in the processor's cache
-_DAYS_A_MONTH = 365.25 / 12
 _FREQUENCY_WORDS = {
     **dict.fromkeys(("fortnightly", "26"), "biweekly"),
     **dict.fromkeys(("month", "m", "12"), "monthly"),
@@ -182,10 +182,11 @@ class Tape:
         return replace(self, borrowers=replace(self.borrowers, own={**self.borrowers.own, **figures}))
 
 
-def read_tape(table: Table, policy: Policy) -> Tape:
+def read_tape(table: Table, policy: Policy, *, adds_up: bool = True) -> Tape:
     """The table's loans, with the product's usual terms where a row gives none.
 
-    A bad row is flagged on `table` and keeps its place. A missing column that is needed raises InputError.
+    A bad row is flagged on `table` and keeps its place. A missing column that is needed raises InputError, as do
+    several currencies, unless each row stands alone: then `adds_up` is False.
     """
     table.require_needed()
     if "start" not in table or "maturity" not in table:
@@ -207,12 +208,18 @@ def read_tape(table: Table, policy: Policy) -> Tape:
     repayment = _repayments(rows, lines.is_line)
     is_single = repayment == _REPAYMENTS.index(Repayment.SINGLE)
     per_year = np.where(is_single, 12, per_year)
-    count = np.maximum(rows.periods("term", _term(table, per_year), per_year), 1)
+    months, rate = _term(table, per_year), table.numbers("rate")
+    count = np.maximum(rows.periods("term", months, per_year), 1)
     periods, span = np.where(is_single, 1, count), np.where(is_single, count, 1)
     interest_only, balloon, sized = _shape(rows, amount, periods, per_year, repayment)
     usual = rows.usual(lambda p: _DAY_COUNTS.index(p.usual.day_count), _DAY_COUNTS.index(DayCount.THIRTY_360))
     day_count = rows.choice("day_count", _DAY_COUNTS, usual, _DAY_COUNT_WORDS)
     resets, floating = read_resets(rows, periods, per_year)
+    is_level = (repayment == _REPAYMENTS.index(Repayment.ANNUITY)) & (interest_only + balloon == 0) & (sized == periods)
+    cross_checks.check_term(table, months)
+    cross_checks.check_payment(table, {"amount": amount, "rate": rate, "term": months}, per_year, is_level)
+    cross_checks.check_rate(table, policy, rate)
+    cross_checks.check_currency(table, policy, adds_up=adds_up)
 
     fee = rows.number("upfront_fee", amount * rows.usual(lambda p: p.usual.fee) / 100)
     charges, cover = read_charges(rows, amount, fee), read_guarantees(rows, amount)
@@ -250,7 +257,7 @@ def read_tape(table: Table, policy: Policy) -> Tape:
             running + charges.in_apr[each] + charges.in_apr[yearly] * span / per_year,
         ),
         borrowers=replace(_borrowers(table, policy, own), guaranteed=cover.guaranteed),
-        rate=table.numbers("rate"),
+        rate=rate,
     )
 
 
@@ -323,7 +330,7 @@ def _term(table: Table, per_year: PerLoan) -> PerLoan:
         days = np.where(np.isnan(months), days, np.nan)
         table.flag(days <= 0, "maturity", "must be after the start")
         table.flag(days > MAX_YEARS * 365.3, "maturity", f"must be within {MAX_YEARS} years of the start")
-        nearest_periods = np.maximum(1, np.round(days / _DAYS_A_MONTH * per_year / 12))
+        nearest_periods = np.maximum(1, np.round(days / cross_checks.DAYS_A_MONTH * per_year / 12))
         months = np.where(np.isnan(months), nearest_periods * 12 / per_year, months)
         table.note("Terms were taken from the start and maturity dates, to the nearest payment.")
     table.flag(np.isnan(months), "term", "is empty")

@@ -137,7 +137,7 @@ def priced_report(tape: Tape, results: dict[str, Array], *, for_workbook: bool) 
 
 def priced_findings(table: Table, rounding: Rounding | None, work: Work) -> Findings:
     """Reads and values a tape, and gives its totals and every row. With no `rounding`, each product's own applies."""
-    tape = read_tape(table, work.policy)
+    tape = read_tape(table, work.policy, adds_up=False)
     results = price_tape(tape, rounding, work.progress)
     figures = [
         ("Loans priced", work.style.number(len(tape.good_rows), 0)),

@@ -39,9 +39,10 @@ def run(arguments: Sequence[str]) -> int:
     try:
         status: int = load_command(options.run)(options) or 0
     except InputError as error:
-        if not error.field or not hasattr(options, error.field):
+        name = "unit" if error.field == "units" else error.field
+        if not name or not hasattr(options, name):
             raise
-        flag = f"--{error.field.replace('_', '-')}"
+        flag = f"--{name.replace('_', '-')}"
         choices = getattr(error, "choices", None)
         raise InputError(
             f"{error} Say which with {flag} {' | '.join(choices)}" if choices else f"{flag}: {error}"

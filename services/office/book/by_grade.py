@@ -16,6 +16,7 @@ from services.office.book.holdings import Holdings
 from services.pricing.grades import places_of
 from services.reports.findings import Findings, Section, Work
 from services.tables.columns import Column, Kind
+from services.tables.quantities import LOSS_RATE
 from services.tables.report import Report, of_rows
 from services.tables.table import Table
 
@@ -54,14 +55,10 @@ def read_history(table: Table) -> History:
         rates[year, grade] = rate
         names, counts_defaults = list(grades), True
     else:
-        table_headings = set(table.other_headings)
         names = [name for name in table.other_headings if table.share_of_numbers(table.use(name, Kind.PERCENT))]
         counts_defaults = False
-        if unused := table_headings - set(names):
-            table.note(f"Left out, as holding no figures: {listed(sorted(unused), 'and')}.")
-        columns = [table.numbers(table.use(name, Kind.PERCENT, 0, 100)) / 100 for name in names]
+        rates = table.matrix(names, LOSS_RATE, 0, 100) / 100
         table.refuse_problems()
-        rates = np.reshape(columns, (len(names), len(table))).T
     whole = ~np.isnan(rates).any(axis=1)
     if not whole.all():
         table.note(f"Left out {np.count_nonzero(~whole)} year(s) in which some grade has no figure.")

@@ -11,7 +11,8 @@ from domain.loan.terms import MAX_AMOUNT, MAX_YEARS
 from domain.portfolio.simulation import Obligors
 from domain.value.capital import remaining_life
 from services.reports.findings import Work
-from services.tables.columns import Column, Kind
+from services.tables.columns import Column, Kind, Likeness
+from services.tables.quantities import LOAN_AMOUNT
 from services.tables.table import Table
 from services.tapes.columns import TAPE
 from services.tapes.loans import Tape, read_tape
@@ -19,8 +20,30 @@ from services.tapes.valuation import valued_batches
 
 BOOK = (
     *TAPE,
-    Column("balance", Kind.MONEY, "outstanding outstanding_balance current_balance out_prncp", low=0, high=MAX_AMOUNT),
-    Column("months_on_book", Kind.MONTHS, "mob seasoning", low=0, high=12 * MAX_YEARS),
+    Column(
+        "balance",
+        Kind.MONEY,
+        "outstanding outstanding_balance current_balance out_prncp principal_outstanding saldo restschuld encours",
+        low=0,
+        high=MAX_AMOUNT,
+        quantity=LOAN_AMOUNT,
+        likeness=Likeness(
+            "balance bal upb outstanding",
+            "principal prin current curr cur unpaid remaining actual loan ledger book gross closing "
+            "ending amount amt os",
+            "original orig opening initial interest fee fees arrears overdue revol revolving "
+            "deposit savings average avg",
+        ),
+        if_absent="worked out from the amount and the months on book",
+    ),
+    Column(
+        "months_on_book",
+        Kind.MONTHS,
+        "mob seasoning loan_age months_since_origination",
+        low=0,
+        high=12 * MAX_YEARS,
+        if_absent="taken as nothing",
+    ),
 )
 
 

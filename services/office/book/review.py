@@ -136,30 +136,34 @@ def book_findings(table: Table, history: Table | None, settings: BookSettings, s
     if stress != NO_STRESS:
         report, data["stressed"] = stress_report(holdings, losses, matrix, confidence, seed, stress, work.part(0.8, 1))
         sections.append(Section("Stress", [report]))
-    return Findings(
-        "Book review",
-        f"{len(holdings.rows):,} loans over one year, at {work.style.short(settings.confidence)}%. The "
-        f"simulation's error in the capital is about ±{money(losses.error)}. By grade "
-        f"({family_name(other.best.family)}) the capital is {money(other.losses.capital)}.",
-        [
-            ("Exposure", money(exposure)),
-            ("Expected loss", money(losses.expected)),
-            ("VaR", money(losses.quantile)),
-            ("CVaR", money(losses.shortfall)),
-            ("Economic capital", money(losses.capital)),
-        ],
-        sections,
-        ["At this confidence the book is too small or too safe to need capital. Raise the confidence."]
-        if losses.capital <= 0
-        else [],
-        history.account() if history else ["With no loss history, the model by grade is fitted on simulated years."],
-        data,
-        quality=f"simulation error ±{losses.error / max(losses.capital, losses.error, 1e-9):.1%} of capital",
-        adoptions={
-            "Scenarios and capital": partial(_adopted, holdings, matrix, seed, grades, capital, False),
-            "...and price on that capital": partial(_adopted, holdings, matrix, seed, grades, capital, True),
-        },
-    ).with_reading(table)
+    return (
+        Findings(
+            "Book review",
+            f"{len(holdings.rows):,} loans over one year, at {work.style.short(settings.confidence)}%. The "
+            f"simulation's error in the capital is about ±{money(losses.error)}. By grade "
+            f"({family_name(other.best.family)}) the capital is {money(other.losses.capital)}.",
+            [
+                ("Exposure", money(exposure)),
+                ("Expected loss", money(losses.expected)),
+                ("VaR", money(losses.quantile)),
+                ("CVaR", money(losses.shortfall)),
+                ("Economic capital", money(losses.capital)),
+            ],
+            sections,
+            ["At this confidence the book is too small or too safe to need capital. Raise the confidence."]
+            if losses.capital <= 0
+            else [],
+            [] if history else ["With no loss history, the model by grade is fitted on simulated years."],
+            data,
+            quality=f"simulation error ±{losses.error / max(losses.capital, losses.error, 1e-9):.1%} of capital",
+            adoptions={
+                "Scenarios and capital": partial(_adopted, holdings, matrix, seed, grades, capital, False),
+                "...and price on that capital": partial(_adopted, holdings, matrix, seed, grades, capital, True),
+            },
+        )
+        .with_account(history)
+        .with_reading(table)
+    )
 
 
 def _adopted(

@@ -14,21 +14,30 @@ from services.office.models.migration import read_migration, row_labels
 from services.policy.model import Policy
 from services.policy.planning import RatingCurve
 from services.tables.columns import Column, Kind
+from services.tables.quantities import LARGE_SHARE, LOAN_RATE, MARKET_RATE, RISK_WEIGHT, SMALL_SHARE, YEARS, Quantity
 from services.tables.table import Table
 from services.tapes.grading import translated
 
 
-def _share(name: str, synonyms: str = "") -> Column:
-    return Column(name, Kind.PERCENT, synonyms, low=0, high=100)
+def _share(name: str, synonyms: str = "", quantity: Quantity = SMALL_SHARE) -> Column:
+    return Column(name, Kind.PERCENT, synonyms, low=0, high=100, quantity=quantity)
 
 
 ASSETS = (
     Column("id", Kind.TEXT, "class asset name", required=True),
     Column("rating", Kind.TEXT, "grade", required=True, may_be_empty=True),
-    Column("years", Kind.NUMBER, "maturity", low=1, high=MAX_YEARS),
-    Column("rate", Kind.PERCENT, "coupon yield interest_rate", required=True, low=-20, high=100 * MAX_RATE),
-    _share("recovery", "recovery_rate"),
-    Column("risk_weight", Kind.PERCENT, required=True, low=0, high=1250),
+    Column("years", Kind.NUMBER, "maturity", low=1, high=MAX_YEARS, quantity=YEARS),
+    Column(
+        "rate",
+        Kind.PERCENT,
+        "coupon yield interest_rate",
+        required=True,
+        low=-20,
+        high=100 * MAX_RATE,
+        quantity=LOAN_RATE,
+    ),
+    _share("recovery", "recovery_rate", LARGE_SHARE),
+    Column("risk_weight", Kind.PERCENT, required=True, low=0, high=1250, quantity=RISK_WEIGHT),
     _share("min_share"),
     _share("max_share"),
     Column("group", Kind.TEXT),
@@ -77,8 +86,7 @@ def _read_curves(table: Table) -> list[RatingCurve]:
     years = [float(figure.value(".")) if figure else 0 for figure in written]
     if not years or min(years) <= 0 or max(years) > MAX_YEARS or years != sorted(set(years)):
         raise table.error("after the rating, the headings must be years in rising order, such as 1, 2, 3.")
-    names = [table.use(heading, Kind.PERCENT, -20, 100 * MAX_RATE) for heading in headings]
-    rates = np.column_stack([table.numbers(name) for name in names])
+    rates = table.matrix(headings, MARKET_RATE, -20, 100 * MAX_RATE)
     for name, column in zip(names, rates.T, strict=True):
         table.flag(np.isnan(column), name, "is empty")
     table.flag(

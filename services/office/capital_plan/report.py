@@ -25,7 +25,11 @@ def plan_findings(files: PlanFiles, settings: PlanSettings, work: Work, *, tight
     If the mix fails that test, a safer one is offered as the follow-up or, with `tighten`, returned in its place.
     """
     planner = Planner(read_classes(files, work.policy), settings, work)
-    notes = [_POOLS, *(line for table in vars(files).values() if table for line in table.account())]
+    return _planned(planner, settings, work, tighten=tighten).with_account(*vars(files).values())
+
+
+def _planned(planner: Planner, settings: PlanSettings, work: Work, *, tighten: bool) -> Findings:
+    notes = [_POOLS]
     shares = None if _bounds_fault(planner, work) else planner.allocator.best(planner.factor)
     if shares is None:
         return replace(_infeasible(planner, work), notes=notes)

@@ -19,7 +19,14 @@ from services.tables.table import Table
 from services.tapes.grading import translated
 
 LIVES = (
-    Column("months", Kind.MONTHS, "months_on_book duration age", required=True, low=0, high=12 * MAX_YEARS),
+    Column(
+        "months",
+        Kind.MONTHS,
+        "months_on_book loan_age mob months_observed duration age",
+        required=True,
+        low=0,
+        high=12 * MAX_YEARS,
+    ),
     Column("outcome", Kind.TEXT, "event status", required=True, may_be_empty=True),
     Column("group", Kind.TEXT),
 )

@@ -14,14 +14,22 @@ from services.policy.bank import Funding
 from services.policy.model import Policy
 from services.reports.findings import Findings, Section, Work
 from services.reports.plots import Plot, Trace
-from services.tables.columns import AmbiguityError, Column, Kind, words_of
+from services.tables.columns import Column, Kind, words_of
+from services.tables.quantities import CURVE_RATE, SPREAD
 from services.tables.report import Report, Series
 from services.tables.table import Table
 
 CURVE = (
     Column("years", Kind.TEXT, "tenor maturity term months"),
-    Column("rate", Kind.PERCENT, "zero_rate spot_rate par_rate yield par_yield funding_rate", low=-20, high=1000),
-    Column("liquidity_premium", Kind.PERCENT, "liquidity premium", low=0, high=100),
+    Column(
+        "rate",
+        Kind.PERCENT,
+        "zero_rate spot_rate par_rate yield par_yield funding_rate",
+        low=-20,
+        high=1000,
+        quantity=CURVE_RATE,
+    ),
+    Column("liquidity_premium", Kind.PERCENT, "liquidity premium", low=0, high=100, quantity=SPREAD),
     Column("date", Kind.DATE, "as_of day observation_date"),
     Column("curve", Kind.TEXT),
 )
@@ -88,7 +96,7 @@ def _down(table: Table, settings: FundingSettings) -> _Read:
 def _across(table: Table, tenors: dict[str, float]) -> _Read:
     if len(table) > 1:
         table.require(["date"])
-    rates = np.column_stack([table.numbers(table.use(heading, Kind.PERCENT, -20, 1000)) for heading in tenors])
+    rates = table.matrix(list(tenors), CURVE_RATE, -20, 1000)
     has_rates = ~np.isnan(rates).all(axis=1)  # a holiday has none
     table.refuse_problems()
     if not has_rates.any():
@@ -99,9 +107,6 @@ def _across(table: Table, tenors: dict[str, float]) -> _Read:
     latest = rates[rows][0]
     if gaps := [heading for heading, rate in zip(tenors, latest, strict=True) if np.isnan(rate)]:
         table.note(f"Left out {listed(gaps, 'and')}, with no rate on that day.")
-    if np.nanmax(np.abs(latest)) < 0.25 and table.options.rates_as is None:
-        cause = f"{table.source}: every rate is under 0.25, so they could be percents or fractions."
-        raise AmbiguityError(cause, "rates_as", ("percent", "fraction"))
     given = ~np.isnan(latest)
     return _Read(np.array(list(tenors.values()))[given], latest[given], np.full(given.sum(), np.nan), day)
 

@@ -108,4 +108,6 @@ def pipeline_findings(table: Table, scenario_file: Table | None, settings: Pipel
     warnings = (
         [f"Only {in_tail} scenario(s) lie in the tail, so the risks are noisy."] if in_tail < _FEW_IN_TAIL else []
     )
-    return selection_findings(pipeline, candidates, selection, warnings, work).with_reading(table)
+    return (
+        selection_findings(pipeline, candidates, selection, warnings, work).with_account(scenarios).with_reading(table)
+    )

@@ -14,6 +14,7 @@ from services.pricing.applicant import Applicant
 from services.pricing.rate_limits import RateLimits, ticks_between, undated_rate_at_apr
 from services.reports.findings import Work
 from services.tables.columns import Column, Kind, plain
+from services.tables.quantities import MARKET_RATE, RETURN
 from services.tapes.columns import TAPE
 from services.tapes.loans import Tape
 
@@ -22,8 +23,8 @@ APPLICATIONS = (
     Column("takeup", Kind.TEXT),
     Column("takeup_a", Kind.NUMBER),
     Column("takeup_b", Kind.NUMBER, low=0),
-    Column("min_rate", Kind.PERCENT, low=0, high=100 * MAX_RATE),
-    Column("max_rate", Kind.PERCENT, low=0, high=100 * MAX_RATE),
+    Column("min_rate", Kind.PERCENT, low=0, high=100 * MAX_RATE, quantity=MARKET_RATE),
+    Column("max_rate", Kind.PERCENT, low=0, high=100 * MAX_RATE, quantity=replace(RETURN, typical_most=1000)),
 )
 MOST_ROWS, MOST_TICKS = 2000, 5000
 

@@ -250,7 +250,7 @@ def test_doubtful_scales_are_settled_or_noted(policy):
     assert (tape.amount[0], tape.rate[0], tape.borrowers.pd[0], tape.borrowers.own["lgd"][0]) == (5105, 7.5, 2, 45)
     notes = read_tape(
         table_of("Amounts in thousands\namount,term,rate,grade\n9,12,7.5,B1\n8,12,0.08,B1", TAPE), policy
-    ).table.notes
+    ).table.warnings()
     assert ["thousands" in notes[0], "0.08" in notes[1]] == [True, True]
 
 

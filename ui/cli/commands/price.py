@@ -14,7 +14,7 @@ from ui.cli.output import show, terminal_progress
 def run(options: Options) -> int:
     check_result_path(options)
     policy, progress = current_policy(options.policy), terminal_progress()
-    tape = read_tape(table_of(options, TAPE), policy)
+    tape = read_tape(table_of(options, TAPE), policy, adds_up=False)
     results = price_tape(tape, options.rounding, progress)
     write_reports(
         options.out, [priced_report(tape, results, for_workbook=options.out.suffix.lower() == ".xlsx")], progress
@@ -29,5 +29,5 @@ def run(options: Options) -> int:
     }
     said = f"Priced {counted(len(tape.good_rows), 'loan')} totalling {tape.total_amount:,.2f}; "
     said += f"{counted(len(table.problems), 'bad row')}. Wrote {options.out}."
-    show(options.json, result | {"notes": table.account()}, said)
+    show(options.json, result | {"notes": table.account(), "warnings": table.warnings()}, said)
     return status

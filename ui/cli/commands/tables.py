@@ -33,18 +33,22 @@ def _reading(options: Options, columns: Sequence[Column], headings: Mapping[str,
         {known.get(name, name): value for name, value in pairs} for pairs in (options.column, options.set)
     )
     named = {name: heading for name, heading in headings.items() if heading is not None}
-    return options.settings(ReadOptions, columns=named | mapped, values=values)
+    return options.settings(ReadOptions, columns=named | mapped, values=values, units=dict(options.unit))
 
 
 def second_table(options: Options, path: Path | None, columns: Sequence[Column]) -> Table | None:
-    """Of the reading options, only the decimal mark applies to a file besides the main one."""
+    """Of the reading options, only the decimal mark and the units apply to a file besides the main one."""
 
     if path is None:
         return None
     others = {
-        field.name: getattr(ReadOptions(), field.name) for field in fields(ReadOptions) if field.name != "decimal"
+        field.name: getattr(ReadOptions(), field.name)
+        for field in fields(ReadOptions)
+        if field.name not in ("decimal", "units")
     }
-    return read_table(path, columns, options.settings(ReadOptions, **others), terminal_progress())
+    return read_table(
+        path, columns, options.settings(ReadOptions, **others, units=dict(options.unit)), terminal_progress()
+    )
 
 
 def check_result_path(options: Options) -> None:

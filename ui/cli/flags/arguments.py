@@ -104,6 +104,14 @@ def add_table(parser: argparse.ArgumentParser, name: str, columns: str, *, sever
     add = parser.add_argument_group("reading the table").add_argument
     add("--column", type=_pair, action="append", default=[], metavar="NAME=HEADING", help="say which column is meant")
     add("--set", type=_pair, action="append", default=[], metavar="NAME=VALUE", help="give every row this value")
+    add(
+        "--unit",
+        type=_pair,
+        action="append",
+        default=[],
+        metavar="NAME=UNIT",
+        help="what a column's plain numbers are in, such as pd=fraction, term=years or amount=thousands",
+    )
     add("--grade-map", metavar="FILE", help="columns from and to, or the name of one of the policy's maps")
     add("--rates-as", choices=("percent", "fraction"), help="whether 7.5%% is written 7.5 or 0.075")
     add("--decimal", choices=("point", "comma"), help="where a column leaves it open")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QDialog, QLineEdit, QTabWidget, QWidget
+from PySide6.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QTabWidget, QWidget
 
 from domain.errors import InputError
 from services.language.words import label
@@ -13,8 +13,9 @@ from services.tables.intake import Intake
 from services.tables.preview import preview
 from services.tables.reader import Source
 from services.tables.report import Report
+from services.tables.units import UnitError
 from ui.widgets.basics import Label, button, column, notice, row, scrolling
-from ui.widgets.fields import Choice, Field, Tick, labelled
+from ui.widgets.fields import Choice, Combo, Field, Tick, labelled
 from ui.widgets.focus import follow_layout
 from ui.widgets.table import ReportView
 from ui.workspace import Workspace
@@ -29,7 +30,7 @@ _ENCODINGS = {
     "cp1257": "Baltic",
 }
 _AS_FOUND: dict[str | None, str] = {None: "As the file shows"}
-_ONE_VALUE = "\0"
+_ONE_VALUE, _ANY_UNIT = "\0", "Unit…"
 _FIRST_PAINT_MS = 30
 _COLUMNS_AT_FIRST = 6  # besides those that the file has
 
@@ -48,6 +49,9 @@ class ImportDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Check how the file is read")
         self.intake, self.source, self.options, self._reopen = intake, source, options, reopen
+        check, policy = intake.check, workspace.draft
+        self._check = check and (lambda table: check(table, policy))
+        self.units: dict[str, Combo] = {}
         self._question: AmbiguityError | None = None
         self.mapping: dict[str, Choice] = {}
         self.values: dict[str, QLineEdit] = {}
@@ -58,7 +62,9 @@ class ImportDialog(QDialog):
         self.rows.shortens_text = self.bad_rows.shortens_text = True
         self._tabs.addTab(self.rows, "First rows, as they will be read")
         self._tabs.addTab(self.bad_rows, "Bad rows among them")
-        self.account, self.fault = Label(role="muted"), notice("warn")
+        self.account, self.fault = QPlainTextEdit(readOnly=True, tabChangesFocus=True), notice("warn")
+        self.account.setAccessibleName("How the file is read")
+        self.account.setFixedHeight(104)
         self.use_button = button("Use this file", self.accept, role="primary")
         self.use_button.setDefault(True)
         left = scrolling(
@@ -73,7 +79,7 @@ class ImportDialog(QDialog):
                 margin=6,
             )
         )
-        left.setFixedWidth(350)
+        left.setFixedWidth(400)
         right = column(
             Label(source.name, "title"), Label(intake.needs, "muted"), self.fault, (self._tabs, 1), self.account
         )
@@ -97,9 +103,9 @@ class ImportDialog(QDialog):
             "rates_as": (
                 "Rates",
                 {"percent": "7.5 means 7.5%", "fraction": "0.075 means 7.5%"},
-                bool({"rate", "pd"} & set(names)),
+                bool({"rate", "pd", "year"} & set(names)),
             ),
-            "term_unit": ("Terms are in", labelled(("months", "years")), "term" in names),
+            "term_unit": ("Terms are in", labelled(("months", "years")), self.options.term_unit is not None),
             "date_order": ("Dates", labelled(("dmy", "mdy")), "start" in names),
             "grade_map": ("Grades", {scale.name: scale.name for scale in workspace.draft.grade_maps}, "grade" in names),
         }
@@ -119,9 +125,22 @@ class ImportDialog(QDialog):
         value = self.values[item.name] = QLineEdit(self.options.values.get(item.name, ""))
         value.setAccessibleName(f"The {item.name} of every row")
         choice.line.addWidget(value, 1)
+        if item.units:
+            unit = self.units[item.name] = Combo()
+            unit.setAccessibleName(f"The unit of the {item.name}")
+            unit.setMinimumContentsLength(6)
+            unit.addItems([_ANY_UNIT, *item.units])
+            unit.setCurrentText(self.options.units.get(item.name, _ANY_UNIT))
+            unit.currentTextChanged.connect(lambda text: self._take_unit(item.name, text))
+            choice.line.addWidget(unit)
         choice.editor.activated.connect(lambda: self._take_mapping(item.name))
         value.textEdited.connect(lambda: self._take_mapping(item.name))
         self._mapped.addWidget(choice)
+
+    def _take_unit(self, name: str, unit: str) -> None:
+        others = {key: value for key, value in self.options.units.items() if key != name}
+        self.options = replace(self.options, units=others | ({} if unit == _ANY_UNIT else {name: unit}))
+        self._show()
 
     def _show_all(self) -> None:
         self._wanted = len(self.intake.columns)
@@ -161,9 +180,10 @@ class ImportDialog(QDialog):
         self._show()
 
     def _read(self) -> None:
-        self.shown = shown = preview(self.source, self.intake.columns, self.options)
+        self.shown = shown = preview(self.source, self.intake.columns, self.options, self._check)
         for place, item in enumerate(self.intake.columns):
             is_in_use = item.required or item.name in shown.mapping or item.name in self.options.values
+            is_in_use = is_in_use or item.name in shown.asked
             if item.name not in self.mapping and (place < self._wanted or is_in_use):
                 self._add_mapping(item)
         self._all_button.setHidden(len(self.mapping) == len(self.intake.columns))
@@ -184,13 +204,17 @@ class ImportDialog(QDialog):
             choice.offer(offered)
             choice.put(_ONE_VALUE if name in self.options.values else shown.mapping.get(name, ""))
             self.values[name].setVisible(name in self.options.values)
+            if name in self.units:
+                self.units[name].setVisible(name in shown.mapping)
         self.rows.show_report(shown.rows)
         self.bad_rows.show_report(shown.bad_rows or Report("Bad rows", []))
         self._tabs.setTabVisible(1, shown.bad_rows is not None)
-        self.account.setText(" ".join(shown.account))
-        is_open = self._question is not None and getattr(self.options, self._question.field or "") is None
+        self.account.setPlainText("\n".join(shown.account))
+        is_open = self._question is not None and self._question.is_open(self.options)
         fault = shown.fault or (self._question if is_open else None)
-        self.fault.show_text(str(fault or ""))
+        self.fault.show_text(str(fault) if fault else "\n".join(shown.warnings[:3]))
+        for name, choice in self.mapping.items():
+            choice.mark("Say which unit." if isinstance(fault, UnitError) and fault.name == name else "")
         for name, field in self.settings.items():
             is_asked = isinstance(fault, AmbiguityError) and fault.field == name
             field.mark("Say which." if is_asked else "")
