@@ -71,7 +71,7 @@ def _like_mortgage_years(terms: Array) -> bool:
 _MONTHLY = {"monthly": 12}
 _UNDER_ONE = 0.999_999
 LOAN_RATE = Quantity("rate", Kind.PERCENT, _UNDER_ONE, 150, ("fraction", "bps"), True, True, _MONTHLY)
-MARKET_RATE = Quantity("market rate", Kind.PERCENT, 0.25, 60, ("fraction", "bps"), False, True, _MONTHLY)
+MARKET_RATE = Quantity("rates", Kind.PERCENT, 0.25, 60, ("fraction", "bps"), False, True, _MONTHLY)
 SPREAD = Quantity("spread", Kind.PERCENT, 0.1, 20, ("fraction", "bps"), is_yearly=True)
 CURVE_RATE = replace(MARKET_RATE, is_asked=True)
 RETURN = Quantity("return", Kind.PERCENT, _UNDER_ONE, 100, ("fraction",), is_yearly=True)
@@ -83,3 +83,5 @@ LOSS_RATE = Quantity("loss", Kind.PERCENT, 0.3, 100, ("fraction",))
 LOAN_AMOUNT = Quantity("amount", Kind.MONEY, 999, others=("thousands", "millions"))
 TERM = Quantity("term", Kind.MONTHS, 10, 600, ("years",), looks_odd=_like_mortgage_years)
 YEARS = Quantity("years", Kind.NUMBER, more_units={"years": 1, "months": 1 / 12})
+# These fill many columns of a file, and so are named as a whole.
+OF_A_MATRIX = (LOSS_RATE.name, MARKET_RATE.name)

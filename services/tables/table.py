@@ -27,7 +27,7 @@ from services.tables.dates import ORDERS, readings, shown_order
 from services.tables.figures import WrittenColumn
 from services.tables.layout import Layout
 from services.tables.likeness import Lookalike, lookalikes
-from services.tables.quantities import Quantity
+from services.tables.quantities import OF_A_MATRIX, Quantity
 from services.tables.report import Report, Series
 from services.tables.units import Plain, Scale, scale_of
 
@@ -413,6 +413,9 @@ class Table:
             f"Is it the {each.name}? If so, set the column: {each.name}={self.headings[each.position]}."
             for each in self.open_lookalikes()
         ]
+        known = {plain(name) for name in (*self.headings, *self._taken, *OF_A_MATRIX)}
+        strays = (name for name in self.options.units if plain(name) not in known)
+        doubts += [f'the unit set for "{name}" had no effect: no such column was read.' for name in strays]
         return list(dict.fromkeys(doubts))
 
     def warnings(self) -> list[str]:

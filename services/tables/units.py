@@ -101,7 +101,7 @@ def _holds_fractions(numbers: Plain, percents: Mapping[str, Array]) -> bool:
     name, quantity = numbers.column.name, numbers.column.quantity
     if name in ("drawn", "guarantee") or quantity is RISK_WEIGHT:  # their size shows how they are written
         return bool(np.nanmax(numbers.values) <= (12.5 if quantity is RISK_WEIGHT else 1))
-    sizes = {"rate" if other in _LOAN_RATES else other: values for other, values in reversed(percents.items())}
+    sizes = {"rate" if other in _LOAN_RATES else other: values for other, values in list(percents.items())[::-1]}
     sizes = {other: values for other, values in sizes.items() if other not in ("drawn", "guarantee", "risk_weight")}
     over_one = {other for other, values in sizes.items() if np.any(values > 1)}
     others = {other for other, values in sizes.items() if np.any(values > 0)} - over_one

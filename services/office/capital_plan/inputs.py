@@ -87,7 +87,7 @@ def _read_curves(table: Table) -> list[RatingCurve]:
     if not years or min(years) <= 0 or max(years) > MAX_YEARS or years != sorted(set(years)):
         raise table.error("after the rating, the headings must be years in rising order, such as 1, 2, 3.")
     rates = table.matrix(headings, MARKET_RATE, -20, 100 * MAX_RATE)
-    for name, column in zip(names, rates.T, strict=True):
+    for name, column in zip(headings, rates.T, strict=True):
         table.flag(np.isnan(column), name, "is empty")
     table.flag(
         np.array([not label or label in labels[:row] for row, label in enumerate(labels)]),

@@ -97,7 +97,7 @@ def _across(table: Table, tenors: dict[str, float]) -> _Read:
     if len(table) > 1:
         table.require(["date"])
     rates = table.matrix(list(tenors), CURVE_RATE, -20, 1000)
-    has_rates = ~np.isnan(rates).all(axis=1)  # a holiday has none
+    has_rates = np.asarray(~np.isnan(rates).all(axis=1))  # a holiday has none
     table.refuse_problems()
     if not has_rates.any():
         raise table.error("no row has a rate.")

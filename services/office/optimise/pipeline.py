@@ -109,5 +109,7 @@ def pipeline_findings(table: Table, scenario_file: Table | None, settings: Pipel
         [f"Only {in_tail} scenario(s) lie in the tail, so the risks are noisy."] if in_tail < _FEW_IN_TAIL else []
     )
     return (
-        selection_findings(pipeline, candidates, selection, warnings, work).with_account(scenarios).with_reading(table)
+        selection_findings(pipeline, candidates, selection, warnings, work)
+        .with_account(scenario_file)
+        .with_reading(table)
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 from domain.errors import InputError
 from services.tables.columns import Column, ReadOptions
 from services.tables.folders import table_files
+from services.tables.quantities import OF_A_MATRIX
 from services.tables.reader import read_table
 from services.tables.table import Table
 from services.tables.writer import check_destination
@@ -37,18 +38,17 @@ def _reading(options: Options, columns: Sequence[Column], headings: Mapping[str,
 
 
 def second_table(options: Options, path: Path | None, columns: Sequence[Column]) -> Table | None:
-    """Of the reading options, only the decimal mark and the units apply to a file besides the main one."""
+    """Of the reading options, only the decimal mark and a matrix's unit apply to a file besides the main one."""
 
     if path is None:
         return None
+    units = {name: unit for name, unit in options.unit if name in OF_A_MATRIX}
     others = {
         field.name: getattr(ReadOptions(), field.name)
         for field in fields(ReadOptions)
         if field.name not in ("decimal", "units")
     }
-    return read_table(
-        path, columns, options.settings(ReadOptions, **others, units=dict(options.unit)), terminal_progress()
-    )
+    return read_table(path, columns, options.settings(ReadOptions, **others, units=units), terminal_progress())
 
 
 def check_result_path(options: Options) -> None:

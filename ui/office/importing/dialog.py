@@ -13,6 +13,7 @@ from services.tables.intake import Intake
 from services.tables.preview import preview
 from services.tables.reader import Source
 from services.tables.report import Report
+from services.tables.table import Table
 from services.tables.units import UnitError
 from ui.widgets.basics import Label, button, column, notice, row, scrolling
 from ui.widgets.fields import Choice, Combo, Field, Tick, labelled
@@ -49,8 +50,7 @@ class ImportDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Check how the file is read")
         self.intake, self.source, self.options, self._reopen = intake, source, options, reopen
-        check, policy = intake.check, workspace.draft
-        self._check = check and (lambda table: check(table, policy))
+        self._policy = workspace.draft
         self.units: dict[str, Combo] = {}
         self._question: AmbiguityError | None = None
         self.mapping: dict[str, Choice] = {}
@@ -178,6 +178,10 @@ class ImportDialog(QDialog):
             columns[name] = heading
         self.options = replace(self.options, columns=columns, values=values)
         self._show()
+
+    def _check(self, table: Table) -> None:
+        if self.intake.check is not None:
+            self.intake.check(table, self._policy)
 
     def _read(self) -> None:
         self.shown = shown = preview(self.source, self.intake.columns, self.options, self._check)
