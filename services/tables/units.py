@@ -128,7 +128,11 @@ def _doubted(numbers: Plain, scale: Scale, *, may_ask: bool) -> Scale:
             return scale
     if may_ask:
         cause = f"no plain value is over {largest:g}, which could mean {largest:g}% or {100 * largest:g}%."
-        if numbers.column.name.startswith("#") or quantity in (None, LOAN_RATE) or numbers.column.name == "lgd":
+        if (
+            numbers.column.name.startswith("#")
+            or quantity in (None, LOAN_RATE)
+            or numbers.column.name in ("rate", "lgd")
+        ):
             raise AmbiguityError(f"{numbers.place}: {cause}", "rates_as", ("percent", "fraction"))
         raise UnitError(f"{numbers.place}: {cause}", numbers.key, ("percent", "fraction"))
     typical, taken = np.median(sizes), scale.unit or next(iter(numbers.column.units))
