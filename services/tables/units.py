@@ -131,7 +131,7 @@ def _doubted(numbers: Plain, scale: Scale, *, may_ask: bool) -> Scale:
         if (
             numbers.column.name.startswith("#")
             or quantity in (None, LOAN_RATE)
-            or numbers.column.name in ("rate", "lgd")
+            or numbers.column.name in ("rate", "pd", "lgd")
         ):
             raise AmbiguityError(f"{numbers.place}: {cause}", "rates_as", ("percent", "fraction"))
         raise UnitError(f"{numbers.place}: {cause}", numbers.key, ("percent", "fraction"))

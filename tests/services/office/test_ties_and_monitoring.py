@@ -174,7 +174,7 @@ def test_the_command_asks_words_and_monitors(cli, lives, tmp_path):
     lives[:3000].to_csv(file := tmp_path / "h.csv", index=False)
     line = f"fit scorecard {file} --folds 2 --out {tmp_path}/p.json"
     assert "over each loan's life" in " ".join(cli.json(line)["warnings"])
-    result = cli.json(f"{line} --outcome-months term --caption late=Arrears --unit late=times")
+    result = cli.json(f"{line} --outcome-months term --caption late=Arrears --caption-unit late=times")
     assert (result["ties"], "life" in " ".join(result["warnings"])) == ({"term": "term"}, False)
     caption = read_policy(tmp_path / "p.json").products[0].scorecard.caption("late")
     assert (caption.label, caption.unit) == ("Arrears", "times")

@@ -72,3 +72,19 @@ def test_markup_in_a_name_stays_text_and_a_missing_letter_is_warned_of(page, use
     assert "No font on this computer has" in user.told[0]
     assert name in pdf_pages(tmp_path / "q.pdf")[0]
     assert name in visible_text(page)
+
+
+def test_the_preview_questions_a_unit_and_a_heading_and_takes_the_answers(window, user, tmp_path):
+    (tmp_path / "t.csv").write_text("amount,term,Headline rate,pd\n120000,5,7.5,1.2\n45000,3,8.25,1.8\n")
+    tool, user.paths = open_tool(window, "Book", "Price a tape"), [tmp_path / "t.csv"]
+    press(tool, "Open…")
+    dialog = previewed(tool.fields["file"])
+    assert all(words in dialog.fault.text() for words in ("look more like years", "Is it the rate?"))
+    assert "Not used: “Headline rate”" in dialog.account.toPlainText()
+    dialog.units["term"].setCurrentText("years")
+    enter(dialog.mapping["rate"], "Headline rate")
+    dialog.mapping["rate"].editor.activated.emit(0)
+    assert dialog.fault.text() == ""
+    press(dialog, "Use this file")
+    findings = run_tool(tool)
+    assert (findings.warnings, findings.sections[0].parts[0].columns[4].values[0]) == ([], 2404.55)

@@ -99,10 +99,17 @@ def _add_scorecard(fits: Commands) -> None:
     _add_window(parser, "--window")
     for flag, metavar, meaning in (
         ("caption", "NAME=TEXT", "a factor's caption on the officer's form"),
-        ("unit", "NAME=TEXT", "its unit there"),
+        ("caption-unit", "NAME=TEXT", "its unit there"),
         ("tie", "NAME=SOURCE", f"where it comes from: {', '.join(Tie)}; default: by its heading"),
     ):
-        add(f"--{flag}", dest=f"{flag}s", type=_named_text, action="append", metavar=metavar, help=meaning)
+        add(
+            f"--{flag}",
+            dest=f"{flag.split('-')[-1]}s",
+            type=_named_text,
+            action="append",
+            metavar=metavar,
+            help=meaning,
+        )
     add("--coding", choices=("binned", "monotone", "linear"))
     add("--capping", choices=("quantile", "three_sd"))
     add("--folds", type=int)
