@@ -53,7 +53,10 @@ class Policy(Part):
         "Approval levels", (), "Lowest first. Other exceptions go to the last."
     )
     approvers: tuple[Approver, ...] = setting(
-        "Approvers", (), "With any listed, an exception needs a signed code. With none, a typed name will do."
+        "Approvers",
+        (),
+        "With any listed, an exception needs a signed code. With none, a typed name will do. "
+        "Each approver copies their public key from their own RateDesk: Saved quotes, Approver, My key.",
     )
     sectors: tuple[Name, ...] = setting("Sectors", min_length=1, max_length=50)
     scale: tuple[Grade, ...] = setting("Master scale", min_length=1, max_length=100)

@@ -105,10 +105,10 @@ class UsualTerms(Part):
 
 class Costs(Part):
     origination: Money = setting("Cost to make a loan", 0)
-    origination_share: Share = setting("plus, of the amount", 0)
+    origination_share: Share = setting("Cost to make, of the amount", 0)
     commission: Share = setting("Commission, of the amount", 0)
     servicing: Money = setting("Servicing a year", 0)
-    servicing_share: Share = setting("plus a year, of the amount", 0)
+    servicing_share: Share = setting("Servicing a year, of the amount", 0)
     collection: Money = setting("Cost of handling a default", 0)
 
 

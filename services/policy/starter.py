@@ -12,6 +12,7 @@ from services.policy.base import BelowAll, GradeName, Money, Months, Name, Part,
 from services.policy.faults import fault_words, faults_in
 from services.policy.model import Policy, checked_policy
 from services.policy.origins import Origin, digest_of
+from services.policy.portfolio import Portfolio
 from services.policy.scale import band_tops
 
 DEFAULT_CURRENCY = "EUR"
@@ -188,6 +189,7 @@ def _content(answers: Answers) -> dict[str, Any]:
             for name, haircut, lgd, wear in securities
         ],
         "sectors": ["General"],
+        "portfolio": {"within": _Guess(Portfolio().within)},
         "scale": scale if answers.scale else _Guess(scale),
     }
 

@@ -197,7 +197,7 @@ class QuoteForm(QWidget):
         self.features.ask(product.asked_features if product else [])
 
     def start_afresh(self) -> None:
-        """Nothing is known of the customer. Only the first product and its conventions are chosen."""
+        """Nothing is known of the customer. Only the first product, its conventions and a sole sector are chosen."""
         blank = {key: "" for key, field in self.fields.items() if isinstance(field, Entry)} | _BLANK
         self.examples, self._touched = [], set()
         with self._as_one_change():
@@ -206,7 +206,9 @@ class QuoteForm(QWidget):
             self.features.put({})
             self.parts.put_state(())
             remembered = {name: self._workspace.preference(name) for name in _REMEMBERED}
-            self.put(blank | remembered | {"product": self._workspace.policy.products[0].name})
+            policy = self._workspace.policy
+            only_sector = {"sector": policy.sectors[0]} if len(policy.sectors) == 1 else {}
+            self.put(blank | remembered | only_sector | {"product": policy.products[0].name})
             self._take_usual_terms()
 
     def start_loan(self) -> None:

@@ -10,7 +10,7 @@ from services.samples import file_kinds as intakes
 from ui.office.importing.file_field import FileField
 from ui.office.outcome_window import OutcomeWindow, take_window
 from ui.office.tool import Tool, given
-from ui.widgets.fields import Choice, Entry
+from ui.widgets.fields import Choice
 from ui.workspace import Workspace
 
 
@@ -29,7 +29,6 @@ class MonitorTool(Tool):
         super().__init__(
             workspace,
             {"file": file, "product": self._whose, **self._window.fields},
-            {"bad_value": Entry("A default is", meaning="The outcome's value for a default.", hint="1")},
         )
         workspace.draft_changed.connect(self._outdate)
 

@@ -1,4 +1,4 @@
-"""The question that a file of outcomes cannot answer for itself: over what time defaults were counted."""
+"""What a file of outcomes cannot say for itself: how defaults are marked, and over what time they were counted."""
 
 from services.language.numbers import NumberStyle
 from services.office.models.watched import Window
@@ -7,7 +7,7 @@ from ui.widgets.fields import Choice, Entry, Field
 
 
 class OutcomeWindow:
-    """Two fields. Nothing is chosen at first, since a wrong default would multiply every PD."""
+    """Which value is a default, and the time. No time is chosen at first, since a wrong default would multiply every PD."""
 
     def __init__(self, file: FileField, style: NumberStyle) -> None:
         self._file, self._is_sample = file, False
@@ -17,7 +17,13 @@ class OutcomeWindow:
             "PDs are for one year, so other outcomes are converted. A loan's life is taken from the term column.",
         )
         self._months = _Months("Months", style.read_months, "The months in which a default counted.", required=True)
-        self.fields: dict[str, Field] = {"counted": self._span, "window": self._months}
+        self.fields: dict[str, Field] = {
+            "bad_value": Entry(
+                "A default is", meaning="The outcome's value for a default, such as Charged Off.", hint="1"
+            ),
+            "counted": self._span,
+            "window": self._months,
+        }
         self._span.changed.connect(self._show_months)
         file.changed.connect(self._follow_file)
         self._span.put(None)
@@ -30,6 +36,7 @@ class OutcomeWindow:
         was_sample, self._is_sample = self._is_sample, self._file.name.text().startswith("Synthetic ")
         if was_sample or self._is_sample:
             self._span.put(12 if self._is_sample else None)
+            self.fields["bad_value"].put("")
 
 
 class _Months(Entry):
@@ -38,6 +45,6 @@ class _Months(Entry):
 
 
 def take_window(values: dict[str, Window]) -> None:
-    """Leaves the two fields' answer under "window"."""
+    """Leaves the time under "window"."""
     counted = values.pop("counted")
     values["window"] = counted if values["window"] is None else values["window"]

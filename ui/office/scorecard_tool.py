@@ -15,7 +15,7 @@ from ui.office.importing.file_field import FileField
 from ui.office.outcome_window import OutcomeWindow, take_window
 from ui.office.tool import Tool, given
 from ui.widgets.basics import button
-from ui.widgets.fields import Checklist, Choice, Entry, Field, Tick, count_entry, labelled, percent_entry
+from ui.widgets.fields import Checklist, Choice, Field, Tick, count_entry, labelled, percent_entry
 from ui.workspace import Workspace
 
 _FAIR_LENDING = "Sex, race, age, marital status and the like. Fair-lending law may forbid their use."
@@ -57,7 +57,6 @@ class ScorecardTool(Tool):
                 ),
             },
             {
-                "bad_value": Entry("A default is", meaning="The outcome's value for a default.", hint="1"),
                 "qualitative": columns_of(
                     file, "Qualitative, besides text", "These get a logit of their own.", ticked=False
                 ),

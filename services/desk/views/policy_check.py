@@ -8,6 +8,7 @@ from domain.progress import SILENT, Progress
 from services.desk.quoting.make import make_quote
 from services.desk.quoting.quote import Decision
 from services.desk.quoting.request import example_request
+from services.desk.views.setup_words import assumed_rows
 from services.language.numbers import NumberStyle
 from services.policy.file import sample_policy
 from services.policy.model import Policy
@@ -16,6 +17,9 @@ from services.pricing.leftovers import synthetic_in_use
 from services.pricing.reasons import RiskReading
 from services.pricing.risk_limits import book_risk
 from services.reports.reason_words import sentences
+
+_ASSUMED_NAMED = 4
+_WEIGHTIEST = ("scale", "curve", "unsecured_lgd", "hurdle", "origination_share", "target_margin")  # named first
 
 
 def _names(policy: Policy) -> list[str]:
@@ -30,6 +34,14 @@ def _leftovers(policy: Policy) -> Iterator[str]:
     models = (model for product in policy.products for model in synthetic_in_use(policy, product, is_rated=True))
     if kinds := dict.fromkeys(model.kind.value for model in models):
         yield f"It prices on synthetic figures: {', '.join(kinds)}."
+
+
+def _assumed(policy: Policy, style: NumberStyle) -> Iterator[str]:
+    rows = assumed_rows(policy, style)
+    if places := sorted(rows, key=lambda place: not place.endswith(_WEIGHTIEST)):
+        named = [f"{rows[place][0]}: {rows[place][1]}" for place in places[:_ASSUMED_NAMED]]
+        more = f"; and {len(places) - len(named)} more" if len(places) > len(named) else ""
+        yield f"Still assumed, and not your own: {'; '.join(named)}{more}. Policy > Checklist lists them."
 
 
 def _of_product(policy: Policy, product: Product, day: date, style: NumberStyle) -> Iterator[str]:
@@ -55,6 +67,7 @@ def _of_product(policy: Policy, product: Product, day: date, style: NumberStyle)
 def publishing_warnings(policy: Policy, today: date, style: NumberStyle, progress: Progress = SILENT) -> list[str]:
     """A sentence or two for each. Every product's example loan is tried at each grade that it accepts."""
     found, book = [] if policy.is_sample else list(_leftovers(policy)), policy.portfolio
+    found += _assumed(policy, style)
     if book.scenarios and book.limit is not None:
         reading = RiskReading("portfolio", book_risk(book.scenarios, book.gauge), book.limit)
         if reading.is_over:

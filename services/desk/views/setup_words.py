@@ -41,7 +41,8 @@ def standing(step: Step, policy: Policy) -> str:
         return "To do: assumed"
     if not own:
         return "To do: synthetic" if models else "To do"
-    share = f" for {len(own)} of {len(policy.products)} products" if own[0].product else ""
+    is_partly = own[0].product and len(own) < len(policy.products)
+    share = f" for {len(own)} of {len(policy.products)} products" if is_partly else ""
     origins = dict.fromkeys(origin_words(model.origin, can_be_typed=step.kind.can_be_typed) for model in own)
     return f"Done{share}. {'. '.join(origins)}"
 

@@ -13,12 +13,14 @@ from domain.errors import InputError
 from domain.rating.card import Coding, Term
 from services.desk.quoting.make import make_quote
 from services.desk.quoting.request import example_request
+from services.desk.views.policy_check import publishing_warnings
+from services.language.numbers import PLAIN
 from services.policy.demand import Feature
 from services.policy.file import document_of, read_policy
 from services.policy.rating import Caption, Scorecard
 from services.policy.renaming import NameWatch, Renaming
 from services.policy.starter import Answers, LoanKind, assumptions, new_policy
-from tests.ui.driving import fill, press
+from tests.ui.driving import fill, open_tab, press, visible_text
 from tests.ui.office.test_policy_editor import editor_of, section
 
 TODAY = date(2027, 1, 4)
@@ -186,3 +188,29 @@ def test_a_scorecard_tied_to_the_product_follows_its_name(policy):
     card = card.model_copy(update={"blocks": (first, *card.blocks[1:]), "captions": (tie,)})
     renamed = Renaming("products", {"van": "Lorry"}).in_part(Scorecard, card)
     assert renamed.blocks[0].terms[-1].coding.categories == ("Car", "Lorry")
+
+
+def test_publishing_names_what_is_assumed_until_it_is_accepted(window):
+    def warnings():
+        return " ".join(publishing_warnings(window.workspace.draft, date(2026, 1, 1), PLAIN))
+
+    window.workspace.use_draft(new_policy(Answers(name="Bank", hurdle=11)))
+    assert "Loss if unsecured: 50%" in warnings()
+    assert "Hurdle:" not in warnings()
+    page = window.open_page("Policy")
+    press(open_tab(page.tabs, "Checklist"), "Keep these as ours")
+    assert "assumed" not in warnings()
+    assert window.workspace.draft.products[0].risk.unsecured_lgd == 50
+
+
+def test_a_sole_sector_is_not_asked_for(window, page):
+    window.workspace.use(new_policy(Answers(name="Bank")))
+    press(page, "New")
+    fill(page.form.fields, grade="B", amount="20k", term="36")
+    assert page.quote.exposure.sector == "General"
+
+
+def test_the_approvers_grid_says_where_keys_come_from(window):
+    tab = editor_of(window)
+    section(tab, "Approvers")
+    assert "Saved quotes, Approver, My key" in visible_text(tab)

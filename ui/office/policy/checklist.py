@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QWidget
 
 from services.desk.views.setup_words import STEPS, assumed_rows, standing
 from ui.office.policy.links import Link, LinkList
-from ui.widgets.basics import Label, card, column
+from ui.widgets.basics import Label, button, card, column, row
+from ui.widgets.dialogs import confirm, showing_errors
 from ui.workspace import Workspace
 
 
@@ -22,7 +23,9 @@ class ChecklistTab(QWidget):
         self.assumed = LinkList("Assumed figures", ["Setting", "Assumed to be"])
         self._lead, self._assumed_heading = Label(role="muted"), Label(role="section")
         heading = Label("What each further file would add", "section")
-        body = column(self._lead, heading, self.steps, self._assumed_heading, (self.assumed, 1), margin=12, spacing=4)
+        self._keep = button("Keep these as ours", self._accept, "Publishing then no longer warns of them.", role="link")
+        assumed_line = row((self._assumed_heading, 1), self._keep)
+        body = column(self._lead, heading, self.steps, assumed_line, (self.assumed, 1), margin=12, spacing=4)
         body.addStretch()
         self.setLayout(column(card(body), margin=6))
         workspace.draft_changed.connect(self._refresh)
@@ -30,6 +33,11 @@ class ChecklistTab(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._refresh()
+
+    def _accept(self) -> None:
+        if confirm(self, "Have you checked every figure in the list? They will no longer be marked.", "Keep them"):
+            with showing_errors(self):
+                self._workspace.use_draft(self._workspace.draft.changed(assumed=()))
 
     def _refresh(self) -> None:
         if not self.isVisible():
@@ -50,4 +58,5 @@ class ChecklistTab(QWidget):
         rows = assumed_rows(draft, self._workspace.style)
         self.assumed.show_links([Link(texts, partial(self._edit, place)) for place, texts in rows.items()])
         self.assumed.setVisible(bool(rows))
+        self._keep.setVisible(bool(rows))
         self._assumed_heading.show_text(f"Assumed, not yours: {len(rows)} to check" if rows else "")

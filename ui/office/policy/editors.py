@@ -45,6 +45,8 @@ class PartEditor(Field):
             has_caption = shape.is_fitted or shape.is_optional or isinstance(self.fields[shape.name], Ticks)
             if (shape.is_part or shape.depth) and not has_caption and len(shapes) > 1:
                 items.append(Label(shape.title, "section", shape.meaning))
+            elif shape.is_table and shape.meaning and len(shapes) == 1:
+                items.append(Label(shape.meaning, "muted"))
             items.append(self.fields[shape.name])
         body, self.switch = panel(column(*items, spacing=4)), QCheckBox(optional)
         self.switch.setChecked(bool(content) or not optional)

@@ -72,7 +72,7 @@ class SetupDialog(QDialog):
         self._next.setDefault(True)
         actions = row(button("Cancel", self.reject), None, self._back, self._next)
         self.setLayout(column(self._heading, (self._stack, 1), self.fault, actions, margin=14))
-        self.resize(min(1000, parent.window().width()), 480)
+        self.resize(min(1180, parent.window().width()), 480)
         self.finished.connect(self.deleteLater)
         self._show(0)
 
