@@ -21,6 +21,7 @@ from services.policy.draft import Draft
 from services.policy.file import write_policy
 from services.policy.parts import TITLES
 from services.policy.signing import publish
+from services.policy.starter import Answers, new_policy
 from services.samples import file_kinds as intakes
 from services.system.files import data_folder
 from services.tables.intake import Intake
@@ -248,6 +249,12 @@ def _policy_scenes(stage):
 
     yield Scene("Faults", stranded)
     yield Scene("Checklist", lambda: open_tab(stage.window.open_page("Policy").tabs, "Checklist"))
+
+    def newly_set_up():
+        stage.window.workspace.keep_draft(Draft(new_policy(Answers(name="New bank"))))
+        return open_tab(stage.window.open_page("Policy").tabs, "Checklist")
+
+    yield Scene("Assumed figures", newly_set_up, only=("Keep these as ours",))
 
 
 class _SampleRun:

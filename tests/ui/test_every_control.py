@@ -315,6 +315,12 @@ def _removes_what_is_in_the_way(use):
     assert use.after.draft.products == use.before.draft.products
 
 
+@effect("Policy", "Keep these as ours")
+def _unmarks_what_was_assumed(use):
+    assert use.before.draft.assumed
+    assert load_draft() == use.after.draft == use.before.draft.changed(assumed=())
+
+
 def _note_names(use):
     if isinstance(use.owner, ListEditor):
         picker = use.owner.picker

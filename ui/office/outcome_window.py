@@ -7,7 +7,7 @@ from ui.widgets.fields import Choice, Entry, Field
 
 
 class OutcomeWindow:
-    """Which value is a default, and the time. No time is chosen at first, since a wrong default would multiply every PD."""
+    """No time is chosen at first, since a wrong default would multiply every PD."""
 
     def __init__(self, file: FileField, style: NumberStyle) -> None:
         self._file, self._is_sample = file, False
