@@ -86,8 +86,13 @@ def term_words(months: int) -> str:
     return counted(months, "month") + (f" ({counted(months // 12, 'year')})" if months and months % 12 == 0 else "")
 
 
+def category_words(category: str) -> str:
+    """A value of a text factor, as the officer reads it."""
+    return category.replace("_", " ")
+
+
 def answer_words(value: float | str | None, unit: str, style: NumberStyle) -> str:
     """An answer to a scorecard's question, with its unit."""
     if value is None or isinstance(value, str):
-        return value or "not given"
+        return category_words(value) if value else "not given"
     return style.short(value, 2 if abs(value) >= 1 else 4) + (unit if unit in ("", "%") else f" {unit}")

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 from domain.errors import InputError, listed
 from domain.rating.card import Term
 from services.language.numbers import NumberStyle
+from services.language.words import category_words
 from services.policy.products import Product
 from services.policy.rating import Caption
 from services.pricing.ratios import FIGURES, MAY_BE_NEGATIVE, RATIO_NAMES, ratios
@@ -34,7 +35,7 @@ def _field(term: Term, caption: Caption, style: NumberStyle) -> Field:
     if coding.categories:
         return Choice(
             name,
-            {None: "Not given"} | {kind: kind.replace("_", " ") for kind in coding.categories},
+            {None: "Not given"} | {kind: category_words(kind) for kind in coding.categories},
             caption_width=_CAPTION_WIDTH,
         )
     digits = 0 if coding.high - coding.low > 20 else 1 if coding.high - coding.low > 2 else 3

@@ -4,6 +4,8 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
+from services.language.numbers import PLAIN
+from services.language.words import answer_words
 from tests.support import pdf_pages
 from tests.ui.desk_work import begin
 from tests.ui.driving import fill, finish, give_file, open_tab, open_tool, press, run_sample, run_tool, visible_text
@@ -117,3 +119,7 @@ def test_cancelling_and_closing_stop_a_job(window):
     tool.jobs.start(endless, print)
     window.close()
     assert stopped == [True, True]
+
+
+def test_a_category_is_shown_without_its_underscores():
+    assert answer_words("debt_consolidation", "", PLAIN) == "debt consolidation"
