@@ -59,7 +59,7 @@ def _of_product(policy: Policy, product: Product, day: date, style: NumberStyle)
         rates = {grade: quote.rates.recommended for grade, quote in quotes.items()}
         if outside := [grade for grade, rate in rates.items() if rate is not None and not low <= float(rate) <= high]:
             yield (
-                f"{product.name}: take-up was fitted on rates from {style.rate(low)} to {style.rate(high)}, and "
+                f"{product.name}: take-up was fitted on rates from {style.percent(low)} to {style.percent(high)}, and "
                 f"its example loan is priced outside them at {', '.join(outside)}."
             )
 
@@ -72,7 +72,7 @@ def publishing_warnings(policy: Policy, today: date, style: NumberStyle, progres
         reading = RiskReading("portfolio", book_risk(book.scenarios, book.gauge), book.limit)
         if reading.is_over:
             found.append(
-                f"The book's risk is already {style.rate(reading.risk)}, over the portfolio limit of "
+                f"The book's risk is already {style.percent(reading.risk)}, over the portfolio limit of "
                 f"{style.rate(reading.limit)}, so every quote will need approval."
             )
     day = max(min(today, policy.valid_until or today), policy.valid_from or date.min)

@@ -1,3 +1,5 @@
+import re
+
 from services.policy.file import write_policy
 from tests.support import edited
 
@@ -14,6 +16,7 @@ def test_versions_are_checked_numbered_compared_and_not_undone_by_accident(cli, 
         assert words in " ".join(first["warnings"])
     for words in ("over the portfolio limit", "passes at no grade"):
         assert [words in " ".join(told["warnings"]) for told in (first, second)] == [False, True]
+    assert re.search(r"risk is already \d+\.\d\d%", " ".join(second["warnings"]))
     cli.json("policy install", tmp_path / "two")
     assert cli.run("policy install", tmp_path / "one") != 0
     assert "older than version 2" in cli.err
