@@ -1,5 +1,6 @@
 """A file's cells, before any of them is taken for a heading or a figure."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
@@ -81,7 +82,9 @@ def text_of(cell: object) -> str:
     """A cell as trimmed text: 36.0 is "36", dates are ISO, and the apostrophe that guards a formula is dropped."""
     if isinstance(cell, str):
         # An apostrophe before a formula's first sign is how a CSV file keeps text as text.
-        return (cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell).strip().strip("\u200b\ufeff")
+        text = (cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell).strip()
+        # An accent can be part of its letter or follow it, and a space can be a no-break one.
+        return text if text.isascii() else unicodedata.normalize("NFC", text).strip("\u200b\ufeff").replace("\xa0", " ")
     if isinstance(cell, float):
         return f"{cell:.15g}"
     if isinstance(cell, datetime) and cell.time() == time():

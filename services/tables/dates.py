@@ -12,6 +12,10 @@ _MONTHS = (
 )
 _TIME = re.compile(r"[T ,]+[0-9]{1,2}:[0-9]{2}[0-9:.]*\s*(?:[ap]m|z|utc|[-+][0-9:]+)?$", re.IGNORECASE)
 _PARTS = re.compile(r"([0-9]{1,4})(?:st|nd|rd|th)?|([a-z]{3,9})")
+_MONTH_FORMS = (
+    re.compile(r"(?P<year>(?:19|20)[0-9]{2})m?(?P<month>0[1-9]|1[0-2])"),
+    re.compile(r"(?P<month>0[1-9]|1[0-2])(?P<year>(?:19|20)[0-9]{2})"),
+)
 _SERIALS = (10_000, 110_000)  # 1927 to 2201; a smaller number is more likely a year or a count
 ORDERS = ("dmy", "mdy")
 
@@ -21,6 +25,9 @@ def readings(cell: object, date_1904: bool = False) -> dict[str, date]:
     if isinstance(cell, date):
         return dict.fromkeys(ORDERS, cell.date() if isinstance(cell, datetime) else cell)
     text = _TIME.sub("", text_of(cell)[:60]).casefold()
+    text = next((found.expand(r"\g<year>-\g<month>") for form in _MONTH_FORMS if (found := form.fullmatch(text))), text)
+    if named := re.fullmatch(r"([a-z]{3,9})[-/ '.]{0,2}([0-9]{2})", text):  # Mar-26, as spreadsheets show a month
+        text = f"1 {named[1]} {named[2]}"
     if serial := re.fullmatch(r"([0-9]{5,6})(?:[.,][0-9]+)?", text):
         if not _SERIALS[0] <= int(serial[1]) <= _SERIALS[1]:
             return {}

@@ -6,6 +6,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -15,7 +16,9 @@ from charset_normalizer import from_bytes
 from domain.arrays import Array
 from domain.errors import InputError
 from domain.progress import Progress
+from services.tables.aligned import aligned_cells, is_aligned
 from services.tables.cells import Grid, check_size, rectangle
+from services.tables.markup import is_markup, read_markup
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,7 +33,7 @@ _SAMPLE_BYTES = 200_000
 _BLOCK_ROWS = 4_000
 
 
-def read_delimited(content: bytes, encoding: str | None, progress: Progress) -> Grid:
+def read_delimited(content: bytes, encoding: str | None, progress: Progress) -> list[Grid]:
     notes = []
     if encoding is None:
         encoding = _unicode_encoding(content)
@@ -43,6 +46,10 @@ def read_delimited(content: bytes, encoding: str | None, progress: Progress) -> 
         sample = codecs.getincrementaldecoder(encoding)().decode(content[:_SAMPLE_BYTES])
         if "\0" in sample.rstrip("\0"):
             raise InputError(_NOT_A_TABLE)
+        if is_markup(sample):
+            return [replace(grid, notes=notes) for grid in read_markup(content.decode(encoding))]
+        if is_aligned(sample):
+            return [Grid(aligned_cells(content.decode(encoding)), notes=[*notes, "Columns were told apart by spaces."])]
         declared = re.match(r'"?sep=(.)"?[^\S\r\n]*[\r\n]', sample, re.IGNORECASE)
         separator = declared[1] if declared else _separator(sample)
         try:
@@ -57,7 +64,7 @@ def read_delimited(content: bytes, encoding: str | None, progress: Progress) -> 
         raise InputError(f"A quotation mark is opened and never closed ({error}).") from None
     if declared:
         cells[0] = ""
-    return Grid(cells, separator=separator, first_lengths=lengths, notes=notes)
+    return [Grid(cells, separator=separator, first_lengths=lengths, notes=notes)]
 
 
 def _unicode_encoding(content: bytes) -> str | None:

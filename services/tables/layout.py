@@ -1,20 +1,21 @@
 """Finding the table among a sheet's titles, notes and totals."""
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from domain.arrays import Array
 from services.language.numbers import take_apart
-from services.tables.cells import Grid, text_of
-from services.tables.columns import plain, without_unit
-from services.tables.totals import TOTAL_WORDS, adding_up, labelled_rows
+from services.tables.cells import Grid, is_missing, text_of
+from services.tables.headings import find_head
+from services.tables.shapes import Shape, column_shapes
+from services.tables.summaries import TOTAL_WORDS, labelled_rows, summary_rows
 
-_HEAD_ROWS = 100  # how far down the headings may stand
 _BLOCK_ROWS = 20_000
+_SECTION = "a section heading"
 _TOTAL = re.compile(TOTAL_WORDS, re.IGNORECASE)
 
 
@@ -33,6 +34,9 @@ class Layout:
     overflowing: Array  # for each of `rows`: it has cells beyond the last heading
     skipped: list[Skipped]
     units: Sequence[str] = ()  # for each of `columns`, from a row of units under the headings
+    headings: Sequence[str] = ()  # for each of `columns`, if they are not simply the cells of `heading_row`
+    has_headings: bool = True
+    sections: Mapping[int, Array] = field(default_factory=dict)  # a grid's column: the section heading of each row
 
 
 def find_layout(grid: Grid, known: Collection[str]) -> Layout | None:
@@ -47,9 +51,9 @@ def find_layout(grid: Grid, known: Collection[str]) -> Layout | None:
     used = np.flatnonzero(counts)
     if not len(used):
         return None
-    heading_row, recognised = _heading_row(cells, used[:_HEAD_ROWS], counts, known)
-    body = used[used > heading_row]
-    skipped = [Skipped(int(row) + 1, "above the headings", _line(cells[row])) for row in used[used < heading_row]]
+    head = find_head(cells, used, counts, known)
+    heading_row, body = head.row, used[used >= head.first_data_row]
+    skipped = [Skipped(row + 1, why, _line(cells[row])) for row, why in head.left_out.items()]
     full = counts[body][counts[body] > 2]  # notes and totals must not set what is usual
     usual = np.median(full if len(full) else counts[body]) if len(body) else 0
     lead = int(filled[heading_row].argmax())
@@ -57,32 +61,60 @@ def find_layout(grid: Grid, known: Collection[str]) -> Layout | None:
     labelled = list(labelled_rows(cells, body, filled))
     suspect[-1:] = suspect[labelled] = True
     keep = np.ones(len(body), dtype=bool)
+    headings = cells[heading_row] if head.texts else cells[heading_row, :0]
+    left_out = _section_headings(cells, body, filled, counts) if usual > 2 else {}
     for place in np.flatnonzero(suspect).tolist():
         row: int = body[place].item()
-        if why := _why_not_data(cells[row], cells[heading_row], filled[row], usual, int(counts[heading_row])):
-            skipped.append(Skipped(row + 1, why, _line(cells[row])))
-            keep[place] = False
-    for place in list(adding_up(cells, body, labelled, keep)):
-        skipped.append(Skipped(int(body[place]) + 1, "a total", _line(cells[body[place]])))
-        keep[place] = False
-    rows = body[keep]
+        if why := _why_not_data(cells[row], headings, filled[row], usual, int(counts[heading_row])):
+            left_out[place] = left_out.get(place, why) if why == "a note" else why
+    keep[list(left_out)] = False
+    left_out |= summary_rows(cells, body, filled, labelled, keep)
+    keep[list(left_out)] = False
+    skipped += [Skipped(int(body[place]) + 1, why, _line(cells[body[place]])) for place, why in left_out.items()]
+    rows, texts = body[keep], head.texts or [""] * cells.shape[1]
     width = grid.first_lengths[heading_row] if heading_row < len(grid.first_lengths) else cells.shape[1]
-    columns = np.flatnonzero(filled[heading_row] | filled[rows].any(axis=0))
-    return Layout(heading_row, recognised, columns, rows, np.asarray(filled[rows, width:].any(axis=1)), sorted(skipped))
+    width = max([width, *(column + 1 for column, text in enumerate(texts) if text)])
+    has_data = filled[rows].any(axis=0)
+    columns = np.flatnonzero(np.array(texts, dtype=bool) | has_data)
+    titles = body[sorted(place for place, why in left_out.items() if why == _SECTION)]
+    sections = {
+        int(column): np.append("", cells[over, column])[np.searchsorted(over, rows)]
+        for column in columns[~has_data[columns]]
+        if len(over := titles[filled[titles, column]])
+    }
+    return Layout(
+        heading_row,
+        head.recognised,
+        columns,
+        rows,
+        np.asarray(filled[rows, width:].any(axis=1)),
+        sorted(skipped),
+        [head.units[column] for column in columns] if head.units else (),
+        [texts[column] for column in columns],
+        bool(head.texts),
+        sections,
+    )
 
 
-def _heading_row(cells: Array, rows: Array, counts: Array, known: Collection[str]) -> tuple[int, int]:
-    def recognised(row: int) -> int:
-        texts = {cell for cell in cells[row] if isinstance(cell, str) and 0 < len(cell) < 80 and not cell[0].isdigit()}
-        return sum(plain(text) in known or without_unit(text)[0] in known for text in texts)
+def _section_headings(cells: Array, body: Array, filled: Array, counts: Array) -> dict[int, str]:
+    """Lone cells over rows of data: in a column of their own, or words among figures or codes.
 
-    scores = [recognised(row) for row in rows]
-    if max(scores) >= 2:
-        return int(rows[scores.index(max(scores))]), max(scores)
-    # Otherwise the headings are the first row about as wide as the data; a matrix's corner may be empty.
-    width = np.percentile(counts[rows], 75, method="higher")
-    place = int((counts[rows] >= max(min(width, 2), 0.75 * width)).argmax())
-    return int(rows[place]), scores[place]
+    A lone id or name is not one. It is a row that lacks its figures.
+    """
+    is_lone = counts[body] == 1
+    places = np.flatnonzero(is_lone[:-1] & ~is_lone[1:]).tolist()
+    if not places:
+        return {}
+    data = body[~is_lone]
+    shapes, has_data = column_shapes(cells[data[:100]]), filled[data].any(axis=0)
+    found = {}
+    for place in places:
+        column = int(filled[body[place]].argmax())
+        text = text_of(cells[body[place], column])
+        is_word = not any(map(str.isdigit, text)) and not is_missing(text)
+        if not has_data[column] or (is_word and shapes[column] not in (Shape.WORDS, Shape.EMPTY)):
+            found[place] = _SECTION
+    return found
 
 
 def _why_not_data(row: Array, headings: Array, filled: Array, usual: float, width: int) -> str:

@@ -83,7 +83,7 @@ def source_of(content: bytes, name: str, encoding: str | None = None, progress: 
         if _is_workbook(content):
             progress.step(0, "Reading")
             return Source(name, read_workbook(content))
-        return Source(name, [read_delimited(content, encoding, progress)])
+        return Source(name, read_delimited(content, encoding, progress))
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 

@@ -25,10 +25,12 @@ from services.tables.columns import (
 )
 from services.tables.dates import ORDERS, readings, shown_order
 from services.tables.figures import WrittenColumn
+from services.tables.headings import UNITS_ROW
 from services.tables.layout import Layout
 from services.tables.likeness import Lookalike, lookalikes
 from services.tables.quantities import OF_A_MATRIX, Quantity
 from services.tables.report import Report, Series
+from services.tables.summaries import summary_columns
 from services.tables.units import Plain, Scale, scale_of
 
 _UNITS: dict[Kind, Mapping[str, float]] = {
@@ -38,6 +40,7 @@ _UNITS: dict[Kind, Mapping[str, float]] = {
     Kind.NUMBER: dict.fromkeys(("", "%", "x", "month", "months", "year", "years", "day", "days"), 1),
 }
 _EVIDENCE_ROWS = 2000
+_NO_HEADINGS = "The file has no headings, so its columns go by their numbers."
 WARNING = "Warning: "  # a note that begins so is a warning
 
 
@@ -63,13 +66,13 @@ class Table:
     ) -> None:
         self.source, self.options = source, options
         self._grid, self._layout = grid, layout
+        texts = layout.headings or [text_of(cell) for cell in grid.cells[layout.heading_row, layout.columns]]
         self.headings = [
-            " ".join(text_of(grid.cells[layout.heading_row, place]).split()) or f"column {place + 1}"
-            for place in layout.columns
+            " ".join(text.split()) or f"column {place + 1}" for place, text in zip(layout.columns, texts, strict=True)
         ]
         self.row_numbers: Array = layout.rows + 1
         self.skipped = layout.skipped
-        self.notes = list(grid.notes)
+        self.notes = list(grid.notes) + [_NO_HEADINGS] * (not layout.has_headings)
         self.columns = {column.name: column for column in columns}
         self.positions = match_headings(self.headings, columns, options)
         self.problems: dict[int, Problem] = {}  # the first of each bad row, by position
@@ -129,7 +132,7 @@ class Table:
         together = np.concatenate([self._plain_values(name) for name in names])
         whole = Column(names[0], quantity.kind, low=low, high=high, quantity=quantity)
         span = " to ".join(dict.fromkeys((headings[0], headings[-1])))
-        for name, heading in zip(names, headings, strict=True):
+        for name, heading in zip(names, map(self._with_unit, names), strict=True):
             self.columns[name] = replace(whole, name=name)
             if np.any(np.abs(together) > 0):
                 has_unit = without_unit(heading)[1] in quantity.units
@@ -181,7 +184,12 @@ class Table:
 
     def cells(self, position: int) -> Array:
         """One column as it stands in the file, unread."""
-        return self._grid.cells[self._layout.rows, self._layout.columns[position]]
+        column = self._layout.columns[position]
+        return (
+            self._layout.sections[column]
+            if column in self._layout.sections
+            else self._grid.cells[self._layout.rows, column]
+        )
 
     def error(self, cause: str) -> InputError:
         """An error that names the file, for the caller to raise."""
@@ -212,6 +220,19 @@ class Table:
         """Of the columns that have not been taken up."""
         return [heading for place, heading in enumerate(self.headings) if place not in self.positions.values()]
 
+    def series_headings(self) -> list[str]:
+        """The `other_headings` of a matrix, less any column that sums up the rest."""
+        places = [place for place in range(len(self.headings)) if place not in self.positions.values()]
+        found = summary_columns([self.headings[place] for place in places], [self.cells(place) for place in places])
+        for at, what in found.items():
+            self.note(f'Skipped column "{self.headings[places[at]]}", {what} of the others.')
+        return [self.headings[place] for at, place in enumerate(places) if at not in found]
+
+    def _with_unit(self, name: str) -> str:
+        """The heading, with what a row of units says of it."""
+        under = self._layout.units[self.positions[name]].strip("()[] ") if self._layout.units else ""
+        return self.heading(name) + f" ({under})" * bool(under)
+
     def require_needed(self) -> None:
         """Raises InputError if a required column is absent, and so is any that can stand in for it."""
         needed = (column for column in self.columns.values() if column.required or column.needed_without)
@@ -224,6 +245,12 @@ class Table:
     def require(self, names: Iterable[str]) -> None:
         """Raises InputError unless each name has a column, or one value given for every row."""
         if missing := [name for name in names if name not in self]:
+            if not self._layout.has_headings:
+                first = [f'{heading} ("{text_of(self.cells(at)[0])}")' for at, heading in enumerate(self.headings[:12])]
+                raise self.error(
+                    f"the file has no headings. Add a row of them, or set the column for {listed(missing, 'and')}, "
+                    f'as in {missing[0].split()[0]}="column 2". It has {listed(first, "and")}.'
+                )
             hints = [
                 f'Is "{self.headings[each.position]}" the {each.name}? '
                 for each in self.open_lookalikes()
@@ -355,13 +382,11 @@ class Table:
             return 1
         if name not in self._scales:
             percents = (other for other in self.positions if self.columns[other].kind is Kind.PERCENT)
-            under = self._layout.units[self.positions[name]].strip("()[] ") if self._layout.units else ""
-            heading = self.heading(name) + f" ({under})" * bool(under)
             self._scales[name] = scale_of(
-                Plain(self.source, self.columns[name], heading, bare, mixed),
+                Plain(self.source, self.columns[name], self._with_unit(name), bare, mixed),
                 self.options,
                 lambda: {other: self._plain_values(other) for other in percents},
-                " ".join(skipped.text for skipped in self.skipped),
+                " ".join(each.text for each in self.skipped if each.why != UNITS_ROW),
             )
         return self._scales[name].factor
 

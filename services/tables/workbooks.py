@@ -46,7 +46,7 @@ def read_workbook(content: bytes) -> list[Grid]:
         raise InputError(f"The workbook is damaged, or is not an xlsx, xls or ods file ({error}).") from None
 
 
-def _shows_percent(number_format: str) -> bool:
+def shows_percent(number_format: str) -> bool:
     return "%" in re.sub(r'"[^"]*"|\\.|\[[^]]*]|_.', "", number_format)
 
 
@@ -117,7 +117,7 @@ def _percent_styles(archive: zipfile.ZipFile) -> list[int]:
     formats = _BUILT_IN_PERCENT_FORMATS | {
         item.get("numFmtId")
         for item in styles.iterfind("{*}numFmts/{*}numFmt")
-        if _shows_percent(item.get("formatCode", ""))
+        if shows_percent(item.get("formatCode", ""))
     }
     return [
         number for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")) if style.get("numFmtId") in formats
@@ -159,7 +159,7 @@ def _xls(content: bytes) -> Iterator[Grid]:
         if "encrypted" in str(error):
             raise InputError(_PROTECTED) from None
         raise
-    percent = [_shows_percent(book.format_map[style.format_key].format_str or "") for style in book.xf_list]
+    percent = [shows_percent(book.format_map[style.format_key].format_str or "") for style in book.xf_list]
 
     def value(cell: Any) -> object:
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -187,15 +187,15 @@ def _ods(archive: zipfile.ZipFile) -> Iterator[Grid]:
         merges: list[_Merge] = []
         position = 0
         for row in table.iterfind(".//{*}table-row"):
-            cells, repeats = _ods_row(row, position, merges), int(_attributes(row).get("number-rows-repeated", 1))
+            cells, repeats = _ods_row(row, position, merges), int(attributes_of(row).get("number-rows-repeated", 1))
             if cells:
                 check_size(position + repeats, len(cells))
                 rows += [[]] * (position - len(rows)) + [cells] * repeats
             position += repeats
-        yield Grid(_fill_merges(rectangle(rows), merges), _attributes(table).get("name", ""), date_1904)
+        yield Grid(_fill_merges(rectangle(rows), merges), attributes_of(table).get("name", ""), date_1904)
 
 
-def _attributes(element: ElementTree.Element) -> dict[str, str]:
+def attributes_of(element: ElementTree.Element) -> dict[str, str]:
     return {key.rpartition("}")[2]: value for key, value in element.items()}
 
 
@@ -203,7 +203,7 @@ def _ods_row(row: ElementTree.Element, row_number: int, merges: list[_Merge]) ->
     cells: list[object] = []
     position = 0
     for cell in row:
-        about = _attributes(cell)
+        about = attributes_of(cell)
         value: object = "\n".join("".join(line.itertext()) for line in cell.iterfind("{*}p"))
         match about.get("value-type"):
             case "percentage":

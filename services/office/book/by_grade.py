@@ -55,7 +55,7 @@ def read_history(table: Table) -> History:
         rates[year, grade] = rate
         names, counts_defaults = list(grades), True
     else:
-        names = [name for name in table.other_headings if table.share_of_numbers(table.use(name, Kind.PERCENT))]
+        names = [name for name in table.series_headings() if table.share_of_numbers(table.use(name, Kind.PERCENT))]
         counts_defaults = False
         rates = table.matrix(names, LOSS_RATE, 0, 100) / 100
         table.refuse_problems()

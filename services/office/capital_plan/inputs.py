@@ -81,7 +81,7 @@ class Classes:
 
 
 def _read_curves(table: Table) -> list[RatingCurve]:
-    labels, headings = row_labels(table, "rating"), table.other_headings
+    labels, headings = row_labels(table, "rating"), table.series_headings()
     written = [take_apart("".join(sign for sign in heading if sign.isdigit() or sign == ".")) for heading in headings]
     years = [float(figure.value(".")) if figure else 0 for figure in written]
     if not years or min(years) <= 0 or max(years) > MAX_YEARS or years != sorted(set(years)):

@@ -31,7 +31,7 @@ def read_migration(table: Table) -> Migration:
     labels = row_labels(table, "from")
     one_year = table.numbers("years") == 1 if "years" in table else np.ones(len(table), dtype=bool)
     rows = [row for row in np.flatnonzero(one_year) if plain(labels[row]) not in (*_DEFAULT, *_NOT_RATED)]
-    ratings, free = [labels[row] for row in rows], table.other_headings
+    ratings, free = [labels[row] for row in rows], table.series_headings()
     if not rows:
         raise table.error("there are no rows for a horizon of one year.")
     table.flag(one_year & (np.array(labels) == ""), "", "has no rating in its first column")
@@ -47,7 +47,7 @@ def read_migration(table: Table) -> Migration:
     if unknown := [rating for rating in ratings if rating.casefold() not in by_rating]:
         raise table.error(f"the rating {listed(unknown, 'and')} has a row but no column.")
     headings = [*(by_rating[key] for key in keys), *default, *not_rated]
-    others = [heading for heading in free if heading not in headings and plain(heading) not in ("total", "sum")]
+    others = [heading for heading in free if heading not in headings]
     if extra := [heading for heading in others if table.share_of_numbers(table.use(heading, Kind.NUMBER))]:
         raise table.error(f"the rating {listed(extra, 'and')} has a column but no row.")
     cells = np.nan_to_num(np.column_stack([table.numbers(table.use(name, Kind.NUMBER, 0, 100)) for name in headings]))[
