@@ -22,8 +22,9 @@ _frozen_at: set[int] = set()  # numbers of modules loaded
 class _Job(Thread):
     """Touches no Qt object: the window polls it."""
 
-    def __init__(self, work: Callable[[Progress], Any]) -> None:
+    def __init__(self, work: Callable[[Progress], Any], patience: float) -> None:
         super().__init__(daemon=True)
+        self.patience = patience
         self._work, self.cancelled = work, Event()
         self.step: tuple[float, str] = (0, "")
         self.result: Any = None
@@ -55,19 +56,23 @@ def stop_all() -> None:
     for job in _alive:
         job.cancelled.set()
     for job in _alive:
-        job.join(_PATIENCE_SECONDS)
+        job.join(job.patience)
     _forget_finished()
 
 
 class Jobs(QObject):
-    """Runs one job at a time. Starting another abandons the one before, whose result is never delivered."""
+    """Runs one job at a time. Starting another abandons the one before, whose result is never delivered.
+
+    `patience` is the seconds for which a closing window waits for the job to end.
+    """
 
     stepped = Signal(float, str)
     busy = Signal(bool)
     failed = Signal(object)  # an InputError, or a CancelledError
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, patience: float = _PATIENCE_SECONDS) -> None:
         super().__init__(parent)
+        self._patience = patience
         self._job: _Job | None = None
         self._done: Callable[[Any], object] = lambda _: None
         self._timer = QTimer(self, interval=_POLL_MS)
@@ -81,7 +86,7 @@ class Jobs(QObject):
         self.cancel()
         # The collector runs in whichever thread trips it, and a widget freed in a worker crashes Qt.
         gc.disable()
-        self._job, self._done = _Job(work), done
+        self._job, self._done = _Job(work, self._patience), done
         _alive.append(self._job)
         self._job.start()
         self._timer.start()

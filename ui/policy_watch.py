@@ -2,41 +2,18 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
-from threading import Thread
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QPushButton
 
 from domain.errors import InputError
-from domain.progress import Progress
 from services.policy.shared_folder import newer_policy, shared_folder
 from services.policy.signing import Published
 from ui.jobs import Jobs
 from ui.workspace import Workspace
 
 _EVERY_MS = 15 * 60_000
-_PATIENCE_TENTHS = 300  # of a second
-
-
-def _look(folder: Path, progress: Progress) -> Published | InputError | None:
-    """In a thread of its own, which can be left behind: a dead share must not hold up closing the window."""
-    found: list[Published | InputError | None] = []
-
-    def read() -> None:
-        try:
-            found.append(newer_policy(folder))
-        except InputError as error:
-            found.append(error)
-
-    reader = Thread(target=read, daemon=True)
-    reader.start()
-    for _ in range(_PATIENCE_TENTHS):
-        reader.join(0.1)
-        if found:
-            return found[0]
-        progress.step(0)
-    return InputError(f"The shared folder, {folder}, does not answer.")
+_PATIENCE_SECONDS = 0.5  # a dead share must not hold up closing the window
 
 
 class PolicyWatch(QPushButton):
@@ -44,13 +21,16 @@ class PolicyWatch(QPushButton):
 
     def __init__(self, workspace: Workspace, offer: Callable[[Published], object]) -> None:
         super().__init__()
-        self._workspace, self.jobs, timer = workspace, Jobs(self), QTimer(self, interval=_EVERY_MS)
+        self._workspace, self.jobs = workspace, Jobs(self, _PATIENCE_SECONDS)
+        self.timer = QTimer(self, interval=_EVERY_MS)
+        self.timer.timeout.connect(self._look_again)
+        self.jobs.failed.connect(self._say)
         self._found: Published | None = None
         self.clicked.connect(lambda: self._found and offer(self._found))
         workspace.customer_view.connect(self.setDisabled)
-        for signal in (timer.timeout, workspace.policy_changed, workspace.shared_folder_changed):
+        for signal in (workspace.policy_changed, workspace.shared_folder_changed):
             signal.connect(self._start)
-        timer.start()
+        self.timer.start()
         self._start()
 
     def _start(self) -> None:
@@ -58,12 +38,19 @@ class PolicyWatch(QPushButton):
         self.hide()
         with suppress(InputError):
             if folder := shared_folder():
-                self.jobs.start(lambda progress: _look(folder, progress), self._show)
+                self.jobs.start(lambda _: newer_policy(folder), self._show)
 
-    def _show(self, found: Published | InputError | None) -> None:
-        if isinstance(found, InputError):
-            self._workspace.said.emit(str(found))
-        elif found:
+    def _look_again(self) -> None:
+        if self.jobs.is_running:
+            self._say("The shared folder does not answer.")
+        else:
+            self._start()
+
+    def _say(self, fault: object) -> None:
+        self._workspace.said.emit(str(fault))
+
+    def _show(self, found: Published | None) -> None:
+        if found:
             self._found = found
             self.setText(f"Install policy version {found.policy.version}…")
             self.show()

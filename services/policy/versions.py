@@ -17,6 +17,16 @@ def _kept() -> dict[int, Path]:
     return {int(number): path for path in paths if (number := path.stem.removeprefix("published-")).isdecimal()}
 
 
+def published_here() -> dict[int, Published | None]:
+    """By version, newest first. None for a copy that cannot be read."""
+    found: dict[int, Published | None] = {}
+    for number, path in sorted(_kept().items(), reverse=True):
+        found[number] = None
+        with suppress(InputError):
+            found[number] = read_published(path)
+    return found
+
+
 def _last_published() -> Policy | None:
     for _, path in sorted(_kept().items(), reverse=True):
         with suppress(InputError):

@@ -22,6 +22,7 @@ from services.policy.file import write_policy
 from services.policy.parts import TITLES
 from services.policy.signing import publish
 from services.policy.starter import Answers, new_policy
+from services.policy.versions import publish_next
 from services.samples import file_kinds as intakes
 from services.system.files import data_folder
 from services.tables.intake import Intake
@@ -236,7 +237,7 @@ def _policy_scenes(stage):
         return page.draft
 
     yield Scene("In force", in_force)
-    others = stage.window.open_page("Policy").tabs.count() - 3
+    others = stage.window.open_page("Policy").tabs.count() - 4
     assert not others, "a new tab of the Policy page needs a scene"
     stage.restart()
     yield Scene("Edit and publish", draft)
@@ -255,6 +256,14 @@ def _policy_scenes(stage):
         return open_tab(stage.window.open_page("Policy").tabs, "Checklist")
 
     yield Scene("Assumed figures", newly_set_up, only=("Keep these as ours",))
+
+    def published():
+        publish_next(stage.policy, "Pricing team", stage.folder / "kept.json", date.today())
+        tab = open_tab(stage.window.open_page("Policy").tabs, "Published")
+        settle(stage.window)
+        return tab
+
+    yield Scene("Published", published)
 
 
 class _SampleRun:

@@ -172,17 +172,44 @@ def example_quotes(
     )
 
 
-def rate_grid(before: Policy, after: Policy, today: date, style: NumberStyle, progress: Progress = SILENT) -> Report:
-    """Each product's example loan at its best, middling and worst grade, for its usual and longest terms."""
-    rows = []
+class RateMove(NamedTuple):
+    """Recommended rates are percent; words say why there is none."""
+
+    product: str
+    grade: str
+    term: int
+    before: Decimal | float | str
+    after: Decimal | float | str
+
+    @property
+    def change(self) -> float | None:
+        """In points."""
+        if isinstance(self.before, str) or isinstance(self.after, str):
+            return None
+        return round(float(self.after) - float(self.before), 8)
+
+
+def rate_moves(before: Policy, after: Policy, today: date, progress: Progress = SILENT) -> Iterator[RateMove]:
+    """Each product's example loan at its best, middling and worst grade; the middling one also for the longest term."""
     for place, product in enumerate(after.products):
-        for grade in dict.fromkeys((after.grade_names[0], after.middling_grade(product), product.limits.cut_off)):
-            for term in sorted({product.usual.term, product.limits.max_term}):
-                progress.step(place / len(after.products))
-                request = replace(example_request(product, grade), term=term)
-                old, new = (_example(policy, request, today)[1] for policy in (before, after))
-                move = None if isinstance(old, str) or isinstance(new, str) else float(new) - float(old)
-                shown = (rate if isinstance(rate, str) else style.rate(rate) for rate in (old, new))
-                rows.append((product.name, grade, term, *shown, move))
+        middling, usual = after.middling_grade(product), product.usual.term
+        loans = (after.grade_names[0], usual), (middling, usual), (middling, product.limits.max_term)
+        for grade, term in dict.fromkeys((*loans, (product.limits.cut_off, usual))):
+            progress.step(place / len(after.products))
+            request = replace(example_request(product, grade), term=term)
+            old, new = (_example(policy, request, today)[1] for policy in (before, after))
+            yield RateMove(product.name, grade, term, old, new)
+
+
+def rate_grid(before: Policy, after: Policy, today: date, style: NumberStyle, progress: Progress = SILENT) -> Report:
+    """`rate_moves` as a table."""
+    rows = [
+        (
+            *move[:3],
+            *(rate if isinstance(rate, str) else style.rate(rate) for rate in (move.before, move.after)),
+            move.change,
+        )
+        for move in rate_moves(before, after, today, progress)
+    ]
     headings = {"Product": None, "Grade": None, "Months": 0, "Rate before": 2, "Rate after": 2, "Change, points": 2}
     return of_rows("Rates, before and after", headings, rows)

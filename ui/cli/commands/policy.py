@@ -7,7 +7,7 @@ from getpass import getpass
 from pathlib import Path
 
 from domain.errors import InputError
-from services.desk.views.policy_changes import changes, description, rate_grid
+from services.desk.views.policy_changes import changes, description, rate_grid, rate_moves
 from services.desk.views.policy_check import publishing_warnings
 from services.language.numbers import PLAIN
 from services.policy.file import is_signed, read_policy, write_policy
@@ -29,8 +29,8 @@ def _tell(
     said: str = "",
     before: Policy | None = None,
     warnings: tuple[str, ...] = (),
+    **more: object,
 ) -> None:
-
     moved = changes(before or policy, policy, PLAIN)
     result = {
         "name": policy.name,
@@ -48,7 +48,7 @@ def _tell(
     }
     show(
         options.json,
-        result,
+        result | more,
         said,
         facts("Policy", description(policy, published, date.today())),
         moved if len(moved) else "",
@@ -91,8 +91,17 @@ def run_check(options: Options) -> None:
         said = "Valid and signed." if published else "A valid draft. It must be published before it can be installed."
     found = publishing_warnings(policy, date.today(), PLAIN)
     before = current_policy(options.policy) if options.policy else baseline(policy)
-    _tell(options, policy, published, "\n".join([said, *found]), before, (*warnings, *found))
-    if before and before != policy and not options.json:
+    moves = rate_moves(before, policy, date.today()) if before and before != policy else ()
+    rates = [
+        {
+            name: None if name in ("before", "after") and isinstance(value, str) else value
+            for name, value in move._asdict().items()
+        }
+        | {"change": move.change}
+        for move in moves
+    ]
+    _tell(options, policy, published, "\n".join([said, *found]), before, (*warnings, *found), rates=rates)
+    if before and rates and not options.json:
         show(False, {}, " ", rate_grid(before, policy, date.today(), PLAIN))
 
 

@@ -16,6 +16,7 @@ from services.policy.signing import Published, read_published
 from services.tables.report import facts
 from ui.office.policy.checklist import ChecklistTab
 from ui.office.policy.draft_tab import DraftTab
+from ui.office.policy.published_tab import PublishedTab
 from ui.office.policy.rate_grid import RateGrid
 from ui.office.policy.setup_dialog import SetupDialog
 from ui.widgets.basics import Label, button, card, column, panel, row
@@ -38,7 +39,6 @@ class InstallDialog(QDialog):
         self.grid.compare(workspace.policy, published.policy)
         self.tabs.addTab(self.changes, f"What changes: {len(moved):,} setting(s)")
         self.tabs.addTab(self.grid, "Rates by grade and term")
-        self.finished.connect(self.grid.jobs.abandon)
         self.setLayout(
             column(
                 self.about,
@@ -88,6 +88,8 @@ class PolicyPage(QWidget):
         self.tabs.addTab(panel(self._holder), "Edit and publish")
         self.checklist = ChecklistTab(workspace, self._edit)
         self.tabs.addTab(self.checklist, "Checklist")
+        self.published = PublishedTab(workspace.style)
+        self.tabs.addTab(self.published, "Published")
         self.setup: SetupDialog | None = None
         self._set_up_button = button("Set up my bank…", self._set_up, "Five short steps to a draft.", role="primary")
         self.tabs.setCornerWidget(self._set_up_button)
@@ -129,8 +131,8 @@ class PolicyPage(QWidget):
         signed = published if published and published.policy.fingerprint == policy.fingerprint else None
         self.about.show_report(facts("Policy", description(policy, signed, date.today())))
         self.origins.show_report(origins_report(policy))
-        self.tabs.setTabVisible(1, policy.head_office_pages)
-        self.tabs.setTabVisible(self.tabs.indexOf(self.checklist), policy.head_office_pages)
+        for place in range(1, self.tabs.count()):
+            self.tabs.setTabVisible(place, policy.head_office_pages)
         self._set_up_button.setVisible(policy.head_office_pages)
 
     def offer(self, published: Published, verb: str) -> None:

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from datetime import date
+from functools import partial
 
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QHideEvent, QShowEvent
 
 from domain.progress import Progress
 from services.desk.views.policy_changes import rate_grid
@@ -28,7 +29,7 @@ class RateGrid(ReportView):
         self.blank()
         self._say("Being worked out…" if before else "Nothing has been published to compare it with.")
         if before:
-            self._waiting = lambda progress: rate_grid(before, after, date.today(), self._numbers, progress)
+            self._waiting = partial(rate_grid, before, after, date.today(), self._numbers)
             if self.isVisible():
                 self._start()
 
@@ -39,8 +40,15 @@ class RateGrid(ReportView):
 
     def _start(self) -> None:
         if self._waiting:
-            self.jobs.start(self._waiting, self.show_report)
-            self._waiting = None
+            self.jobs.start(self._waiting, self._show)
+
+    def _show(self, report: Report) -> None:
+        self._waiting = None
+        self.show_report(report)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
+        self.jobs.abandon()
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
