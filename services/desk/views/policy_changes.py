@@ -130,11 +130,11 @@ def description(policy: Policy, published: Published | None, today: date) -> lis
     warning = [("Warning", sentence(lapsed, PLAIN))] if (lapsed := lapse(policy, today)) else []
     return [
         ("Policy", policy.name),
-        ("Bank", policy.letterhead.bank),
-        *signed,
+        *warning,  # a small screen shows only the first lines
         *([("Version", str(policy.version))] if policy.version else []),
+        *signed,
+        ("Bank", policy.letterhead.bank),
         *dates,
-        *warning,
         ("Policy's fingerprint", policy.fingerprint),
     ]
 
