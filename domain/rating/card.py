@@ -1,15 +1,23 @@
 """A fitted scorecard, as plain numbers, and how it scores. Nothing here fits."""
 
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from domain.arrays import Array, ratio
+from domain.rating.codes import looks_like_code
 from domain.special import expit, logit
 
 HIGHEST_PD = 0.99
 PUBLISHED_WEIGHTS = (0.485, 0.514)  # quantitative, qualitative
+_SPANS_PAST_CAPS = 5  # how far out a value is far, where the least and most seen were not kept
+
+
+def category_key(name: str) -> str:
+    """The same for spellings that differ only in case, or in how Unicode writes an accent."""
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,8 @@ class Coding:
     missing: float | None = None  # None: none was seen, and a missing value counts as average
     centre: float = 0.0
     scale: float = 1.0
+    codes: tuple[tuple[float, float], ...] = ()  # each special code and its evidence; their bins come last
+    seen: tuple[float, float] | None = None  # the least and most in fitting, codes aside
 
     def __post_init__(self) -> None:
         if self.evidence or self.categories:
@@ -38,19 +48,46 @@ class Coding:
         if list(self.edges) != sorted(self.edges):
             raise ValueError("a factor's edges must rise")
 
+    @property
+    def ordinary_bins(self) -> int:
+        """How many there are, besides those of missing values and special codes."""
+        return len(self.categories) or len(self.edges) + 1
+
+    def is_code(self, values: Array) -> Array:
+        return np.isin(values, [code for code, _ in self.codes])
+
+    def is_far(self, values: Array) -> Array:
+        """Which numbers lie so far outside those fitted that they are likelier a slip or a code than a fact."""
+        span = self.high - self.low
+        if self.categories or span <= 0:
+            return np.zeros(len(values), dtype=bool)
+        least, most = self.seen or (self.low, self.high)
+        beyond = np.maximum(least - values, values - most)
+        is_far = beyond > (span if self.seen else _SPANS_PAST_CAPS * span)
+        is_stray_code = (beyond > 0) & (np.abs(values) >= 999) & looks_like_code(values)
+        return np.asarray((is_far | is_stray_code) & ~self.is_code(values))
+
     def bins(self, values: Array) -> Array:
         """-1 for a missing value, and -2 for a category never seen."""
         if not self.categories:
-            return np.where(np.isnan(values), -1, np.searchsorted(self.edges, values, side="right"))
+            bins = np.where(np.isnan(values), -1, np.searchsorted(self.edges, values, side="right"))
+            for place, (code, _) in enumerate(self.codes, self.ordinary_bins):
+                bins[values == code] = place
+            return bins
+        alike = {category_key(name): place for place, name in enumerate(self.categories)}
         places = {name.casefold(): place for place, name in enumerate(self.categories)} | {"": -1}
-        known = {value: places.get(value.casefold(), -2) for value in set(values)}
+        known = {value: places.get(value.casefold(), alike.get(category_key(value), -2)) for value in set(values)}
         return np.fromiter(map(known.__getitem__, values), int, len(values))
 
     def coded(self, values: Array) -> Array:
         """Higher is safer, and 0 is average."""
+        special = [evidence for _, evidence in self.codes]
+        coded = np.array([*(self.evidence or [0.0] * self.ordinary_bins), *special, 0.0, self.missing or 0.0])
+        bins = self.bins(values)
         if self.evidence:
-            return np.array([*self.evidence, 0.0, self.missing or 0.0])[self.bins(values)]
-        return np.nan_to_num((np.clip(values, self.low, self.high) - self.centre) / self.scale, nan=self.missing or 0.0)
+            return coded[bins]
+        line = (np.clip(values, self.low, self.high) - self.centre) / self.scale
+        return np.where((bins >= 0) & (bins < self.ordinary_bins), line, coded[bins])
 
 
 @dataclass(frozen=True)

@@ -45,8 +45,8 @@ def without_exposure(
         if not coding.evidence:
             coded = coding.coded(values)
             return replace(term, coefficient=term.coefficient + float(coded @ extra / (coded.var() * len(coded))))
-        bins = coding.bins(values) + 1
-        sums, rows = (np.bincount(bins, weights, len(coding.evidence) + 1)[1:] for weights in (extra, None))
+        bins, size = coding.bins(values) + 1, len(coding.evidence) + 1
+        sums, rows = (np.bincount(bins, weights, size)[1:size] for weights in (extra, None))
         evidence = coding.evidence + ratio(sums, rows * term.coefficient, 0.0)
         return replace(term, coding=replace(coding, evidence=tuple(evidence.tolist())))
 

@@ -75,7 +75,10 @@ def screen(name: str, values: Array, outcome: Array, method: Method) -> Screened
         _, places, rows = np.unique(coded, return_inverse=True, return_counts=True)
         likelihood, freedom = log_likelihood(np.bincount(places, outcome), rows), len(rows) - 1
     else:
-        likelihood, freedom = fit_logit(coded, outcome, 1e-3).log_likelihood, 1 + (coding.missing is not None)
+        likelihood, freedom = (
+            fit_logit(coded, outcome, 1e-3).log_likelihood,
+            1 + (coding.missing is not None) + len(coding.codes),
+        )
     gain = likelihood - log_likelihood(outcome.sum(), np.array(len(outcome)))
     accuracy, p_value = 2 * auc(-coded, outcome) - 1, float(chdtrc(max(freedom, 1), max(2 * gain, 0)))
     is_kept = accuracy > _STRONG_ACCURACY or p_value < _SIGNIFICANT

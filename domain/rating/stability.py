@@ -15,13 +15,13 @@ def decile_edges(coding: Coding, values: Array) -> tuple[float, ...]:
     """Bins for a linear factor, which has none of its own. A binned one needs none."""
     if coding.evidence:
         return ()
-    return tuple(np.unique(np.nanquantile(values, np.arange(1, 10) / 10).round(12)).tolist())
+    return tuple(np.unique(np.nanquantile(values[~coding.is_code(values)], np.arange(1, 10) / 10).round(12)).tolist())
 
 
 def bin_shares(coding: Coding, edges: tuple[float, ...], values: Array) -> Array:
     """The fraction that is of a category never seen, then that is missing, then in each bin."""
     binned = coding if coding.evidence else replace(coding, edges=edges)
-    return np.bincount(binned.bins(values) + 2, minlength=2 + (len(coding.evidence) or len(edges) + 1)) / len(values)
+    return np.bincount(binned.bins(values) + 2, minlength=2 + binned.ordinary_bins + len(coding.codes)) / len(values)
 
 
 def stability_index(then: Array, now: Array) -> float:

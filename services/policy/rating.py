@@ -67,7 +67,7 @@ class Scorecard(Part):
                 f"{term.name} is {'text' if is_text else 'a number'}, so it cannot come from there",
             )
             if mix := mixes.get(term.name):
-                bins = len(term.coding.evidence) or len(mix.edges) + 1
+                bins = (len(term.coding.evidence) or len(mix.edges) + 1) + len(term.coding.codes)
                 require(len(mix.shares) == bins + 1 and is_rising(mix.edges), "a factor needs a share for each bin")
         require(bool(self.asked), "at least one factor must be left for the officer to answer")
         return self

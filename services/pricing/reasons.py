@@ -211,6 +211,15 @@ class FactorsMissing(Reason):
     total: int
 
 
+class FarOutside(Reason):
+    """An answer is far outside what the scorecard was fitted on, which was mostly from `low` to `high`."""
+
+    label: str
+    value: float
+    low: float
+    high: float
+
+
 class ThinRating(Reason):
     """Most of the scorecard was left blank."""
 

@@ -12,10 +12,10 @@ from domain.errors import InputError, listed
 from domain.rating.card import Term, score
 from services.policy.model import Policy
 from services.policy.products import Product
-from services.policy.rating import Scorecard
+from services.policy.rating import Caption, Scorecard
 from services.policy.ties import Tie
 from services.pricing.grades import place_by_pd, place_of, places_of
-from services.pricing.reasons import FactorsMissing, Reason, Recorded
+from services.pricing.reasons import FactorsMissing, FarOutside, Reason, Recorded
 
 Answers: TypeAlias = tuple[tuple[str, float | str], ...]
 _REASONS, _LEAST_POINTS = 3, 0.5
@@ -89,6 +89,15 @@ def finite(ratios: Mapping[str, float], card: Scorecard) -> dict[str, float]:
     }
 
 
+def _is_far(term: Term, caption: Caption, values: Array) -> Array:
+    """Far outside what was fitted, or past what the caption says is possible."""
+    is_far = term.coding.is_far(values)
+    for limit, is_past in ((caption.least, np.less), (caption.most, np.greater)):
+        if limit is not None and not term.coding.categories:
+            is_far |= is_past(values, limit) & ~term.coding.is_code(values)
+    return is_far
+
+
 class Ratings:
     """Many borrowers at once. `values` has a column for each factor; `pd` is percent."""
 
@@ -98,6 +107,9 @@ class Ratings:
         self.scores = score(card.blocks, values)
         self.pd = 100 * card.calibration.pd(self.scores.score)
         self.grades = np.array(policy.grade_names, dtype=object)[place_by_pd(policy, self.pd)]
+        self.is_far = np.column_stack(
+            [_is_far(term, card.caption(term.name), values[term.name]) for term in card.terms]
+        )
         self._worst_first = np.argsort(-self.scores.shortfall, axis=1)
 
     def factor(self, row: int, place: int) -> Factor:
@@ -111,6 +123,14 @@ class Ratings:
         factors = (self.factor(row, place) for place in places)
         # A gap that scores as average is no reason.
         return list(islice((factor for factor in factors if factor.points or factor.value is not None), _REASONS))
+
+    def far_outside(self, row: int) -> list[FarOutside]:
+        """The answers that are far outside what was fitted. Each scores as the nearer end of its range."""
+        return [
+            FarOutside(caption.label, float(self._values[term.name][row]), term.coding.low, term.coding.high)
+            for term, caption, is_far in zip(self._terms, self._captions, self.is_far[row], strict=True)
+            if is_far
+        ]
 
     def unseen(self) -> Iterator[tuple[str, list[str]]]:
         """Each factor's label, with the categories that fitting never met. They score as average."""
@@ -161,6 +181,6 @@ def rate_borrower(answers: Answers, product: Product, policy: Policy, loan: Loan
         rated.scores.base,
         tuple(sorted(points, key=lambda factor: -factor.points)),
         tuple(rated.reasons(0)),
-        tuple(gaps),
+        (*gaps, *rated.far_outside(0)),
         2 * blank > asked,
     )

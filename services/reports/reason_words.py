@@ -115,6 +115,11 @@ def _of_verdict(reason: why.Reason, style: NumberStyle) -> str | None:
             return f"The book is already over its limit: {_risks([reading], style)}."
         case why.FactorsMissing(blank, total):
             return f"{blank} of {total} factors are not given, and score as missing values."
+        case why.FarOutside(label, value, low, high):
+            return (
+                f"{label} is {style.short(value)}, far outside the usual {style.short(low)} to {style.short(high)}. "
+                "Check it, or leave it empty if it is not known."
+            )
         case why.ThinRating(missing):
             return f"The rating rests on too little: {sentence(missing, style)}"
         case why.NeedsLevel(name):

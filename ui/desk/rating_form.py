@@ -12,8 +12,10 @@ from services.language.words import category_words
 from services.policy.products import Product
 from services.policy.rating import Caption
 from services.pricing.ratios import FIGURES, MAY_BE_NEGATIVE, RATIO_NAMES, ratios
+from services.pricing.reasons import FarOutside
 from services.pricing.scoring import Answers, Rating, finite, rate_borrower, scorecard_of
-from ui.widgets.basics import Label, button, column, row, scrolling
+from services.reports.reason_words import sentences
+from ui.widgets.basics import Label, button, column, notice, row, scrolling
 from ui.widgets.fields import Choice, Entry, Field, read_fields
 from ui.widgets.fitting import size_on_screen
 from ui.workspace import Workspace
@@ -74,7 +76,7 @@ class RatingForm(QDialog):
         self._answers: Answers | None = answers
         for name, value in answers:
             self.fields[name].put(value if isinstance(value, str) else style.short(value, 12))
-        self.outcome = Label(role="figure")
+        self.outcome, self.doubt = Label(role="figure"), notice("warn")
         parts = [column(Label("Factors", "section"), *self.fields.values(), None, spacing=3)]
         if tied := dict.fromkeys(card.caption(name).label for name in card.ties):
             parts[0].insertWidget(1, Label(f"Taken from the quote: {listed(tied, 'and')}.", "muted"))
@@ -90,7 +92,7 @@ class RatingForm(QDialog):
             )
         body = scrolling(row(*((part, 3 + place) for place, part in enumerate(parts)), spacing=24, margin=4))
         buttons = row((self.outcome, 1), button("Clear", self._clear), button("Done", self.accept, role="primary"))
-        self.setLayout(column((body, 1), buttons, margin=12))
+        self.setLayout(column((body, 1), self.doubt, buttons, margin=12))
         wanted = QSize(720 if self.accounts else 480, min(120 + 31 * (len(self.fields) + bool(tied)), 620))
         size_on_screen(self, wanted.boundedTo(parent.window().size()))
         for field in self.fields.values():
@@ -143,6 +145,7 @@ class RatingForm(QDialog):
 
     def _show(self, answers: Answers | None) -> None:
         self._answers = answers
+        self.doubt.hide()
         if not answers:
             self.outcome.show_text(
                 "Correct the marked field." if answers is None else "Fill in what you know.", "muted"
@@ -153,6 +156,8 @@ class RatingForm(QDialog):
         if rating is None:
             self.outcome.show_text("Complete the quote to see the grade.", "muted")
             return
+        if far := [warning for warning in rating.warnings if isinstance(warning, FarOutside)]:
+            self.doubt.show_text(" ".join(sentences(far[:2], style)), "warn")
         self.outcome.show_text(
             f"{rating.grade}   PD {style.percent(rating.pd)}   score {style.number(rating.score, 1)}", "figure"
         )

@@ -13,6 +13,7 @@ from services.samples import file_kinds as intakes
 from ui.office.funding import FundingTool
 from ui.office.importing.file_field import FileField
 from ui.office.monitor_tool import MonitorTool
+from ui.office.outcome_window import values_entry
 from ui.office.scorecard_tool import ScorecardTool, protected_tick
 from ui.office.tool import Tool, ToolPage
 from ui.widgets.fields import Checklist
@@ -26,10 +27,14 @@ class CurvesTool(Tool):
     adopts_for_product = True
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, {"file": FileField(workspace, intakes.LOAN_LIVES)})
+        super().__init__(
+            workspace,
+            {"file": FileField(workspace, intakes.LOAN_LIVES)},
+            {"bad_value": values_entry("A default is"), "prepaid_value": values_entry("A prepayment is")},
+        )
 
     def study(self, values: dict[str, Any], work: Work) -> Findings:
-        return curve_findings(values["file"].table(), work)
+        return curve_findings(values.pop("file").table(), work, **values)
 
 
 class MigrationTool(Tool):
@@ -63,13 +68,17 @@ class TakeUpTool(Tool):
             features.offer(file.other_headings if self.adopts_for_product else [], ticked=True)
 
         file.changed.connect(offer)
-        super().__init__(workspace, {"file": file, "features": features, "allow_protected": protected_tick()})
+        super().__init__(
+            workspace,
+            {"file": file, "features": features, "allow_protected": protected_tick()},
+            {"accepted_value": values_entry("Accepted is")},
+        )
 
     def study(self, values: dict[str, Any], work: Work) -> Findings:
         file = values.pop("file")
         table = file.table()
         if is_outcome_file(table.other_headings):
-            return outcome_findings(file.tables(OUTCOMES), work)
+            return outcome_findings(file.tables(OUTCOMES), work, accepted_value=values["accepted_value"])
         return take_up_findings(table, TakeUpSettings(**values), work)
 
 
@@ -82,10 +91,14 @@ class OutcomesTool(Tool):
     verb = "Merge and fit"
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, {"file": FileField(workspace, intakes.BRANCH_OUTCOMES, several=True)})
+        super().__init__(
+            workspace,
+            {"file": FileField(workspace, intakes.BRANCH_OUTCOMES, several=True)},
+            {"accepted_value": values_entry("Accepted is")},
+        )
 
     def study(self, values: dict[str, Any], work: Work) -> Findings:
-        return outcome_findings(values["file"].tables(OUTCOMES), work)
+        return outcome_findings(values.pop("file").tables(OUTCOMES), work, **values)
 
 
 def build(workspace: Workspace) -> ToolPage:

@@ -6,6 +6,11 @@ from ui.office.importing.file_field import FileField
 from ui.widgets.fields import Choice, Entry, Field
 
 
+def values_entry(caption: str) -> Field:
+    meaning = "The outcome's values that mean this, with commas between."
+    return Entry(caption, meaning=meaning, hint="The usual words")
+
+
 class OutcomeWindow:
     """No time is chosen at first, since a wrong default would multiply every PD."""
 
@@ -18,9 +23,7 @@ class OutcomeWindow:
         )
         self._months = _Months("Months", style.read_months, "The months in which a default counted.", required=True)
         self.fields: dict[str, Field] = {
-            "bad_value": Entry(
-                "A default is", meaning="The outcome's value for a default, such as Charged Off.", hint="1"
-            ),
+            "bad_value": values_entry("A default is"),
             "counted": self._span,
             "window": self._months,
         }

@@ -6,18 +6,22 @@ from domain.arrays import Array
 from domain.errors import listed
 from services.language.words import answer_words
 from services.office.models.captions import fact_of
+from services.office.models.factors import is_missing
 from services.policy.model import Policy
 from services.policy.products import Product
+from services.policy.rating import Scorecard
 from services.policy.ties import Tie
 from services.pricing.grades import places_of
 from services.pricing.scoring import Ratings, grade_category, scorecard_of
 from services.reports.findings import Findings, Section, Work
+from services.reports.reason_words import sentences
 from services.tables.columns import Column, Kind, plain
 from services.tables.report import Series
 from services.tables.table import Table
 from services.tapes.valuation import extended
 
 _KINDS = {"amount": Kind.MONEY, "term": Kind.MONTHS, "ltv": Kind.PERCENT}
+_FEWEST_TO_JUDGE = 5  # values, for a doubt of a whole column's unit
 
 
 def factor_values(table: Table, product: Product, policy: Policy) -> dict[str, Array]:
@@ -50,6 +54,31 @@ def _of_the_loan(table: Table, tie: Tie, product: Product) -> Array | None:
     return table.numbers(name) / tie.size if tie.fact in _KINDS else table.texts(name)
 
 
+def scoring_doubts(card: Scorecard, rated: Ratings, values: dict[str, Array], rows: Array, work: Work) -> list[str]:
+    """Of values that fitting never met. `rows` are their numbers in the file."""
+    short = work.style.short
+    doubts = [
+        f"{name}: {listed(unseen[:5], 'and')} was never seen in fitting, and scores as average."
+        for name, unseen in rated.unseen()
+    ]
+    for term, is_far in zip(card.terms, rated.is_far.T, strict=True):
+        coding, column, label = term.coding, values[term.name], card.caption(term.name).label
+        usual = f"the usual {short(coding.low)} to {short(coding.high)}"
+        if is_far.any():
+            doubts.append(
+                f"{label}: {is_far.sum():,} value(s) are far outside {usual}, such as {short(column[is_far][0])} in "
+                f"row {rows[is_far][0]}. They score as the nearer end. Empty any that mean not known."
+            )
+        elif coding.low < coding.high:
+            known = column[~np.isnan(column) & ~coding.is_code(column)]
+            if len(known) >= _FEWEST_TO_JUDGE and np.mean((known < coding.low) | (known > coding.high)) > 0.8:
+                doubts.append(f"{label}: nearly every value is outside {usual}. Is it in another unit?")
+    given = np.sum([~is_missing(values[term.name]) for term in card.asked], axis=0)
+    if thin := np.count_nonzero((given > 0) & (2 * given < len(card.asked))):
+        doubts.append(f"{thin:,} row(s) have under half of the factors.")
+    return doubts
+
+
 def rate_table(table: Table, product: str | None, work: Work, *, for_workbook: bool = True) -> Findings:
     """Adds each row's score, PD in percent, grade and reasons, by the product's scorecard. None is the first product.
 
@@ -62,6 +91,8 @@ def rate_table(table: Table, product: str | None, work: Work, *, for_workbook: b
     def reasons(row: int) -> str:
         return "; ".join(f"{f.label} is {answer_words(f.value, f.unit, work.style)}" for f in rated.reasons(row))
 
+    is_blank = np.all([is_missing(values[term.name]) for term in card.asked], axis=0)
+    table.flag(is_blank, "", "has no answers, so it gets no grade")
     bad = np.isin(np.arange(len(table)), list(table.problems))
     added = [
         Series("score", np.where(bad, np.nan, rated.scores.score), 2),
@@ -69,15 +100,15 @@ def rate_table(table: Table, product: str | None, work: Work, *, for_workbook: b
         Series("grade", np.where(bad, "", rated.grades)),
         Series("reasons", ["" if is_bad else reasons(row) for row, is_bad in enumerate(bad)]),
     ]
+    if (is_doubtful := rated.is_far.any(axis=1) & ~bad).any():
+        doubts = (rated.far_outside(row) if is_far else () for row, is_far in enumerate(is_doubtful))
+        added.append(Series("warning", [" ".join(sentences(each, work.style)) for each in doubts]))
     count = int((~bad).sum())
     return Findings(
         "Rated borrowers",
         f"Rated {count:,} borrower(s).",
         sections=[Section("Borrowers", [extended(table, "Rated borrowers", added, for_workbook=for_workbook)])],
-        warnings=[
-            f"{name}: {listed(unseen[:5], 'and')} was never seen in fitting, and scores as average."
-            for name, unseen in rated.unseen()
-        ],
+        warnings=scoring_doubts(card, rated, values, table.row_numbers, work),
         data={"rated": count, "errors": len(table.problems), "mean_pd": rated.pd[~bad].mean() if count else None},
     ).with_reading(table)
 

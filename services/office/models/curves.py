@@ -8,12 +8,13 @@ from domain.errors import InputError, listed
 from domain.loan.terms import MAX_YEARS
 from domain.rating.incidence import Incidence, aalen_johansen
 from services.language.words import counted
+from services.office.models.outcome_words import Named, endings
 from services.policy.model import Policy
 from services.policy.rating import Curve
 from services.pricing.grades import places_of
 from services.reports.findings import Findings, Section, Work
 from services.reports.plots import Plot, Trace
-from services.tables.columns import Column, Kind, plain
+from services.tables.columns import Column, Kind
 from services.tables.report import Report, Series
 from services.tables.table import Table
 from services.tapes.grading import translated
@@ -27,20 +28,18 @@ LIVES = (
         low=0,
         high=12 * MAX_YEARS,
     ),
-    Column("outcome", Kind.TEXT, "event status", required=True, may_be_empty=True),
+    Column("outcome", Kind.TEXT, "event status loan_status", required=True, may_be_empty=True),
     Column("group", Kind.TEXT),
 )
 MOST_GROUPS = 100
 _FEWEST_AT_RISK = 30  # later months are too noisy to price on
 
 
-def _estimate(table: Table, policy: Policy) -> tuple[dict[str, Incidence], Incidence]:
+def _estimate(
+    table: Table, policy: Policy, bad_value: Named, prepaid_value: Named
+) -> tuple[dict[str, Incidence], Incidence]:
     months = np.maximum(np.ceil(np.nan_to_num(table.numbers("months")) - 1e-9), 1).astype(int)
-    outcomes = table.texts("outcome", keep_na=True)
-    words = {text: plain(text) for text in set(outcomes)}
-    defaulted, prepaid = (
-        np.array([words[text] in names for text in outcomes]) for names in (("default", "defaulted"), ("prepaid",))
-    )
+    defaulted, prepaid = endings(table, bad_value, prepaid_value)
     groups = (
         translated(table, "group", policy, policy.grade_names)
         if "group" in table
@@ -48,14 +47,10 @@ def _estimate(table: Table, policy: Policy) -> tuple[dict[str, Incidence], Incid
     )
     table.flag(groups == "", "group", "is empty")
     good = table.usable()
-    if not (defaulted | prepaid)[good].any():
-        raise table.error(f'no outcome is "default" or "prepaid". The column has {listed(sorted(words)[:8], "and")}.')
     names = {name.casefold(): name for name in sorted(set(groups[good]), reverse=True)}
     if len(names) > MOST_GROUPS:
         raise table.error(f"the column {table.heading('group')} has more than {MOST_GROUPS} groups.")
     keys = np.array([name.casefold() for name in groups], dtype=object)
-    if others := sorted(text for text in set(outcomes[good & ~defaulted & ~prepaid]) if text):
-        table.note(f"Taken as censored: {listed(others[:10], 'and')}.")
     curves = {
         name: aalen_johansen(months[rows], defaulted[rows], prepaid[rows])
         for key, name in sorted(names.items())
@@ -64,9 +59,9 @@ def _estimate(table: Table, policy: Policy) -> tuple[dict[str, Incidence], Incid
     return curves, aalen_johansen(months[good], defaulted[good], prepaid[good])
 
 
-def curve_findings(table: Table, work: Work) -> Findings:
+def curve_findings(table: Table, work: Work, bad_value: Named = None, prepaid_value: Named = None) -> Findings:
     """Cumulative default and prepayment by month on book, in percent, for each group. A product can adopt them."""
-    groups, overall = _estimate(table, work.policy)
+    groups, overall = _estimate(table, work.policy, bad_value, prepaid_value)
     if places := places_of(work.policy, list(groups)):
         groups = {name: groups[name] for _, name in sorted(zip(places, groups, strict=True))}
 
@@ -81,7 +76,7 @@ def curve_findings(table: Table, work: Work) -> Findings:
     warnings = [f"Too few loans to price on in {listed(thin, 'and')}: under {_FEWEST_AT_RISK}."] if thin else []
     for word, line in (("default", overall.default), ("prepaid", overall.prepaid)):
         if not line[-1]:
-            warnings.append(f'No loan has the outcome "{word}". If the file has another word for it, change that word.')
+            warnings.append(f'No loan has the outcome "{word}". If the file has another word for it, say which.')
     year = min(11, len(overall.at_risk) - 1)
     return Findings(
         "Default and prepayment curves",

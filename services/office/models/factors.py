@@ -1,6 +1,5 @@
-"""Reads a history's outcome and factors, and sets aside the columns that no model should use."""
+"""Reads a history's factors, and sets aside the columns that no model should use."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -9,43 +8,12 @@ import pandas as pd
 
 from domain.arrays import Array
 from domain.errors import listed
+from services.office.models.protected import is_protected
 from services.tables.columns import Kind, words_of
 from services.tables.table import Table
 
 MOST_CATEGORIES = 200
-_PROTECTED = {
-    *("sex", "gender", "male", "female", "race", "ethnicity", "ethnic", "religion", "marital", "married"),
-    *("divorced", "nationality", "citizenship", "foreign", "disability", "disabled", "birth", "dob", "birthdate"),
-    *("pregnant", "orientation", "caste", "age"),
-}
-_NOT_OF_A_PERSON = {"firm", "company", "business", "loan", "account", "line", "staff", "vehicle", "property", "sales"}
-_OF_A_PERSON = {"applicant", "borrower", "customer", "client", "owner", "holder"}
 _IDENTIFIERS = {"id", "uuid", "ssn", "iban", "email", "phone", "obs", "reference", "number", "no", "nr", "key"}
-_YES, _NO = ("1", "yes", "y", "true"), ("0", "no", "n", "false")
-
-
-def _words(heading: str) -> set[str]:
-    return set(words_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)))
-
-
-def is_protected(heading: str) -> bool:
-    words = _words(heading)
-    of_a_thing = {"age", "foreign"} if words & _NOT_OF_A_PERSON and not words & _OF_A_PERSON else set()
-    return bool(words & _PROTECTED - of_a_thing) or {"personal", "status"} <= words
-
-
-def yes_or_no(table: Table, name: str, yes: Sequence[str], no: Sequence[str], means_yes: str | None = None) -> Array:
-    """1 or 0 for each row. `means_yes` names the one value that counts, in a column coded some other way."""
-    codes, texts = pd.factorize(table.texts(name))
-    words = [re.sub(r"(?<=\d)[.,]0+$", "", text.casefold()) for text in texts]
-    if means_yes:
-        return np.array([word == means_yes.strip().casefold() for word in words], dtype=float)[codes]
-    causes = [
-        f'"{text[:40]}" is not 1 or 0. If the column is coded another way, say which value counts' for text in texts
-    ]
-    unknown = np.array([word not in (*_YES, *_NO, *yes, *no) for word in words])
-    table.flag(unknown[codes], name, np.array(causes, dtype=object)[codes])
-    return np.array([word in (*_YES, *yes) for word in words], dtype=float)[codes]
 
 
 def read_factor(table: Table, heading: str | int) -> Array:
@@ -97,7 +65,7 @@ def _useless(heading: str, values: Array) -> str:
     distinct = len(pd.unique(known))
     if distinct + (len(known) < len(values)) < 2:
         return "constant, with the same value in every row"
-    words = _words(heading)
+    words = set(words_of(heading))
     is_named = bool(words & {"id", "uuid"}) or (bool(words & _IDENTIFIERS) and distinct > 0.9 * len(known))
     if is_named and (values.dtype == object or np.all(known == np.round(known))):
         return "an identifier, which says nothing of a new borrower"

@@ -10,12 +10,12 @@ from domain.errors import listed
 from domain.rating.exposure import over
 from domain.rating.power import auc
 from domain.rating.stability import auc_error, bin_shares, binomial_p, stability_index
-from services.office.models.borrowers import factor_values
+from services.office.models.borrowers import factor_values, scoring_doubts
+from services.office.models.outcome_words import Named, defaulted
 from services.office.models.watched import (
     FEWEST_DEFAULTS,
     Window,
     check_window,
-    defaulted,
     doubts,
     months_watched,
     window_words,
@@ -45,7 +45,7 @@ class MonitorSettings:
 
     product: str | None = None
     window: Window = 12
-    bad_value: str | None = None
+    bad_value: Named = None
 
     def __post_init__(self) -> None:
         check_window(self.window)
@@ -134,10 +134,7 @@ def monitor_findings(table: Table, settings: MonitorSettings, work: Work) -> Fin
     power = auc(ranking, outcome) if FEWEST_DEFAULTS <= whole.defaults <= whole.loans - FEWEST_DEFAULTS else None
     indices, then = _stability(card, values), card.baseline.auc if card.baseline else None
     verdict, why = _verdict(card, whole, grades, power, indices, work)
-    warnings = [
-        f"{name}: {listed(unseen[:5], 'and')} was never seen in fitting, and scores as average."
-        for name, unseen in rated.unseen()
-    ]
+    warnings = scoring_doubts(card, rated, values, table.row_numbers[rows], work)
     if card.baseline is None:
         warnings.append(
             "This scorecard kept no record of its AUC or its bins' shares at fitting, so ranking power and "

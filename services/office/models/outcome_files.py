@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from domain.arrays import Array
-from services.office.models.factors import read_factor, yes_or_no
+from services.office.models.factors import read_factor
+from services.office.models.outcome_words import Named, accepted, ticked
 from services.office.models.take_up import OFFERS
 from services.policy.model import Policy
 from services.tables.columns import Column, Kind, ReadOptions, plain
@@ -50,12 +51,12 @@ class Merged:
         return frame_table(rows, OFFERS, replace(options, rates_as="percent", decimal="point"), self.name)
 
 
-def _values(table: Table, column: Column, policy: Policy) -> Array:
+def _values(table: Table, column: Column, policy: Policy, accepted_value: Named) -> Array:
     name = column.name
     if name == "accepted":
-        return yes_or_no(table, name, ("accepted", "taken"), ("refused", "not taken up"))
+        return accepted(table, accepted_value)
     if name == "exception":
-        return np.where(table.texts(name) == "", np.nan, yes_or_no(table, name, (), ("",)))
+        return ticked(table, name)
     if name == "grade":
         return np.array([*policy.grade_names, ""], dtype=object)[graded(table, name, policy)]
     if column.kind is Kind.DATE:
@@ -63,10 +64,14 @@ def _values(table: Table, column: Column, policy: Policy) -> Array:
     return table.texts(name) if column.kind is Kind.TEXT else table.numbers(name)
 
 
-def _rows(table: Table, policy: Policy, features: Sequence[str]) -> pd.DataFrame:
+def _rows(table: Table, policy: Policy, features: Sequence[str], accepted_value: Named) -> pd.DataFrame:
     columns = [column for column in table.columns.values() if column.name != "segment" or "segment" in table]
     others = {plain(heading): heading for heading in table.other_headings}
-    values = {column.name: _values(table, column, policy) for column in columns if not column.name.startswith("#")}
+    values = {
+        column.name: _values(table, column, policy, accepted_value)
+        for column in columns
+        if not column.name.startswith("#")
+    }
     values |= {name: read_factor(table, others[plain(name)]) for name in features if plain(name) in others}
     return pd.DataFrame(values)[table.usable()]
 
@@ -82,14 +87,17 @@ def _each_loan_once(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[~loans.duplicated(keep="last")].sort_values("id")
 
 
-def merge(tables: Sequence[Table], policy: Policy, features: Sequence[str] = ()) -> Merged:
+def merge(
+    tables: Sequence[Table], policy: Policy, features: Sequence[str] = (), accepted_value: Named = None
+) -> Merged:
     """`features` are further columns to keep, where a file has them. Files read as OUTCOMES lose their duplicates."""
-    rows = every = pd.concat([_rows(table, policy, features) for table in tables], ignore_index=True)
+    rows = every = pd.concat([_rows(table, policy, features, accepted_value) for table in tables], ignore_index=True)
     warnings = [
         f"{table.source}: {len(table.problems):,} bad row(s) were left out; the first is {min(table.problems.values())}"
         for table in tables
         if table.problems
     ]
+    warnings += [f"{table.source}: {text}" for table in tables for text in table.warnings()]
     if "id" in rows:
         rows = _each_loan_once(every)
         if clashes := int(every.drop_duplicates(["id", "amount", "term"])["id"].duplicated().sum()):
@@ -101,5 +109,5 @@ def merge(tables: Sequence[Table], policy: Policy, features: Sequence[str] = ())
     name = first.source + f" and {len(tables) - 1:,} more" * (len(tables) > 1)
     if first.is_synthetic and not name.startswith("Synthetic "):
         name = f"Synthetic {name}"
-    notes = [f"{table.source}: {line}" for table in tables for line in table.account()]
+    notes = [f"{table.source}: {line}" for table in tables for line in table.reading()]
     return Merged(name, rows, len(tables), len(every) - len(rows), warnings, notes)

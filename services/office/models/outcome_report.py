@@ -12,6 +12,7 @@ from domain.progress import Progress
 from services.office.models.outcome_files import Merged, merge
 from services.office.models.outcome_fit import MODEL_NAME, Refit, refits
 from services.office.models.outcome_tallies import lost_reasons, lost_report, tallies, tally, tally_report
+from services.office.models.outcome_words import Named
 from services.office.models.take_up import TakeUpSettings
 from services.office.models.take_up_report import WEAK_SLOPE, slope_words, take_up_findings
 from services.policy.model import Policy
@@ -29,11 +30,15 @@ def _merging_words(merged: Merged) -> str:
     )
 
 
-def outcome_findings(tables: Sequence[Table], work: Work, product: str | None = None) -> Findings:
+def outcome_findings(
+    tables: Sequence[Table], work: Work, product: str | None = None, accepted_value: Named = None
+) -> Findings:
     """Merges tables read as OUTCOMES, and refits every product that has enough offers, or only the one named."""
     policy, style = work.policy, work.style
     work.progress.step(0.3, "Merging")
-    merged = merge(tables, policy, [feature.name for each in policy.products for feature in each.asked_features])
+    merged = merge(
+        tables, policy, [feature.name for each in policy.products for feature in each.asked_features], accepted_value
+    )
     work.progress.step(0.6, "Fitting")
     fits = [fit for fit in refits(merged, policy) if product is None or fit.product == policy.product(product).name]
     sound, weak = [fit for fit in fits if fit.model and not fit.is_weak], [fit for fit in fits if fit.is_weak]
@@ -92,7 +97,8 @@ def compared_findings(
     tables: Sequence[Table], settings: TakeUpSettings, by: str, work: Work, product: str | None
 ) -> Findings:
     """The four take-up models on several files, or on outcomes: then on those of `product`, if one is named."""
-    merged = merge(tables, work.policy, [*settings.features, by])
+    merged = merge(tables, work.policy, [*settings.features, by], settings.accepted_value)
+    settings = replace(settings, accepted_value=None)  # the merged rows have 1 and 0
     rows, warnings, is_outcomes = merged.rows, list(merged.warnings), "id" in merged.rows
     if is_outcomes and product is not None:
         rows = rows[rows["product"].str.casefold() == product.casefold()]

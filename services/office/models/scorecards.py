@@ -16,11 +16,11 @@ from domain.rating.power import auc
 from domain.rating.stability import bin_shares, decile_edges
 from services.office.models.captions import recaptioned, usual_captions
 from services.office.models.factors import Factors, is_missing, read_factors
+from services.office.models.outcome_words import Named, defaulted
 from services.office.models.watched import (
     FEWEST_DEFAULTS,
     Window,
     check_window,
-    defaulted,
     months_watched,
     term_heading,
 )
@@ -30,7 +30,9 @@ from services.reports.findings import Work
 from services.tables.columns import Column, Kind
 from services.tables.table import Table
 
-HISTORY = (Column("outcome", Kind.TEXT, "default defaulted bad bankrupt target default_flag", required=True),)
+HISTORY = (
+    Column("outcome", Kind.TEXT, "default defaulted bad bankrupt target default_flag loan_status", required=True),
+)
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class ScorecardSettings:
     factors: tuple[str, ...] | None = None  # None: every other column
     exclude: tuple[str, ...] = ()
     qualitative: tuple[str, ...] = ()  # besides the text factors
-    bad_value: str | None = None
+    bad_value: Named = None
     long_run_rate: float | None = None  # percent; None: the file's own
     window: Window = 12  # over which the outcome was watched
     coding: Literal["binned", "monotone", "linear"] = "binned"

@@ -9,7 +9,9 @@ from domain.arrays import Array
 from domain.demand.fitting import Estimate, FittedDemand, fit_logit_demand, fit_network
 from domain.logit import fit_logit, log_loss
 from services.office.models.captions import tie_of
-from services.office.models.factors import is_missing, is_protected, read_factors, yes_or_no
+from services.office.models.factors import is_missing, read_factors
+from services.office.models.outcome_words import Named, accepted
+from services.office.models.protected import is_protected
 from services.policy.demand import Feature, Source
 from services.policy.model import Policy
 from services.policy.ties import Tie
@@ -38,6 +40,7 @@ class TakeUpSettings:
 
     features: tuple[str, ...] = ()
     allow_protected: bool = False
+    accepted_value: Named = None
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,7 @@ class TakeUpFit:
 
 def fit_take_up(table: Table, settings: TakeUpSettings, work: Work) -> TakeUpFit:
     work.progress.step(0, "Reading")
-    taken = yes_or_no(table, "accepted", ("accepted", "taken"), ("refused", "not taken up"))
+    taken = accepted(table, settings.accepted_value)
     rate = table.numbers("rate") / 100
     by = table.heading("segment") if "segment" in table else None
     if by and is_protected(by) and not settings.allow_protected:

@@ -50,6 +50,11 @@ def _findings(fit: ScorecardFit, table: Table, settings: ScorecardSettings, work
     ]
     weak = ["The scorecard has almost no power on held-out rows. Do not price on it."] if held_out < 0.2 else []
     dropped = [f"Dropped {fit.incomplete_rows:,} incomplete row(s)."] if settings.drop_incomplete else []
+    codes = [
+        f"Taken as special codes in {term.name}, each with its own bin: {listed(shown, 'and')}."
+        for term in fit.card.terms
+        if (shown := [style.short(code) for code, _ in term.coding.codes])
+    ]
     lives = (
         ["The term's weights, and each grade's defaults, are adjusted for long loans having been watched for longer."]
         if settings.window == "term"
@@ -81,7 +86,7 @@ def _findings(fit: ScorecardFit, table: Table, settings: ScorecardSettings, work
             *fit.factors.cautions(),
             *_unmet(fit, mean_pd, work),
         ],
-        [f"Weights: {listed(weights, 'and')}.", *dropped, *lives],
+        [f"Weights: {listed(weights, 'and')}.", *dropped, *lives, *codes],
         {
             "rows": rows,
             "defaults": defaults,
@@ -185,13 +190,16 @@ def _bins(fit: ScorecardFit, style: NumberStyle) -> Report:
     for term in fit.card.terms:
         coding = term.coding
         names, weights = ["missing", *_bin_names(coding, style)], [coding.missing or 0.0, *(coding.evidence or [None])]
+        names += [f"code {style.short(code)}" for code, _ in coding.codes]
+        weights += [weight for _, weight in coding.codes]
         bins = coding.bins(fit.factors.values[term.name]) + 1
         counts, bads = (np.bincount(bins, each, len(names)).tolist() for each in (None, fit.outcome))
         for name, count, bad, weight in zip(names, counts, bads, weights, strict=True):
             rows.append((term.name, name, count, bad, 100 * bad / count if count else None, weight))
     note = (
         "Weight of evidence is ln(share of goods / share of bads), with half a loan added to each. A category "
-        "never seen scores 0, which is average; so does a missing value where fewer than 20 were seen."
+        "never seen scores 0, which is average; so does a missing value seen under 20 times, and a code as rare unless "
+        "its defaults stand out."
     )
     headings = {"Factor": None, "Bin": None, "Loans": 0, "Defaults": 0, "Default rate, %": 2, "Weight of evidence": 4}
     return of_rows("Bins", headings, rows, [note])

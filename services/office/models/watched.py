@@ -1,4 +1,4 @@
-"""Who defaulted, and over what time defaults were counted."""
+"""Over what time defaults were counted."""
 
 from typing import Literal, TypeAlias
 
@@ -8,7 +8,6 @@ from domain.arrays import Array
 from domain.errors import InputError
 from domain.loan.terms import MAX_YEARS
 from services.office.models.captions import fact_of
-from services.office.models.factors import yes_or_no
 from services.policy.ties import Tie
 from services.tables.columns import Column, Kind
 from services.tables.table import Table
@@ -25,10 +24,6 @@ def check_window(window: Window) -> None:
 
 def window_words(window: Window) -> str:
     return "each loan's life" if window == "term" else "one year" if window == 12 else f"{window} months"
-
-
-def defaulted(table: Table, bad_value: str | None) -> Array:
-    return yes_or_no(table, "outcome", ("bad", "default", "defaulted"), ("good", "paid"), bad_value)
 
 
 def term_heading(table: Table) -> str | None:

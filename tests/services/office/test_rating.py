@@ -8,8 +8,8 @@ import pytest
 from domain.errors import InputError
 from domain.rating.power import auc
 from services.desk.quoting.resolve import resolve
-from services.office.models.factors import is_protected
 from services.office.models.migration import MATRIX, read_migration
+from services.office.models.protected import is_protected
 from services.office.models.scorecards import HISTORY, ScorecardSettings, fit_scorecard
 from services.office.models.validation import scorecard_findings
 from services.policy.file import read_policy

@@ -11,4 +11,4 @@ def run(options: Options) -> None:
         work_of(options),
         table_of(options, LIVES, months=options.months, outcome=options.outcome, group=options.by),
     )
-    conclude(options, work, curve_findings(table, work))
+    conclude(options, work, curve_findings(table, work, options.bad_value, options.prepaid_value))

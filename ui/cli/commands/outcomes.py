@@ -17,7 +17,7 @@ def run(options: Options) -> None:
 
 
 def refit(options: Options, work: Work, tables: Sequence[Table]) -> None:
-    findings = outcome_findings(tables, work, options.product)
+    findings = outcome_findings(tables, work, options.product, options.accepted_value)
     if options.draft and WEAK_TOO in findings.adoptions and options.accept_weak:
         findings = replace(findings, adoptions={WEAK_TOO: findings.adoptions[WEAK_TOO]})
     conclude(options, work, findings, product_selects=True)

@@ -20,6 +20,8 @@ def add_commands(commands: Commands) -> None:
     add_table(parser, "HISTORY", "a row for each loan")
     parser.add_argument("--months", metavar="COLUMN", help="months on book")
     parser.add_argument("--outcome", metavar="COLUMN", help="default or prepaid; anything else is censored")
+    _add_values(parser, "bad", "a default", "--default-value")
+    _add_values(parser, "prepaid", "a prepayment")
     parser.add_argument("--by", default="", metavar="COLUMN", help="a grade or product")
     add_outputs(parser, adopts=True)
 
@@ -30,6 +32,7 @@ def add_commands(commands: Commands) -> None:
     parser = command(fits, "takeup", "Take-up models from past offers.", "fit_takeup:run")
     add_table(parser, "OFFERS", "a row for each offer", several=True)
     parser.add_argument("--target", metavar="COLUMN", help="1 = accepted")
+    _add_values(parser, "accepted", "an accepted offer")
     parser.add_argument("--price", metavar="COLUMN", help="the yearly rate offered")
     parser.add_argument("--by", default="", metavar="COLUMN", help="the segment")
     parser.add_argument("--features", type=names, metavar="A,B", help="include the risk grade")
@@ -45,6 +48,7 @@ def add_commands(commands: Commands) -> None:
 
     parser = command(commands, "outcomes", "Merge the branches' outcomes, and refit take-up.", "outcomes:run")
     add_table(parser, "OUTCOMES", "the officers' exports", several=True)
+    _add_values(parser, "accepted", "an accepted offer")
     parser.add_argument("--accept-weak", action="store_true", help=_ACCEPT_WEAK)
     add_outputs(parser, adopts=True, product="the only product to refit; default: all")
 
@@ -56,6 +60,16 @@ def add_commands(commands: Commands) -> None:
     add_table(parser, "BORROWERS", "a column for each factor")
     parser.add_argument("--out", type=Path, required=True, metavar="RESULT", help=".csv or .xlsx")
     parser.add_argument("--product", help="whose scorecard; default: the first")
+
+
+def _add_values(parser: argparse.ArgumentParser, name: str, meaning: str, *other_flags: str) -> None:
+    parser.add_argument(
+        f"--{name}-value",
+        *other_flags,
+        action="append",
+        metavar="A,B",
+        help=f"the outcome's values for {meaning}; default: the usual words",
+    )
 
 
 def _named_text(text: str) -> tuple[str, str]:
@@ -80,7 +94,7 @@ def _add_monitor(commands: Commands) -> None:
     parser = command(commands, "monitor", "Try a scorecard on later loans, and say whether to refit.", "monitor:run")
     add_table(parser, "FILE", "the outcome and the scorecard's factors")
     parser.add_argument("--target", metavar="COLUMN", help="1 = defaulted")
-    parser.add_argument("--bad-value", metavar="VALUE", help="the target's value for a default, if not 1")
+    _add_values(parser, "bad", "a default")
     parser.add_argument("--product", help="whose scorecard; default: the first")
     _add_window(parser)
     add_outputs(parser)
@@ -91,7 +105,7 @@ def _add_scorecard(fits: Commands) -> None:
     add_table(parser, "HISTORY", "the outcome and the factors")
     add = parser.add_argument
     add("--target", metavar="COLUMN", help="1 = defaulted")
-    add("--bad-value", metavar="VALUE", help="the target's value for a default, if not 1")
+    _add_values(parser, "bad", "a default")
     add("--factors", type=names, metavar="A,B", help="default: every other column")
     add("--exclude", type=names, metavar="A,B")
     add("--qualitative", type=names, metavar="A,B", help="besides the text factors")
