@@ -54,6 +54,12 @@ def _of_the_loan(table: Table, tie: Tie, product: Product) -> Array | None:
     return table.numbers(name) / tie.size if tie.fact in _KINDS else table.texts(name)
 
 
+def _is_blank(card: Scorecard, values: dict[str, Array]) -> Array:
+    """Which rows give no factor at all. The product is known without them, so it does not count."""
+    given = (column for name, column in values.items() if card.ties.get(name) is not Tie.PRODUCT)
+    return np.asarray(np.all([is_missing(column) for column in given], axis=0))
+
+
 def scoring_doubts(card: Scorecard, rated: Ratings, values: dict[str, Array], rows: Array, work: Work) -> list[str]:
     """Of values that fitting never met. `rows` are their numbers in the file."""
     short = work.style.short
@@ -74,7 +80,7 @@ def scoring_doubts(card: Scorecard, rated: Ratings, values: dict[str, Array], ro
             if len(known) >= _FEWEST_TO_JUDGE and np.mean((known < coding.low) | (known > coding.high)) > 0.8:
                 doubts.append(f"{label}: nearly every value is outside {usual}. Is it in another unit?")
     given = np.sum([~is_missing(values[term.name]) for term in card.asked], axis=0)
-    if thin := np.count_nonzero((given > 0) & (2 * given < len(card.asked))):
+    if thin := np.count_nonzero(~_is_blank(card, values) & (2 * given < len(card.asked))):
         doubts.append(f"{thin:,} row(s) have under half of the factors.")
     return doubts
 
@@ -91,8 +97,7 @@ def rate_table(table: Table, product: str | None, work: Work, *, for_workbook: b
     def reasons(row: int) -> str:
         return "; ".join(f"{f.label} is {answer_words(f.value, f.unit, work.style)}" for f in rated.reasons(row))
 
-    is_blank = np.all([is_missing(values[term.name]) for term in card.asked], axis=0)
-    table.flag(is_blank, "", "has no answers, so it gets no grade")
+    table.flag(_is_blank(card, values), "", "has no answers, so it gets no grade")
     bad = np.isin(np.arange(len(table)), list(table.problems))
     added = [
         Series("score", np.where(bad, np.nan, rated.scores.score), 2),
