@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
-from pypdf import PdfReader
+from pypdfium2 import PdfDocument
 
 from services.desk.quoting.make import make_quote
 from services.desk.quoting.request import Request
@@ -74,7 +74,8 @@ def words_of(quote):
 
 
 def pdf_pages(path):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+    with PdfDocument(Path(path).read_bytes()) as document:
+        return [" ".join(page.get_textpage().get_text_range().replace("\ufffe", "-").split()) for page in document]
 
 
 def table_of(content, columns=(), **options):

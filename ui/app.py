@@ -18,7 +18,7 @@ from services.policy.file import sample_policy
 from services.policy.installed import current_policy
 from services.system.log import log_error, log_unexpected
 from ui.failure import missing_library, tell_failure
-from ui.theme import apply_palette, apply_style_sheet
+from ui.theme import apply_palette
 from ui.widgets.dialogs import tell
 from ui.window import Window
 from ui.workspace import Workspace
@@ -64,7 +64,6 @@ def open_window(app: QApplication, policy: Path | None = None) -> Window:
     dark = {"dark": True, "light": False}.get(workspace.preference("theme"), system_is_dark)
     apply_palette(app, dark=dark)
     window = Window(workspace)
-    apply_style_sheet(app)  # last, or every widget is styled again each time that it is put in a layout
     window.show()
     if fault:
         tell(window, fault)

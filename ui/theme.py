@@ -51,13 +51,8 @@ def colours(*, on_paper: bool = False) -> dict[str, str]:
     return _theme()["dark" if is_dark() and not on_paper else "light"]
 
 
-def compact_sheet() -> str:
-    """The style that a small window adds to the theme."""
-    return _theme()["compact_sheet"]
-
-
 def apply_palette(app: QApplication, *, dark: bool) -> None:
-    """Sets colours and font. Call it before widgets are built."""
+    """Sets colours and font. A window that is open must then take its `style_sheet` again."""
     chosen = _theme()["dark" if dark else "light"]
     palette = QPalette(QColor(chosen["surface"]), QColor(chosen["window"]))
     for name, roles in _ROLES.items():
@@ -67,21 +62,16 @@ def apply_palette(app: QApplication, *, dark: bool) -> None:
                 palette.setColor(
                     QPalette.ColorGroup.Disabled, getattr(QPalette.ColorRole, role), QColor(chosen["edge"])
                 )
-    if not app.styleSheet():
+    if app.style().name() != "fusion":
         app.setStyle("Fusion")
     app.setFont(product_font())
     app.setPalette(palette)
 
 
-def apply_style_sheet(app: QApplication) -> None:
-    """Styles every widget in the palette's theme. Quickest once the widgets are built."""
+def style_sheet(*, is_compact: bool) -> str:
+    """In the palette's theme, for a window.
+
+    Set on the application, it would style each new widget again every time that it was put in a layout.
+    """
     icons = (resources.FOLDER / "icons").as_posix()
-    sheet = Template(_theme()["style_sheet"]).substitute(colours(), icons=icons)
-    if sheet != app.styleSheet():  # setting even the same one styles every open window again
-        app.setStyleSheet(sheet)
-
-
-def apply_theme(app: QApplication, *, dark: bool) -> None:
-    """Switches a window that is already open between light and dark."""
-    apply_palette(app, dark=dark)
-    apply_style_sheet(app)
+    return Template(_theme()["style_sheet"]).substitute(colours(), icons=icons) + _theme()["compact_sheet"] * is_compact

@@ -19,7 +19,7 @@ from ui.desk.quote_page import QuotePage
 from ui.jobs import stop_all
 from ui.pages import ANALYSTS_PAGES, PAGES, build_page
 from ui.policy_watch import PolicyWatch
-from ui.theme import apply_theme, compact_sheet, is_dark
+from ui.theme import apply_palette, is_dark, style_sheet
 from ui.widgets.basics import Label, button, column, row, scrolling
 from ui.widgets.fitting import Stack, size_on_screen
 from ui.widgets.focus import follow_layout
@@ -34,7 +34,7 @@ class Window(QMainWindow):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self.workspace = workspace
+        self.workspace, self._is_compact = workspace, False
         self._pages: dict[str, QWidget] = {}
         self._stack = Stack()
         self.rail_buttons: dict[str, QPushButton] = {}
@@ -55,6 +55,7 @@ class Window(QMainWindow):
         workspace.tool_asked.connect(self._open_tool)
         self._show_policy()
         self.open_page("Quote").setFocus()
+        self._restyle()
 
     def _rail(self) -> QFrame:
         brand = Label("RateDesk", wrap=False)
@@ -143,11 +144,15 @@ class Window(QMainWindow):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         is_compact = self.size().expandedTo(_COMPACT_UNDER) != self.size()
-        if is_compact != bool(self.styleSheet()):
-            self.setStyleSheet(compact_sheet() if is_compact else "")
+        if is_compact != self._is_compact:
+            self._is_compact = is_compact
+            self._restyle()
             self._rail_frame.setFixedWidth(104 if is_compact else _RAIL_WIDTH)
             self._quote_page.fit(is_compact)
         super().resizeEvent(event)
+
+    def _restyle(self) -> None:
+        self.setStyleSheet(style_sheet(is_compact=self._is_compact))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._quote_page.keeper.close()
@@ -158,4 +163,5 @@ class Window(QMainWindow):
         app, dark = QApplication.instance(), not is_dark()
         assert isinstance(app, QApplication)
         self.workspace.preferences.setValue("theme", "dark" if dark else "light")
-        apply_theme(app, dark=dark)
+        apply_palette(app, dark=dark)
+        self._restyle()

@@ -4,14 +4,14 @@ import pytest
 from PySide6.QtCore import QEvent
 
 from ui.app import open_window
-from ui.theme import apply_theme
+from ui.theme import apply_palette
 from ui.widgets import dialogs
 
 
 @pytest.fixture(scope="session", autouse=True)
 def _one_application(qapp):
     """The command line would otherwise make a windowless application first."""
-    apply_theme(qapp, dark=False)
+    apply_palette(qapp, dark=False)
 
 
 @pytest.fixture

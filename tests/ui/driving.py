@@ -30,7 +30,10 @@ def enter(field, text):
     else:
         editor.selectAll()
         QTest.keyClick(editor, Qt.Key.Key_Delete)
-        QTest.keyClicks(editor, text) if text.isascii() else editor.insert(text)
+        # Each key prices the loan again, so the middle of a long text goes in at once.
+        for piece in filter(None, (text[:1], text[1:-1], text[1:][-1:])):
+            is_key = len(piece) == 1 and piece.isascii()
+            QTest.keyClicks(editor, piece) if is_key or not isinstance(editor, QLineEdit) else editor.insert(piece)
 
 
 def fill(fields, **texts):
