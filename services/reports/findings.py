@@ -103,7 +103,7 @@ class Findings:
 
     def with_reading(self, table: "Table") -> "Findings":
         """With an account of how the file was read, and its bad rows. What is adopted records that file."""
-        from services.tables.table import problem_report  # noqa: PLC0415 - loads pandas
+        from services.tables.problems import problem_report  # noqa: PLC0415 - loads pandas
 
         origin = Origin(
             is_synthetic=table.is_synthetic,

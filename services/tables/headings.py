@@ -63,6 +63,8 @@ def _is_unit(text: str) -> bool:
 
 
 def _holds_units(texts: list[str], over_figures: list[int]) -> bool:
+    if not "".join(texts).strip("-–—=_"):  # no units, or a line under the headings
+        return True
     filled = [text for text in texts if not is_missing(text)]
     if any(_is_value(text) and not _THOUSANDS.fullmatch(text) for text in filled):
         return False
@@ -93,7 +95,7 @@ def _joined(upper: list[str], lower: list[str], known: Collection[str]) -> list[
         group, both = above or group, f"{above} {below}".strip()
         if below and lower.count(below) > 1:
             headings.append(f"{group} {below}".strip())
-        elif above and _is_unit(below):
+        elif _is_known(above, known) and _is_unit(below) and not _is_known(below, known):
             headings.append(both)
         else:
             headings.append(next((text for text in (below, both, above) if _is_known(text, known)), below or above))
@@ -110,10 +112,7 @@ def find_head(cells: Array, used: Array, counts: Array, known: Collection[str]) 
     if not recognised and _holds_data(texts, over_figures, shapes):
         return Head(row, 0, [], [], row, dict.fromkeys(left_out, "above the table"))
     upper = _texts(cells[row - 1]) if row and counts[row - 1] > 1 else []
-    if len(below) > 1 and _holds_units(texts, over_figures) and upper:  # the units were taken for the headings
-        below, row, texts = [row, *below], row - 1, upper
-        del left_out[row]
-    elif len(below) > 1 and _holds_headings(lower := _texts(cells[below[0]]), over_figures) and lower != texts:
+    if len(below) > 1 and _holds_headings(lower := _texts(cells[below[0]]), over_figures) and lower != texts:
         if not _holds_units(lower, over_figures):
             left_out[row] = "the first of two rows of headings"
             row, texts = below.pop(0), _joined(texts, lower, known)
@@ -124,5 +123,6 @@ def find_head(cells: Array, used: Array, counts: Array, known: Collection[str]) 
             for old, new in zip(texts, joined, strict=True)
         ]
     if len(below) > 1 and _holds_units(units := _texts(cells[below[0]]), over_figures):
+        units = [unit.strip("-–—=_") for unit in units]
         return Head(row, recognised, texts, units, below[0] + 1, left_out | {below[0]: UNITS_ROW})
     return Head(row, recognised, texts, [], row + 1, left_out)

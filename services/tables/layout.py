@@ -74,7 +74,7 @@ def find_layout(grid: Grid, known: Collection[str]) -> Layout | None:
     rows, texts = body[keep], head.texts or [""] * cells.shape[1]
     width = grid.first_lengths[heading_row] if heading_row < len(grid.first_lengths) else cells.shape[1]
     width = max([width, *(column + 1 for column, text in enumerate(texts) if text)])
-    has_data = filled[rows].any(axis=0)
+    has_data = np.asarray(filled[rows].any(axis=0))
     columns = np.flatnonzero(np.array(texts, dtype=bool) | has_data)
     titles = body[sorted(place for place, why in left_out.items() if why == _SECTION)]
     sections = {

@@ -113,7 +113,8 @@ def _xml_sheets(book: ElementTree.Element) -> list[Grid]:
     for sheet in book.iterfind("{*}Worksheet"):
         if "Hidden" in sheet.findtext("{*}WorksheetOptions/{*}Visible", ""):
             continue
-        table, styles, column = _Rows(), {}, 0
+        table, column = _Rows(), 0
+        styles: dict[int, str | None] = {}
         for about in map(attributes_of, sheet.iterfind("{*}Table/{*}Column")):
             first = int(about.get("Index", column + 1))
             column = first + int(about.get("Span", 0))

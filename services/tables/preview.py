@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 from domain.errors import InputError
 from services.tables.columns import Column, Kind, ReadOptions
+from services.tables.problems import problem_report
 from services.tables.reader import Source
 from services.tables.report import Report, Series
-from services.tables.table import Table, problem_report
+from services.tables.table import Table
 
 _ROWS_READ = 300
 _UNITS = {Kind.PERCENT: ", %", Kind.MONTHS: ", months"}

@@ -59,8 +59,8 @@ def labelled_rows(cells: Array, rows: Array, filled: Array) -> Iterator[int]:
 def _values(cells: Array) -> Array:
     codes, distinct = pd.factorize(cells)
     written = WrittenColumn(distinct)
-    # Where the mark is in doubt, it is taken as one of thousands, in the parts and in their total alike.
-    return (written.figures(written.mark).values if written.mark else written.largest())[codes]
+    # A mark in doubt is taken the same way in the parts and in their total, so either will do.
+    return written.figures(written.mark or ".").values[codes]
 
 
 def _grain(value: float) -> float:
@@ -74,7 +74,9 @@ def _agrees(value: float, parts: Array, statistic: str) -> bool:
     slack = max(0.51 * min(grain, 1), min(grain / 2, 0.002 * abs(value)))
     if statistic == "a total":
         slack = min(max(slack, 0.6 * min(grain, 1) * len(parts) ** 0.5), 0.01 * abs(value))
-        return np.count_nonzero(parts) > 1 and value != 0 and abs(value - worked) <= slack
+        return int(np.count_nonzero(parts)) > 1 and value != 0 and abs(value - worked) <= slack
+    if statistic in ("an average", "a median") and grain < 0.01:  # its parts may be rounded as finely as itself
+        slack = max(slack, grain)
     return abs(value - worked) <= slack
 
 
@@ -169,7 +171,7 @@ def summary_rows(cells: Array, rows: Array, filled: Array, labelled: list[int], 
         return {}
     body, found = _Body(cells, rows, is_data), {}
     last = set(data[-_LAST_ROWS:].tolist())
-    unnamed = np.flatnonzero(is_data & ~filled[:, body.names].all(axis=1)[rows]).tolist()
+    unnamed = np.flatnonzero(is_data & ~np.asarray(filled[:, body.names].all(axis=1))[rows]).tolist()
     odd = [place for place in last if any(body.is_nameless(place, column) for column in body.names)]
     midway = (places for places in (labelled, unnamed) if len(places) * len(rows) <= _MOST_SUSPECTS * 20_000)
     suspects = {int(data[-1]), *odd, *last.intersection(labelled)}.union(*(p[:_MOST_SUSPECTS] for p in midway))

@@ -1,9 +1,8 @@
 """A table that has been found in a file, read column by column into values or named problems."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,8 +17,6 @@ from services.tables.columns import (
     Column,
     Kind,
     ReadOptions,
-    find_heading,
-    match_headings,
     plain,
     without_unit,
 )
@@ -27,10 +24,8 @@ from services.tables.dates import ORDERS, readings, shown_order
 from services.tables.figures import WrittenColumn
 from services.tables.headings import UNITS_ROW
 from services.tables.layout import Layout
-from services.tables.likeness import Lookalike, lookalikes
+from services.tables.matched import MatchedTable
 from services.tables.quantities import OF_A_MATRIX, Quantity
-from services.tables.report import Report, Series
-from services.tables.summaries import summary_columns
 from services.tables.units import Plain, Scale, scale_of
 
 _UNITS: dict[Kind, Mapping[str, float]] = {
@@ -40,20 +35,10 @@ _UNITS: dict[Kind, Mapping[str, float]] = {
     Kind.NUMBER: dict.fromkeys(("", "%", "x", "month", "months", "year", "years", "day", "days"), 1),
 }
 _EVIDENCE_ROWS = 2000
-_NO_HEADINGS = "The file has no headings, so its columns go by their numbers."
 WARNING = "Warning: "  # a note that begins so is a warning
 
 
-class Problem(NamedTuple):
-    row: int  # as a spreadsheet numbers it
-    column: str
-    cause: str
-
-    def __str__(self) -> str:
-        return f"row {self.row}, column {self.column}: {self.cause}" if self.column else f"row {self.row}: {self.cause}"
-
-
-class Table:
+class Table(MatchedTable):
     """Rows under headings. Each reading method gives an array with an entry for every row, bad rows included.
 
     A bad cell does not raise: it is noted in `problems`, so call `usable` or `refuse_problems` after reading. A column
@@ -64,65 +49,10 @@ class Table:
     def __init__(
         self, source: str, grid: Grid, layout: Layout, columns: Sequence[Column], options: ReadOptions
     ) -> None:
-        self.source, self.options = source, options
-        self._grid, self._layout = grid, layout
-        texts = layout.headings or [text_of(cell) for cell in grid.cells[layout.heading_row, layout.columns]]
-        self.headings = [
-            " ".join(text.split()) or f"column {place + 1}" for place, text in zip(layout.columns, texts, strict=True)
-        ]
-        self.row_numbers: Array = layout.rows + 1
-        self.skipped = layout.skipped
-        self.notes = list(grid.notes) + [_NO_HEADINGS] * (not layout.has_headings)
-        self.columns = {column.name: column for column in columns}
-        self.positions = match_headings(self.headings, columns, options)
-        self.problems: dict[int, Problem] = {}  # the first of each bad row, by position
+        super().__init__(source, grid, layout, columns, options)
         self._written: dict[str, tuple[Array, WrittenColumn]] = {}
         self._taken: dict[str, Taken] = {}
         self._scales: dict[str, Scale] = {}
-        self._lookalikes = self._find_lookalikes()
-        self.flag(layout.overflowing, "", "has more cells than there are headings. Is a separator inside a value?")
-
-    def __len__(self) -> int:
-        return len(self.row_numbers)
-
-    @property
-    def is_synthetic(self) -> bool:
-        """Whether it is one of our own samples, made just now or saved as a workbook."""
-        return self.source.startswith("Synthetic ") or self._grid.sheet.startswith("Synthetic ")
-
-    def __contains__(self, name: str) -> bool:
-        return name in self.positions or name in self.options.values
-
-    def _find_lookalikes(self) -> list[Lookalike]:
-        """Takes those that are sure, and returns the rest."""
-        free = {place: heading for place, heading in enumerate(self.headings) if place not in self.positions.values()}
-        lacking = [item for name, item in self.columns.items() if name not in self and name not in self.options.columns]
-        found = list(lookalikes(free, lacking, self._could_hold))
-        for name in dict.fromkeys(each.name for each in found):
-            sure = [
-                e.position for e in found if e.name == name and e.is_sure and e.position not in self.positions.values()
-            ]
-            if len(sure) > 1:
-                twins = listed((f'"{self.headings[place]}"' for place in sure), "and")
-                raise InputError(f"The columns {twins} could each be the {name}. Rename one, or say which is meant.")
-            self.positions |= {name: sure[0]} if sure else {}
-        return found
-
-    def _could_hold(self, position: int, column: Column) -> bool:
-        if column.kind in (Kind.TEXT, Kind.DATE):
-            return True
-        written = WrittenColumn(pd.unique(self.cells(position)[:SAMPLED_ROWS]))
-        sizes = np.abs(written.figures(written.mark or ".").values)
-        sizes, most = sizes[sizes > 0], column.quantity.typical_most if column.quantity else column.high
-        in_bps = without_unit(self.headings[position])[1] == "bps"
-        return len(sizes) > len(written.not_numbers) and np.median(sizes) <= most * (100 if in_bps else 1)
-
-    def use(self, heading: str | int, kind: Kind, low: float = -np.inf, high: float = np.inf) -> str:
-        """Take up a column that the user names, or that stands at a position. Returns the name to read it by."""
-        position = heading if isinstance(heading, int) else self.position(heading)
-        name = f"#{position}"
-        self.columns[name], self.positions[name] = Column(name, kind, low=low, high=high), position
-        return name
 
     def matrix(self, headings: Sequence[str], quantity: Quantity, low: float, high: float) -> Array:
         """Rows by these columns, which hold one quantity, and so are judged together for their unit."""
@@ -170,97 +100,6 @@ class Table:
             sample, unit = values[:: 1 + len(values) // SAMPLED_ROWS], self._scales.get(name, Scale()).unit
             self._taken[name] = Taken(self.columns[name], heading, sample.copy(), unit, int(is_empty.sum()))
         return values
-
-    def position(self, heading: str) -> int:
-        """Of the column with this heading. Raises InputError if it cannot be found."""
-        try:
-            return find_heading(self.headings, heading)
-        except InputError as error:
-            raise self.error(str(error)) from None
-
-    def heading(self, name: str) -> str:
-        """The file's heading for a column, or the name itself if the file has none."""
-        return self.headings[self.positions[name]] if name in self.positions else name
-
-    def cells(self, position: int) -> Array:
-        """One column as it stands in the file, unread."""
-        column = self._layout.columns[position]
-        return (
-            self._layout.sections[column]
-            if column in self._layout.sections
-            else self._grid.cells[self._layout.rows, column]
-        )
-
-    def error(self, cause: str) -> InputError:
-        """An error that names the file, for the caller to raise."""
-        return InputError(f"{self.source}: {cause}")
-
-    def flag(self, bad: Array, name: str, cause: str | Array) -> None:
-        """Note a problem with the rows where `bad` holds; `cause` is one text, or one for each row."""
-        for place in np.flatnonzero(bad).tolist():
-            text = cause if isinstance(cause, str) else cause[place]
-            self.problems.setdefault(place, Problem(int(self.row_numbers[place]), self.heading(name), text))
-
-    def refuse_problems(self) -> None:
-        """For a use that needs every row."""
-        if self.problems:
-            problems = sorted(self.problems.values())
-            raise BadRowsError(self.source, problems)
-
-    def usable(self) -> Array:
-        """Which rows to use. A bad row stops the work, unless the user chose to leave such rows out."""
-        if not self.options.skip_bad_rows or len(self.problems) == len(self):
-            self.refuse_problems()
-        good = np.ones(len(self), dtype=bool)
-        good[list(self.problems)] = False
-        return good
-
-    @property
-    def other_headings(self) -> list[str]:
-        """Of the columns that have not been taken up."""
-        return [heading for place, heading in enumerate(self.headings) if place not in self.positions.values()]
-
-    def series_headings(self) -> list[str]:
-        """The `other_headings` of a matrix, less any column that sums up the rest."""
-        places = [place for place in range(len(self.headings)) if place not in self.positions.values()]
-        found = summary_columns([self.headings[place] for place in places], [self.cells(place) for place in places])
-        for at, what in found.items():
-            self.note(f'Skipped column "{self.headings[places[at]]}", {what} of the others.')
-        return [self.headings[place] for at, place in enumerate(places) if at not in found]
-
-    def _with_unit(self, name: str) -> str:
-        """The heading, with what a row of units says of it."""
-        under = self._layout.units[self.positions[name]].strip("()[] ") if self._layout.units else ""
-        return self.heading(name) + f" ({under})" * bool(under)
-
-    def require_needed(self) -> None:
-        """Raises InputError if a required column is absent, and so is any that can stand in for it."""
-        needed = (column for column in self.columns.values() if column.required or column.needed_without)
-        self.require(
-            column.name + f" (or {column.needed_without})" * bool(column.needed_without)
-            for column in needed
-            if column.name not in self and column.needed_without not in self
-        )
-
-    def require(self, names: Iterable[str]) -> None:
-        """Raises InputError unless each name has a column, or one value given for every row."""
-        if missing := [name for name in names if name not in self]:
-            if not self._layout.has_headings:
-                first = [f'{heading} ("{text_of(self.cells(at)[0])}")' for at, heading in enumerate(self.headings[:12])]
-                raise self.error(
-                    f"the file has no headings. Add a row of them, or set the column for {listed(missing, 'and')}, "
-                    f'as in {missing[0].split()[0]}="column 2". It has {listed(first, "and")}.'
-                )
-            hints = [
-                f'Is "{self.headings[each.position]}" the {each.name}? '
-                for each in self.open_lookalikes()
-                if each.name in missing
-            ]
-            raise self.error(
-                f"there is no column for {listed(missing, 'and')}. {''.join(hints[:3])}"
-                f"The headings are {listed(self.headings[:40], 'and')}. "
-                "Say which column is meant, or give one value for every row."
-            )
 
     def _distinct(self, name: str) -> tuple[Array, Array]:
         if name in self.positions and name not in self.options.values:
@@ -390,11 +229,6 @@ class Table:
             )
         return self._scales[name].factor
 
-    def note(self, text: str) -> None:
-        """Adds a line to the `account`, once."""
-        if text not in self.notes:
-            self.notes.append(text)
-
     def dates(self, name: str) -> Array:
         """As numpy days, and NaT where there is no good value."""
         codes, cells = self._distinct(name)
@@ -420,10 +254,6 @@ class Table:
     def _file_order(self) -> str | None:
         names = [name for name in self.positions if self.columns[name].kind is Kind.DATE]
         return shown_order([readings(cell) for name in names for cell in self._distinct(name)[1]])
-
-    def open_lookalikes(self) -> list[Lookalike]:
-        """Unused headings that may be a column which the table lacks."""
-        return [e for e in self._lookalikes if e.name not in self and e.position not in self.positions.values()]
 
     def _doubts(self) -> list[str]:
         """Each says how to answer it, in the words of the command line, which the preview's settings share."""
@@ -464,18 +294,3 @@ class Table:
     def account(self) -> list[str]:
         """The reading, and then the warnings, each marked as one."""
         return [*self.reading(), *(WARNING + text[0].lower() + text[1:] for text in self.warnings())]
-
-
-def problem_report(problems: Iterable[Problem]) -> Report:
-    """The problems in the order of their rows. There must be at least one."""
-    rows, columns, causes = zip(*sorted(problems), strict=True)
-    return Report("Bad rows", [Series("Row", rows), Series("Column", columns), Series("Cause", causes)])
-
-
-class BadRowsError(InputError):
-    """Bad rows stopped the work. The message gives the first, and `problems` has them all."""
-
-    def __init__(self, source: str, problems: list[Problem]) -> None:
-        more = f" {len(problems) - 1:,} more row(s) have problems." if len(problems) > 1 else ""
-        super().__init__(f"{source}, {str(problems[0]).rstrip('.')}.{more}")
-        self.problems = problems

@@ -13,7 +13,7 @@ from services.policy.model import Policy
 from services.reports.findings import Findings, Section, Work
 from services.reports.sheet import Sheet, findings_sheet
 from services.tables.columns import AmbiguityError
-from services.tables.table import BadRowsError, problem_report
+from services.tables.problems import BadRowsError, problem_report
 from ui.jobs import Jobs
 from ui.office.importing.file_field import FileField
 from ui.office.results import ResultView, picture
