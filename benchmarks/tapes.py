@@ -1,89 +1,137 @@
-"""`ratedesk price` as a whole process, files included."""
+"""`ratedesk price` as a whole process, files included. Times are the processor's, which other work disturbs less."""
 
 import os
 import subprocess
 import sys
+from copy import copy
 from pathlib import Path
+from time import process_time
 
+import numpy as np
+import pandas as pd
 from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
 
-from benchmarks.engine import FIXED, made_up_loans
 from benchmarks.timing import report, timed
+from services.policy.file import sample_policy
 from services.tables import excel_sheets
 from services.tables.report import of_rows
-from tests.recursion import clv
 
-SAMPLED = 200
+LOANS, IN_WORKBOOK = 100_000, 20_000
+_PRICE = """
+import sys
+from ui.launch import launch
+assert launch(sys.argv[1:]) == 0
+print(open('/proc/self/status').read())
+"""
+_COPY = """
+import sys, numpy, pandas
+tape, figures, out = sys.argv[1:]
+result = pandas.read_csv(tape).assign(**numpy.load(figures), error="")
+result.to_csv(out, index=False) if out.endswith(".csv") else result.to_excel(out, index=False)
+"""
 
 
-def _price(count):
-    tape = Path(os.environ["RATEDESK_HOME"], "tape.csv")
-    made_up_loans(count).to_csv(tape, index=False)
-    script = (
-        "import sys; from ui.launch import launch; assert launch(sys.argv[1:]) == 0; "
-        "print(open('/proc/self/status').read())"
+def plain_loans(count):
+    draw = np.random.default_rng(1)
+    return pd.DataFrame(
+        {
+            "id": [f"L{number}" for number in range(count)],
+            "amount": draw.uniform(2_000, 50_000, count).round(2),
+            "term": 60,
+            "rate": draw.uniform(6, 20, count).round(2),
+            "grade": draw.choice(sample_policy().grade_names[:12], count),
+        }
     )
-    command = [sys.executable, "-c", script, "price", tape, "--out", tape.with_name("priced.csv")]
-    seconds, done = timed(
-        lambda: subprocess.run(command, capture_output=True, text=True, check=True), 3 if count < 10**6 else 1
+
+
+def mixed_loans(count):
+    """Every model of prepayment and funding, among several products, terms, shapes and day counts."""
+    draw = np.random.default_rng(2)
+    model = draw.integers(0, 3, count)
+    return plain_loans(count).assign(
+        term=draw.choice([12, 24, 36, 60, 84, 120], count),
+        product=draw.choice([product.name for product in sample_policy().products[:4]], count),
+        repayment=draw.choice(["annuity", "equal_principal", "bullet"], count),
+        frequency=draw.choice(["monthly", "quarterly"], count),
+        day_count=draw.choice(["30/360", "actual/360", "actual/365"], count),
+        prepay_model=np.where(model == 1, "initial_balance", "standard"),
+        funding_model=np.where(model == 2, "phillips", "matched"),
+        partial_prepay=draw.uniform(0, 5, count).round(1),
+        start=np.datetime64("2024-01-01") + draw.integers(0, 700, count),
     )
+
+
+def _file(name):
+    return Path(os.environ["RATEDESK_HOME"], name)
+
+
+def _process(script, *arguments, repeats=1, source=None):
+    """With compiled modules kept, as an installed program has them."""
+    kept = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": ""}
+    command = [sys.executable, "-c", script, *arguments]
+    return timed(
+        lambda: subprocess.run(command, capture_output=True, text=True, check=True, env=kept, cwd=source),
+        repeats,
+        lambda: os.times().children_user + os.times().children_system,
+    )
+
+
+def _price(loans, out="priced.csv", repeats=1, source=None):
+    """Seconds and gigabytes."""
+    loans.to_csv(_file("tape.csv"), index=False)
+    seconds, done = _process(_PRICE, "price", _file("tape.csv"), "--out", _file(out), repeats=repeats, source=source)
     return seconds, int(done.stdout.partition("VmHWM:")[2].split()[0]) / 1e6
 
 
-def _plainly(row):
-    monthly = {name: [1 - (1 - getattr(row, name) / 100) ** (1 / 12)] * 60 for name in ("pd", "prepay")}
-    loan = (
-        FIXED
-        | monthly
-        | {
-            "amount": row.amount,
-            "lgd": [row.lgd / 100] * 60,
-            "capital": [0.09] * 60,
-            "funding_rate": row.funding_rate / 100,
-        }
-    )
-    loan |= {"q": 12, "periods": 60, "repayment": "annuity", "discount_rate": 0.1, "hurdle": 0.12, "tax": 0.25}
-    loan |= dict.fromkeys(("phillips", "initial_balance", "partial_prepay", "revenue_tax", "periodic_fee"), 0)
-    low, high = 0, 1
-    while high - low > 1e-12:
-        low, high = (low, (low + high) / 2) if clv(loan, (low + high) / 2) > 0 else ((low + high) / 2, high)
-    return clv(loan, row.rate / 100), low
+def _copy(figures, out, repeats=1):
+    """pandas reads the last tape and writes its result, given the figures in binary form."""
+    np.savez(_file("figures.npz"), **figures)
+    return _process(_COPY, _file("tape.csv"), _file("figures.npz"), _file(out), repeats=repeats)[0]
 
 
-def _writers(count=3_000):
+def _writers(result):
     """XlsxWriter is kept only while it is much faster than openpyxl on a tape."""
-    loans = made_up_loans(count)
-    rows = list(loans.itertuples(index=False))
-    sheets = [(of_rows("Loans", dict.fromkeys(loans.columns, 2), rows), rows)]
-    path = Path(os.environ["RATEDESK_HOME"], "tape.xlsx")
+    rows = list(result.itertuples(index=False))
+    sheets = [(of_rows("Loans", dict.fromkeys(result.columns, 2), rows), rows)]
 
-    def streamed():  # openpyxl at its fastest: no formats, and no checks on text
+    def streamed():  # openpyxl at its fastest with number formats: one style, and no checks on text
         book = Workbook(write_only=True)
         sheet = book.create_sheet()
+        model = WriteOnlyCell(sheet)
+        model.number_format = "#,##0.00"
         for row in rows:
-            sheet.append(row)
-        book.save(path)
+            cells = [WriteOnlyCell(sheet, value) for value in row]
+            for cell in cells:
+                cell._style = copy(model._style)
+            sheet.append(cells)
+        book.save(_file("streamed.xlsx"))
 
-    fast = timed(lambda: excel_sheets.write_large(path, sheets), 3)[0]
-    usual = timed(lambda: excel_sheets.write(path, sheets), 3)[0]
-    report(f"{count:,} loans by XlsxWriter", fast, "by openpyxl", usual, "2x", usual > 2 * fast)
-    bare = timed(streamed, 3)[0]
-    report("The same", fast, "by openpyxl, streamed with no formats", bare, "1x", bare > fast)
+    fast = timed(lambda: excel_sheets.write_large(_file("large.xlsx"), sheets), 1, process_time)[0]
+    usual = timed(streamed, 1, process_time)[0]
+    report(f"{len(rows):,} results by XlsxWriter", fast, "by openpyxl, streamed", usual, "2x", usual > 2 * fast)
 
 
 def run():
-    _writers()
-    seconds = _price(100_000)[0]
-    plain = timed(lambda: [_plainly(row) for row in made_up_loans(SAMPLED).itertuples()], 3)[0] * 100_000 / SAMPLED
-    report(
-        "100,000 loans", seconds, f"plain recursion with bisection (from {SAMPLED})", plain, "50x", plain > 50 * seconds
-    )
-    large, gigabytes = _price(1_000_000)
-    report(
-        f"1,000,000 loans, {gigabytes:.2f} GB",
-        large,
-        "100,000",
-        seconds,
-        "12x, 2 GB",
-        large < 12 * seconds and gigabytes < 2,
-    )
+    loans = plain_loans(LOANS)
+    seconds = _price(loans, repeats=3)[0]
+    result = pd.read_csv(_file("priced.csv")).drop(columns="error")
+    figures = result.drop(columns=loans.columns)
+    copied = _copy(figures, "copied.csv", 3)
+    report("100,000 loans", seconds, "pandas reads the tape and writes the result", copied, "1x", seconds <= copied)
+
+    large, gigabytes = _price(plain_loans(10 * LOANS))
+    is_met = large <= 11 * seconds and gigabytes < 1
+    report(f"1,000,000 loans, {gigabytes:.2f} GB", large, "100,000", seconds, "11x, 1 GB", is_met)
+
+    mixed = _price(mixed_loans(LOANS))[0]
+    if earlier := os.environ.get("RATEDESK_EARLIER"):  # a folder with an earlier release's source
+        before = _price(mixed_loans(LOANS), source=earlier)[0]
+        report("100,000 loans of every model", mixed, "the earlier release", before, "2x", before >= 2 * mixed)
+    else:
+        report("100,000 loans of every model", mixed, "of one model", seconds, "3x its time", mixed <= 3 * seconds)
+
+    workbook = _price(loans[:IN_WORKBOOK], "priced.xlsx")[0]
+    copied = _copy(figures[:IN_WORKBOOK], "copied.xlsx")
+    report(f"{IN_WORKBOOK:,} loans to xlsx", workbook, "pandas copies them", copied, "1x", workbook <= copied)
+    _writers(result[:IN_WORKBOOK])

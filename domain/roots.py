@@ -11,6 +11,7 @@ from domain.arrays import Array, ratio
 
 TOLERANCE = 1e-13
 _MOST_STEPS = 200  # bisection alone needs under 60
+_WORTH_NARROWING = 100  # elements
 
 
 def rising_root(
@@ -19,11 +20,13 @@ def rising_root(
     low: Array | float,
     high: Array | float,
     known: tuple[Array, Array] | None = None,
+    narrowed: Callable[[Array], Callable[[Array], Array]] | None = None,
 ) -> Array:
     """Where each element of `function` crosses zero upward, by secant steps guarded with bisection.
 
     The answer is -inf where the function is already positive at `low`, and +inf where it is still
     negative at `high`: an end of the range is never passed off as a root. `known`, a point and its value, saves a step.
+    `narrowed` gives the function for only these elements, so that a few slow ones do not keep the rest at work.
     """
     lowest, highest = np.broadcast_to(low, guess.shape), np.broadcast_to(high, guess.shape)
     below, above = np.full(guess.shape, -np.inf), np.full(guess.shape, np.inf)
@@ -31,8 +34,13 @@ def rising_root(
     root = np.full(guess.shape, np.nan)
     last_point, last_value = known or (point, np.zeros(guess.shape))
     last_step = step_before = np.full(guess.shape, np.inf)
+    working: Array | slice = slice(None)
     for count in range(_MOST_STEPS):
-        value = function(point)
+        if narrowed and point[working].size > max(_WORTH_NARROWING, 4 * np.isnan(root).sum()):
+            working = np.flatnonzero(np.isnan(root))
+            function = narrowed(working)
+        value = np.zeros(guess.shape)
+        value[working] = function(point[working])
         below = np.where(value < 0, np.maximum(point, below), below)
         above = np.where(value > 0, np.minimum(point, above), above)
         if count == 0 and known is None:

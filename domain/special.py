@@ -3,6 +3,7 @@
 Importing scipy.special is a fifth of the program's start, so small arrays go through the standard library instead.
 """
 
+from collections.abc import Callable
 from math import erfc, sqrt
 from statistics import NormalDist
 
@@ -11,6 +12,14 @@ import numpy as np
 from domain.arrays import Array
 
 _SMALL = 30_000  # values: a few milliseconds
+_FEW = 100
+
+
+def _each(function: Callable[[float], float], values: Array | float) -> Array:
+    """Once for each distinct value, since a tape's loans share a few grades' PDs."""
+    flat = np.ravel(values)
+    distinct, places = np.unique(flat, return_inverse=True) if len(flat) > _FEW else (flat, slice(None))
+    return np.fromiter(map(function, distinct.tolist()), float)[places].reshape(np.shape(values))
 
 
 def ndtr(x: Array) -> Array:
@@ -19,7 +28,7 @@ def ndtr(x: Array) -> Array:
         from scipy import special  # noqa: PLC0415 - loads scipy
 
         return special.ndtr(x)
-    return np.fromiter(map(erfc, np.ravel(x / -sqrt(2)).tolist()), float).reshape(np.shape(x)) / 2
+    return _each(erfc, x / -sqrt(2)) / 2
 
 
 def ndtri(p: Array | float) -> Array:
@@ -29,8 +38,7 @@ def ndtri(p: Array | float) -> Array:
 
         return special.ndtri(p)
     inverse = NormalDist().inv_cdf
-    values = (-np.inf if each <= 0 else np.inf if each >= 1 else inverse(each) for each in np.ravel(p).tolist())
-    return np.fromiter(values, float).reshape(np.shape(p))
+    return _each(lambda each: -np.inf if each <= 0 else np.inf if each >= 1 else inverse(each), p)
 
 
 def expit(x: Array | float) -> Array:

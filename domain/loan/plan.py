@@ -1,6 +1,6 @@
 """The pricing schedule: contractual balances of a batch of loans, as floats."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -18,6 +18,7 @@ from domain.roots import rising_root
 # At this growth a period, the annuity formula gives exact straight-line balances without dividing by zero.
 _NO_GROWTH = 1e-200
 _DUST = 1e-14  # of the amount: what float error leaves of a balance that is cleared
+_MANY = 300  # loans: from here a loop over the periods is quicker than a power for each
 
 
 @dataclass(frozen=True)
@@ -146,6 +147,21 @@ class Plan:
         rate = rate[:, None] if rate.ndim == 1 else rate
         return np.exp(-per_year * np.log1p(rate / per_year) * self.years)
 
+    def worth(self, flows: Curves) -> Callable[[PerLoan], PerLoan]:
+        """The present value of each loan's `flows`, as a function of the rate that `discount` takes."""
+        if self.calendar is not None or len(flows) < _MANY:
+            return lambda rate: np.vecdot(flows, self.discount(rate))
+        last_first = np.ascontiguousarray(flows.T[::-1])
+
+        def by_horner(rate: PerLoan) -> PerLoan:
+            factor, total = 1 / (1 + rate / self.per_year), np.zeros(len(flows))
+            for flow in last_first:
+                total += flow
+                total *= factor
+            return total
+
+        return by_horner
+
     @cached_property
     def _sized_accrual(self) -> Curves:
         even = np.ones(int(self.sized_periods.max())) / self.per_year[:, None]
@@ -216,8 +232,31 @@ class Plan:
             balances = self._structured(self.profile, rate)
             return np.where(balances > _DUST * self.amount[:, None], balances, 0)
         if self.calendar is not None and self.level.any():
-            return np.where(self.level[:, None], self._dated_annuity(rate, self.calendar), self._even(0 * rate))
+            return self._dated(rate, self.calendar)
         return self._even(rate)
+
+    def _dated(self, rate: PerLoan, calendar: Calendar) -> Curves:
+        if self.level.all():
+            return self._dated_annuity(rate, calendar)
+        annuities, balances = self._dated_annuities, self._without_interest.copy()
+        own_rate = np.broadcast_to(rate, self.level.shape)[self.level]
+        balances[self.level, : annuities.width] = annuities.balances(own_rate)
+        return balances
+
+    @cached_property
+    def _without_interest(self) -> Curves:
+        """The balances of the loans that are not annuities, which do not depend on the rate."""
+        return self._even(np.zeros(1))
+
+    @cached_property
+    def _dated_annuities(self) -> "Plan":
+        assert self.calendar is not None
+        rows, calendar = self.level, self.calendar
+        if len(calendar.accrual) > 1:
+            calendar = replace(calendar, accrual=calendar.accrual[rows], length=calendar.length[rows])
+        terms = (self.amount, self.periods, self.per_year, self.level, self.interest_only, self.sized_periods)
+        amount, periods, per_year, level, interest_only, sized = (values[rows] for values in terms)
+        return Plan(amount, periods, per_year, level, interest_only, sized, self.balloon[rows], calendar)
 
     @cached_property
     def _last_worked(self) -> dict[float, Curves]:
@@ -254,12 +293,21 @@ class Plan:
         growth = np.log1p(rate / self.per_year) * self.level
         return -np.where(np.abs(growth) < _NO_GROWTH, _NO_GROWTH, growth)
 
+    @cached_property
+    def _are_alike(self) -> bool:
+        """Many loans, each with an instalment in every period of the batch."""
+        is_whole = (self.periods == self.width) & (self.sized_periods == self.width) & (self.interest_only == 0)
+        return len(self.amount) >= _MANY and bool(is_whole.all())
+
     def _even(self, rate: PerLoan) -> Curves:
         shrink = self._shrink(rate)
         scale = (self.amount - self.balloon) / np.expm1(shrink * (self.sized_periods - self.interest_only))
-        balances = shrink[:, None] * self._instalments_left
-        np.expm1(balances, out=balances)
-        balances *= scale[:, None]
+        if self._are_alike:
+            balances = _scaled_growths(shrink, scale, self.width)
+        else:
+            balances = shrink[:, None] * self._instalments_left
+            np.expm1(balances, out=balances)
+            balances *= scale[:, None]
         if self.balloon.any():
             balances += self.balloon[:, None] * self.running
         return balances
@@ -302,6 +350,16 @@ class Plan:
             for place, amount, left in self.profile.draws:
                 payments[:, place] += amount * (1 + self.profile.growth(nominal[:, place], left))
         return payments
+
+
+def _scaled_growths(shrink: PerLoan, scale: PerLoan, count: int) -> Curves:
+    """`scale * expm1(shrink * k)` for k from `count` down to 1. The terms have one sign, so no digits cancel."""
+    factor, by_period = np.exp(shrink), np.empty((count, len(scale)))
+    by_period[-1] = first = scale * np.expm1(shrink)
+    for period in range(count - 1, 0, -1):
+        earlier = np.multiply(by_period[period], factor, out=by_period[period - 1])
+        earlier += first
+    return np.ascontiguousarray(by_period.T)
 
 
 def _as_curve(fractions: Sequence[Fraction]) -> Curves:

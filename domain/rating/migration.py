@@ -23,6 +23,10 @@ def migration_hazards(matrix: Array, pd: PerLoan, years: Curves) -> Curves:
 
     A borrower takes the timing of the two ratings whose one-year PDs lie either side of its own.
     """
+    if len(years) == 1 and len(pd) > 1:  # a tape's loans share a few grades' PDs
+        distinct, places = np.unique(pd, return_inverse=True)
+        if len(distinct) < len(pd):
+            return migration_hazards(matrix, distinct, years)[places]
     cumulative = cumulative_default(matrix, MAX_YEARS + 4)
     # A rating that never defaults in its first year has no timing that could be scaled.
     cumulative = cumulative[(cumulative[:, 0] > 0) & (cumulative[:, 0] < 1)]

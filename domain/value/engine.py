@@ -166,7 +166,13 @@ class Valuer:
         """CLV before discounting: what falls at the start, and what falls in each period."""
         drivers = self._drivers(self._weights(np.ones((1, 1))), rate, np.multiply, None)
         at_start = self._account(_Drivers(*np.zeros((len(drivers), self._count))), upfront=1)
-        return at_start.clv, self._account(_Drivers(*map(np.transpose, drivers)), upfront=0).clv.T
+        # CLV is linear in the drivers, so the accounts are drawn up for one unit of each, and not for every period.
+        worths = self._account(_Drivers(*np.eye(len(drivers))[:, :, None]), upfront=0).clv
+        flows = np.zeros(np.broadcast_shapes((worths.shape[1], 1), *(driver.shape for driver in drivers)))
+        for worth, driver in zip(worths, drivers, strict=True):
+            if worth.any() and (driver.size > 1 or driver.any()):
+                flows += worth[:, None] * driver
+        return at_start.clv, flows
 
     def floor_rate(self) -> PerLoan:
         """Where CLV is 0: -inf if every rate earns the hurdle, +inf if none does."""
@@ -182,7 +188,22 @@ class Valuer:
         # Interest is nearly all that moves with the rate, so its slope gives a close first guess.
         slope = lines.earning_years * (1 - self.loans.tax) * (1 - self.loans.revenue_tax)
         guess = trial - ratio(line(lines), slope, 0.0)
-        return rising_root(lambda rate: line(self.lines(rate)), guess, LOWEST_RATE, MAX_RATE, (trial, line(lines)))
+        plan = self.loans.plan
+
+        def narrowed(rows: Array) -> Callable[[PerLoan], PerLoan]:
+            longest = [plan.periods.argmax(), plan.sized_periods.argmax()]
+            few = Valuer(self.loans.only(np.append(rows, longest)))
+            return lambda rate: line(few.lines(np.append(rate, trial[longest])))[: len(rows)]
+
+        is_batch = len(plan.amount) == self._count and self.loans.collar is None
+        return rising_root(
+            lambda rate: line(self.lines(rate)),
+            guess,
+            LOWEST_RATE,
+            MAX_RATE,
+            (trial, line(lines)),
+            narrowed if is_batch else None,
+        )
 
     def _account(self, drivers: _Drivers, upfront: int) -> Lines:
         loans = self.loans

@@ -1,9 +1,12 @@
 """A batch of loans with every assumption that their value needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass, replace
 from enum import StrEnum
+from typing import Any
 
-from domain.arrays import Curves, PerLoan
+import numpy as np
+
+from domain.arrays import Array, Curves, PerLoan
 from domain.loan.plan import Plan
 from domain.value.collar import Collar
 
@@ -79,3 +82,14 @@ class Loans:
         """The simple yearly rate that each period is expected to earn."""
         rates = self.plan.rates(rate)
         return rates if self.collar is None else rates + self.collar.value(self.plan.nominal_rates(rate))
+
+    def only(self, rows: Array) -> "Loans":
+        """These loans of the batch. They must include its longest, so that every curve keeps its width."""
+        count = len(self.plan.amount)
+
+        def cut(part: Any) -> Any:
+            if is_dataclass(part) and not isinstance(part, type):
+                return replace(part, **{field.name: cut(getattr(part, field.name)) for field in fields(part)})
+            return part[rows] if isinstance(part, np.ndarray) and part.shape[:1] == (count,) else part
+
+        return cut(self)

@@ -17,13 +17,13 @@ def irr(valuer: Valuer, rate: PerLoan) -> PerLoan:
     """The lowest discount rate from 0 to 1,000% at which CLV is 0; NaN where there is none."""
     plan = valuer.loans.plan
     at_start, flows = valuer.clv_flows(rate)
-    values = np.empty((len(flows), len(_IRR_GRID)))
-    for per_year in np.unique(plan.per_year):  # loans of one frequency share their discount factors
-        rows = np.broadcast_to(plan.per_year == per_year, len(flows))
-        years = np.broadcast_to(plan.years, flows.shape)[rows.argmax()]
-        values[rows] = flows[rows] @ (1 + _IRR_GRID / per_year) ** (-per_year * years[:, None])
+    worth = plan.worth(flows)
+    if len(plan.years) == 1 and np.all(plan.per_year == plan.per_year[0]):  # the loans share their discount factors
+        values = flows @ (1 + _IRR_GRID / plan.per_year[0]) ** (-plan.per_year[0] * plan.years.T)
+    else:
+        values = np.column_stack([worth(np.full(len(flows), trial)) for trial in _IRR_GRID])
     values += at_start[:, None]
-    return lowest_root(lambda trial: at_start + np.vecdot(flows, plan.discount(trial)), _IRR_GRID, values)
+    return lowest_root(lambda trial: at_start + worth(trial), _IRR_GRID, values)
 
 
 def expected_yield(valuer: Valuer, rate: PerLoan) -> PerLoan:

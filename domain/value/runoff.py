@@ -19,6 +19,12 @@ def impossible(loans: Loans) -> PerLoan:
     return ((leaving > 1 + 1e-12) & loans.plan.running).any(axis=1) & ~loans.initial_balance
 
 
+def _less_lumps(contractual: Curves, survival: Curves, lump: Curves) -> Curves:
+    next_balance = np.maximum(survival * following(contractual), 1e-250)
+    lumps = lump * (contractual > 0)  # nothing is prepaid before the first draw
+    return contractual * np.maximum(0, 1 - previous(np.cumsum(lumps / next_balance, axis=1), 0))
+
+
 @dataclass(frozen=True)
 class ExpectedSchedule:
     """Expected money in each period, undiscounted. Repaid, prepaid and defaulted sum to the amount."""
@@ -50,15 +56,18 @@ class Runoff:
         self.accounts_open = still_open * plan.running
         self.accounts_paying = self.accounts_open * accounts_paying
         self._lump = (plan.amount * loans.partial_prepay)[:, None] * initial * plan.length
-        self.has_lumps = bool(self._lump.any())
+        self._lumpy = self._lump.any(axis=1)
+        self.has_lumps = bool(self._lumpy.any())
 
     def after_lumps(self, contractual: Curves) -> Curves:
         """Balances less the fixed prepayments of the initial_balance model; times `alive`, the expected ones."""
         if not self.has_lumps:
             return contractual
-        next_balance = np.maximum(self.survival * following(contractual), 1e-250)
-        lumps = self._lump * (contractual > 0)  # nothing is prepaid before the first draw
-        return contractual * np.maximum(0, 1 - previous(np.cumsum(lumps / next_balance, axis=1), 0))
+        if len(self._lump) < len(contractual) or self._lumpy.all():
+            return _less_lumps(contractual, self.survival, self._lump)
+        rows, left = self._lumpy, np.broadcast_to(contractual, self.survival.shape).copy()
+        left[rows] = _less_lumps(left[rows], self.survival[rows], self._lump[rows])
+        return left
 
     def schedule(self, rate: PerLoan) -> ExpectedSchedule:
         loans, plan = self.loans, self.loans.plan

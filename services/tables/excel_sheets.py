@@ -58,7 +58,10 @@ def _cells(report: Report, rows: Iterable[Sequence[Any]]) -> Iterator[tuple[int,
         yield 0, place, *_typed(column.heading, _Look("General", "heading", "right" if column.is_numeric else "left"))
     for row, values in enumerate(rows, start=1):
         for place, value in enumerate(values):
-            yield row, place, *_typed(value, looks[place])
+            if type(value) is float and isfinite(value):  # most of a tape
+                yield row, place, value, looks[place]
+            else:
+                yield row, place, *_typed(value, looks[place])
     for place, column in enumerate(report.columns):
         if column.total is not None:
             total, look = _typed(column.total, looks[place])

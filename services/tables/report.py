@@ -4,14 +4,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from domain.arrays import Array
-from services.language.numbers import NumberStyle
+from services.language.numbers import Mark, NumberStyle
 from services.language.words import day_words
 from services.tables.cells import text_of
+
+
+class Dialect(NamedTuple):
+    """How a CSV file parts its cells and writes its figures."""
+
+    separator: str = ","
+    mark: Mark = "."
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,7 @@ class Report:
     title: str
     columns: Sequence[Series]
     notes: Sequence[str] = ()
+    dialect: Dialect = Dialect()  # noqa: RUF009 - a tuple
 
     def __len__(self) -> int:
         return len(self.columns[0].values) if self.columns else 0

@@ -1,6 +1,7 @@
 """A table that has been found in a file, read column by column into values or named problems."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 
@@ -26,6 +27,7 @@ from services.tables.headings import UNITS_ROW
 from services.tables.layout import Layout
 from services.tables.matched import MatchedTable
 from services.tables.quantities import OF_A_MATRIX, Quantity
+from services.tables.report import Dialect
 from services.tables.units import Plain, Scale, scale_of
 
 _UNITS: dict[Kind, Mapping[str, float]] = {
@@ -210,6 +212,20 @@ class Table(MatchedTable):
             sample.mark for sample in samples if sample.mark and len(sample.not_numbers) <= sum(sample.votes.values())
         }
         return marks.pop() if len(marks) == 1 else None
+
+    def dialect(self) -> Dialect:
+        """For a CSV file that carries this table's cells on. Its mark is that of the columns read so far."""
+        marks: list[Mark] = []
+        for name, (_, written) in self._written.items():
+            if name not in self.options.values and (written.mark or written.doubtful) and name in self._taken:
+                with suppress(AmbiguityError):
+                    marks.append(self._mark(name, written))
+        separator = self._grid.separator
+        is_comma = self.options.decimal == "comma" if self.options.decimal else separator == ";"
+        mark: Mark = max(marks, key=marks.count) if marks else self._file_mark() or ("," if is_comma else ".")
+        if not separator or (separator == "\t" and not self.source.lower().endswith(".csv")):
+            separator = ";" if mark == "," else ","
+        return Dialect(separator, mark)
 
     def _plain_values(self, name: str) -> Array:
         written = self._taken_apart(name)[1]

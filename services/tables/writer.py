@@ -1,7 +1,5 @@
 """The way out for every table. Text stays text, numbers stay numbers."""
 
-import csv
-import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,20 +9,18 @@ import numpy as np
 from domain.errors import InputError
 from domain.progress import SILENT, Progress
 from services.system.files import replacing
-from services.tables.cells import text_of
-from services.tables.report import Report
+from services.tables.report import Dialect, Report
+from services.tables.text_files import lines_of
 
 EXCEL_ROWS = 1_048_576
 LARGE_CELLS = 50_000  # above this, openpyxl would keep the user waiting for seconds
 _BLOCK_ROWS = 2_000
-_FORMULA_SIGNS = frozenset("=+-@\t\r")
-_SIGNED_NUMBER = re.compile(r"[-+][0-9.,]+(?:[eE][-+]?[0-9]+)?%?")
-_SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
+_TAB_SEPARATED = (".tsv", ".txt")
 
 
 def check_destination(path: Path) -> None:
     """Raises InputError unless the name ends in .xlsx, .csv or .tsv. It does not touch the disk."""
-    if path.suffix.lower() not in (".xlsx", *_SEPARATORS):
+    if path.suffix.lower() not in (".xlsx", ".csv", *_TAB_SEPARATED):
         raise InputError(f"Cannot write {path.name}: the name must end in .xlsx, .csv or .tsv.")
 
 
@@ -34,13 +30,10 @@ def write_reports(path: Path, reports: Sequence[Report], progress: Progress = SI
     with replacing(path) as draft:
         if path.suffix.lower() == ".xlsx":
             _write_workbook(draft, reports, progress)
+        elif path.suffix.lower() in _TAB_SEPARATED:
+            _write_text(draft, reports[0], reports[0].dialect._replace(separator="\t"), progress)
         else:
-            _write_text(draft, reports[0], _SEPARATORS[path.suffix.lower()], progress)
-
-
-def guarded(text: str) -> str:
-    """Text that a spreadsheet will not take for a formula."""
-    return f"'{text}" if text[:1] in _FORMULA_SIGNS and len(text) > 1 and not _SIGNED_NUMBER.fullmatch(text) else text
+            _write_text(draft, reports[0], reports[0].dialect, progress)
 
 
 def _blocks(report: Report, progress: Progress) -> Iterator[list[Any]]:
@@ -55,21 +48,11 @@ def _listed(values: Any) -> list[Any]:
     return (np.where(np.isfinite(values), values, None) if values.dtype.kind == "f" else values).tolist()  # type: ignore[call-overload]
 
 
-def _as_text(values: Any) -> list[Any]:
-    cells = _listed(values)
-    if isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
-        return cells
-    shown = {cell: guarded(cell if isinstance(cell, str) else text_of(cell)) for cell in set(cells) if cell is not None}
-    return list(map(shown.get, cells))
-
-
-def _write_text(path: Path, report: Report, separator: str, progress: Progress) -> None:
+def _write_text(path: Path, report: Report, dialect: Dialect, progress: Progress) -> None:
     def write(encoding: str) -> None:
         with path.open("w", encoding=encoding, newline="") as file:
-            writer = csv.writer(file, delimiter=separator)
-            writer.writerow(guarded(column.heading) for column in report.columns)
-            for block in _blocks(report, progress):
-                writer.writerows(zip(*map(_as_text, block), strict=True))
+            file.write(lines_of([[column.heading] for column in report.columns], dialect))
+            file.writelines(lines_of(block, dialect) for block in _blocks(report, progress))
 
     # Excel needs a byte-order mark to read accents; scripts are better off without one.
     try:

@@ -30,7 +30,7 @@ from services.tapes.guarantees import read_guarantees
 from services.tapes.resets import Resets, read_resets, usual_reset
 from services.tapes.rows import Rows
 
-_BATCH_CELLS = 240_000  # loans x periods: small enough for a batch's arrays to stay in the processor's cache
+_BATCH_CELLS = 120_000  # loans x periods: small enough for a batch's arrays to stay in the processor's cache
 _FREQUENCY_WORDS = {
     **dict.fromkeys(("fortnightly", "26"), "biweekly"),
     **dict.fromkeys(("month", "m", "12"), "monthly"),
@@ -175,6 +175,9 @@ class Tape:
         for group in np.split(rows, np.flatnonzero(np.diff(shape[rows])) + 1):
             while len(group):
                 size = max(1, _BATCH_CELLS // self.sized_periods[group[-1]])
+                shorter = np.searchsorted(self.sized_periods[group[-size:]], 0.6 * self.sized_periods[group[-1]])
+                if shorter * self.sized_periods[group[-1]] > _BATCH_CELLS / 4:  # padding them costs more than a batch
+                    size = min(size, len(group)) - shorter
                 group, batch = group[:-size], group[-size:]
                 yield batch
 

@@ -12,6 +12,7 @@ from domain.progress import SILENT, Progress
 from domain.value.engine import Valuer
 from domain.value.returns import irr
 from domain.value.runoff import impossible
+from services.language.numbers import Mark
 from services.reports.findings import Findings, Section, Work
 from services.tables.columns import Kind, plain
 from services.tables.report import Report, Series
@@ -23,7 +24,7 @@ MONEY_LINES = (
     *("collection", "capital_charge", "net_income", "clv"),
 )
 RATES = ("raroc", "floor_rate", "irr")
-_PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?")
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})([.,][0-9]+)?")
 
 
 @dataclass(frozen=True)
@@ -107,22 +108,30 @@ def extended(table: Table, title: str, added: list[Series], *, for_workbook: boo
     added = [*added, Series("error", row_errors(table))]
     taken = {plain(series.heading) for series in added}
     texts = {place for name, place in table.positions.items() if table.columns[name].kind is Kind.TEXT}
-    own = []
+    own, dialect = [], table.dialect()
     for place, heading in enumerate(table.headings):
         cells = table.cells(place)
         if for_workbook and place not in texts:
-            cells = _as_numbers(cells)
+            cells = _as_numbers(cells, dialect.mark)
         own.append(Series(f"{heading} (input)" if plain(heading) in taken else heading, cells))
-    return Report(title, [*own, *added])
+    return Report(title, [*own, *added], dialect=dialect)
 
 
-def _as_numbers(cells: Array) -> Array:
+def reading_report(table: Table) -> Report:
+    """How the file was read, as a sheet to go with its result. Make it once every column has been read."""
+    return Report("How the file was read", [Series(f"How {table.source} was read", table.account())])
+
+
+def _as_numbers(cells: Array, mark: Mark) -> Array:
     """A text file's column of plain figures, as the numbers that a workbook should hold."""
     texts = {cell for cell in set(cells) if isinstance(cell, str) and cell}
-    could_be_thousands = all(text[-4:-3] == "." for text in texts if "." in text) and any("." in text for text in texts)
-    if could_be_thousands or not all(_PLAIN_NUMBER.fullmatch(text) for text in texts):
+    if not all(map(_PLAIN_NUMBER.fullmatch, texts)):
         return cells
-    return np.array([float(cell) if cell in texts else cell for cell in cells], dtype=object)
+    marked = [text for text in texts if "." in text or "," in text]
+    could_be_thousands = marked and all(text[-4:-3] == mark for text in marked)
+    if could_be_thousands or not all(mark in text for text in marked):
+        return cells
+    return np.array([float(cell.replace(",", ".")) if cell in texts else cell for cell in cells], dtype=object)
 
 
 def priced_report(tape: Tape, results: dict[str, Array], *, for_workbook: bool) -> Report:

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QAbstractItemView, QStyledItemDelegate, QStyleOpti
 
 from services.language.numbers import NumberStyle
 from services.tables.report import Report, Series
-from services.tables.writer import guarded
+from services.tables.text_files import guarded
 from ui.widgets.basics import tip
 from ui.widgets.dialogs import save_reports
 

@@ -5,7 +5,7 @@ from services.policy.installed import current_policy
 from services.tables.writer import write_reports
 from services.tapes.columns import TAPE
 from services.tapes.loans import read_tape
-from services.tapes.valuation import price_tape, priced_report
+from services.tapes.valuation import price_tape, priced_report, reading_report
 from ui.cli.commands.tables import check_result_path, report_reading, table_of
 from ui.cli.options import Options
 from ui.cli.output import show, terminal_progress
@@ -16,9 +16,8 @@ def run(options: Options) -> int:
     policy, progress = current_policy(options.policy), terminal_progress()
     tape = read_tape(table_of(options, TAPE), policy, adds_up=False)
     results = price_tape(tape, options.rounding, progress)
-    write_reports(
-        options.out, [priced_report(tape, results, for_workbook=options.out.suffix.lower() == ".xlsx")], progress
-    )
+    priced = priced_report(tape, results, for_workbook=options.out.suffix.lower() == ".xlsx")
+    write_reports(options.out, [priced, reading_report(tape.table)], progress)
     status, table = report_reading(tape.table), tape.table
     result = {
         "loans": len(table),
