@@ -19,10 +19,9 @@ from services.tables.report import of_rows
 
 LOANS, IN_WORKBOOK = 100_000, 20_000
 _PRICE = """
-import sys
-from ui.launch import launch
-assert launch(sys.argv[1:]) == 0
-print(open('/proc/self/status').read())
+import atexit, main
+atexit.register(lambda: print(open('/proc/self/status').read()))
+main.main()
 """
 _COPY = """
 import sys, numpy, pandas

@@ -33,7 +33,7 @@ def ndtr(x: Array) -> Array:
 
 def ndtri(p: Array | float) -> Array:
     """Its inverse, for `p` from 0 to 1."""
-    if np.size(p) > _SMALL / 10:
+    if np.size(p) > _SMALL or (np.size(p) > _SMALL / 10 and len(np.unique(p)) > _SMALL / 10):
         from scipy import special  # noqa: PLC0415 - loads scipy
 
         return special.ndtri(p)

@@ -30,7 +30,7 @@ from services.tapes.guarantees import read_guarantees
 from services.tapes.resets import Resets, read_resets, usual_reset
 from services.tapes.rows import Rows
 
-_BATCH_CELLS = 120_000  # loans x periods: small enough for a batch's arrays to stay in the processor's cache
+_BATCH_CELLS = 240_000  # loans x periods: small enough for a batch's arrays to stay in the processor's cache
 _FREQUENCY_WORDS = {
     **dict.fromkeys(("fortnightly", "26"), "biweekly"),
     **dict.fromkeys(("month", "m", "12"), "monthly"),
