@@ -17,7 +17,7 @@ from services.policy.file import sample_policy
 from services.tables import excel_sheets
 from services.tables.report import of_rows
 
-LOANS, IN_WORKBOOK = 100_000, 20_000
+LOANS, IN_WORKBOOK = 100_000, 10_000
 _PRICE = """
 import atexit, main
 atexit.register(lambda: print(open('/proc/self/status').read()))
