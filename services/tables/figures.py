@@ -11,7 +11,7 @@ from services.language.numbers import MARKS, Mark, Written, currencies_in, take_
 from services.tables.cells import Percent, Unreadable, is_missing, text_of
 
 _ONLY_PLAIN = re.compile(r"[0-9.eE\n+-]*")
-_USUAL_GAPS = np.array(["NA", "N/A", "?", "NaN", "nan", "null", "NULL"], dtype=object)
+_USUAL_GAPS = frozenset(("NA", "N/A", "?", "NaN", "nan", "null", "NULL"))
 _CLEAR_POINT = re.compile(r"\.(?:[0-9]{1,2}|[0-9]{4,})$|^-?(?:0|[0-9]{4,})\.", re.MULTILINE)
 
 
@@ -42,7 +42,9 @@ class WrittenColumn:
     def _take_plain(self) -> bool:
         """The usual case, at the speed of numpy: digits with a point that is clearly a decimal one, or none."""
         try:
-            cells = np.where(np.isin(self._cells, _USUAL_GAPS), "", self._cells)
+            cells = self._cells
+            if gaps := _USUAL_GAPS.intersection(cells):
+                cells = np.where(np.isin(cells, np.array(list(gaps), dtype=object)), "", cells)
             text = "\n".join(cells)
             if not _ONLY_PLAIN.fullmatch(text) or ("." in text and not _CLEAR_POINT.search(text)):
                 return False
