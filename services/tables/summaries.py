@@ -25,6 +25,7 @@ _STATISTIC_WORDS = (
 _LABEL = re.compile(rf"\b(?:{TOTAL_WORDS}|{_STATISTIC_WORDS})", re.IGNORECASE)
 _BARE_LABEL = re.compile(rf"(?:{TOTAL_WORDS}|{_STATISTIC_WORDS}|all\b)(?: rated| grades| ratings)?\W*", re.IGNORECASE)
 _MIDWAY_LABELS = ("tota", "sum", "gesamt", "average", "mean", "avg")
+_MIDWAY = re.compile("|".join(_MIDWAY_LABELS))
 _LABEL_COLUMNS = 3
 _LAST_ROWS = 12  # where statistics stand
 _MOST_SUSPECTS = 5000  # more than this are a kind of data
@@ -52,7 +53,8 @@ def labelled_rows(cells: Array, rows: Array, filled: Array) -> Iterator[int]:
         except TypeError:
             whole = "\n".join(texts := [cell if isinstance(cell, str) else "" for cell in texts]).lower()
         start = 0 if any(word in whole for word in _MIDWAY_LABELS) else max(len(texts) - _LAST_ROWS, 0)
-        labels = set(filter(_LABEL.search, set(texts[start:])))
+        near = {text for text in set(texts[start:]) if _MIDWAY.search(text.lower())}
+        labels = set(filter(_LABEL.search, near.union(texts[-_LAST_ROWS:])))
         yield from (int(places[at]) for at in range(start, len(texts)) if texts[at] in labels)
 
 
@@ -102,12 +104,21 @@ class _Body:
         text = text_of(self.cells[self.rows[place], column])
         return not text or (self.shapes[column] is not Shape.WORDS and not any(map(str.isdigit, text)))
 
-    def _may_be_far_reaching(self, row: Array, columns: list[int]) -> bool:
+    def _has_own_id(self, place: int) -> bool:
+        """A first column of numbers may be amounts, but a long one's total is not next to its last entry."""
+        if not self.names or self.shapes[lead := self.names[0]] is Shape.WORDS or self.is_nameless(place, lead):
+            return False
+        if self.shapes[lead] is Shape.CODES:
+            return True
+        before, own = (text_of(self.cells[self.rows[at], lead]) for at in (place - 1, place))
+        return place > _SAMPLED_ROWS and len(before) == len(own) and before[:-2] == own[:-2]
+
+    def _may_cover_all(self, place: int, columns: list[int]) -> bool:
         """Whether a sample allows that the row is a sum or a mean, which spares reading a long file's columns."""
-        near = []
+        sample, near = np.append(self.rows[: place : 1 + place // _SAMPLED_ROWS], self.rows[place]), []
         for column in columns:
-            *others, own = _values(np.append(self.sample[:, column], row[column : column + 1]))
-            parts = np.array(others)[~np.isnan(others)]
+            values = _values(self.cells[sample, column])
+            own, parts = values[-1], values[:-1][~np.isnan(values[:-1])]
             if len(parts) and abs(own) > 0.5 * abs(parts.sum()) and abs(own) > np.abs(parts).max():
                 return True
             near.append(not len(parts) or abs(own - parts.mean()) <= 0.3 * parts.std() + 1e-9)
@@ -116,12 +127,12 @@ class _Body:
     def summary(self, place: int, spans: Sequence[slice], *, is_labelled: bool, is_last: bool) -> str:
         """What the row is of the data in one of the spans, or nothing."""
         row = self.cells[self.rows[place]]
+        if not is_labelled and self._has_own_id(place):
+            return ""
         columns = [column for column in self.figures if is_figure(row[column])][:_MOST_COLUMNS]
         is_suspect = is_labelled or any(self.is_nameless(place, column) for column in self.names)
-        if not is_suspect:
-            is_named = any(self.shapes[column] is Shape.CODES for column in self.names[:1])
-            if is_named or (len(self.rows) > _SAMPLED_ROWS and not self._may_be_far_reaching(row, columns)):
-                return ""
+        if not is_suspect and place > _SAMPLED_ROWS and not self._may_cover_all(place, columns):
+            return ""
         if columns and not is_last and not is_labelled:
             columns = [columns[int(np.nan_to_num(np.abs(_values(row[columns]))).argmax())]]
         for span in spans:

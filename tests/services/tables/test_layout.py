@@ -113,3 +113,10 @@ def test_a_page_cut_short_is_refused():
 @pytest.mark.parametrize("text", ["Mar-26", "202603", "032026", "2026M03", "March '26", "2026-03"])
 def test_a_month_is_its_first_day(text):
     assert set(readings(text).values()) == {date(2026, 3, 1)}
+
+
+@pytest.mark.parametrize("has_ids", [True, False])
+def test_a_long_file_loses_its_total_and_nothing_else(has_ids):
+    amounts = np.random.default_rng(3).integers(1000, 900_000, 2000)
+    text = "id," * has_ids + "amount,rate\n" + "".join(f"{at}," * has_ids + f"{a},7\n" for at, a in enumerate(amounts))
+    assert len(read(text)) == len(read(text + "," * has_ids + f"{amounts.sum()},7\n")) == 2000
