@@ -18,6 +18,6 @@ def test_a_missing_qt_library_says_what_to_install(cli, monkeypatch):
     def fail(*_):
         raise ImportError("libEGL.so.1: cannot open shared object file: No such file or directory")
 
-    monkeypatch.setattr("ui.app.start_application", fail)
+    monkeypatch.setattr("ui.cli.commands.selfcheck.start_application", fail)
     assert cli.run("selfcheck") == 3
     assert "sudo apt install libegl1" in cli.err
