@@ -329,3 +329,10 @@ class PursuesVolume(Reason):
     """Head office counts winning this loan as worth this much money, besides its value."""
 
     worth: float
+
+
+class OwedBesides(Reason):
+    """What else the borrower owes or is offered. `is_counted` is False where no limit of the policy's sees it."""
+
+    amount: Decimal
+    is_counted: bool

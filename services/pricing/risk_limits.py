@@ -40,11 +40,14 @@ def limit_for(applicant: Applicant, sector: str) -> RiskLimit:
 
 
 class RiskLimits:
-    """Rates are percent. `amount` is what the limits are a share of. With no sector, the policy's first is taken."""
+    """Rates are percent. `amount` is what the limits are a share of. With no sector, the policy's first is taken.
 
-    def __init__(self, applicant: Applicant, amount: float, sector: str | None) -> None:
-        policy = applicant.policy
-        self._applicant, self._amount, self._gauge = applicant, amount, policy.portfolio.gauge
+    What the borrower owes `besides` defaults with this loan, and is taken to be like it: so the limits see one loan.
+    """
+
+    def __init__(self, applicant: Applicant, amount: float, sector: str | None, besides: float = 0) -> None:
+        policy, self._whole = applicant.policy, 1 + besides / amount
+        self._applicant, self._amount, self._gauge = applicant, amount + besides, policy.portfolio.gauge
         self.sector, self._scenarios = sector or policy.sectors[0], policy.portfolio.scenarios
         own = limit_for(applicant, self.sector)
         self._read: dict[float, list[RiskReading]] = {}
@@ -60,7 +63,8 @@ class RiskLimits:
 
     def _losses(self, rates: Array) -> tuple[Array, Array]:
         loans = self._applicant.valuer_at(rates).loans
-        return outcomes(loans, rates / 100)
+        table, by_then = outcomes(loans, rates / 100)
+        return self._whole * table, by_then
 
     def _alone(self, loss: Array, by_then: Array) -> RiskReading:
         risk = self._gauge.risk(loss, np.diff(by_then, prepend=0, append=1))

@@ -33,7 +33,8 @@ def check_row(check: Check, style: NumberStyle) -> tuple[str, str, str]:
         case Limit.AMOUNT:
             return "Amount", money(figure), f"{money(least)} to {money(most)}"
         case Limit.TERM:
-            return "Term", span_words(figure).partition(" (")[0], f"{least} to {most} months"
+            span = span_words(figure).partition(" (")[0] if isinstance(figure, Span) else f"{figure:g} months"
+            return "Term", span, f"{least} to {most} months"
         case Limit.UPFRONT_FEE:
             return "Upfront fee", money(figure), f"up to {money(most)} ({style.short(check.most_share or 0)}%)"
         case Limit.RUNNING_FEE:

@@ -32,7 +32,7 @@ _FOLDS = {
         *("frequency", "start", "first_payment", "interest_only", "balloon", "amortised_over"),
         *("fee_treatment", "periodic_fee", "day_count", "textbook_payment", "rounding", "officer", "branch"),
     ),
-    "Income and deposits": ("income", "other_payments", "deposits", "other_income"),
+    "Income and deposits": ("income", "other_payments", "existing", "deposits", "other_income"),
 }
 _REMEMBERED = ("officer", "branch")
 _NO_PART_OF_THE_TERMS = ("approver", "exception_reason", *_REMEMBERED)
@@ -218,7 +218,7 @@ class QuoteForm(QWidget):
             self.start_afresh()
             self.grade.put_answers(state["answers"])
             self.features.put(state["features"])
-            self.put({name: state["typed"][name] for name in (*_BORROWER, "income", "other_payments")})
+            self.put({name: state["typed"][name] for name in (*_BORROWER, "income", "other_payments", "existing")})
 
     def show_example(self) -> None:
         policy, short = self._workspace.policy, self._workspace.style.short

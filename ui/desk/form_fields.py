@@ -99,6 +99,12 @@ def request_fields(workspace: Workspace) -> dict[str, Field]:
         "other_payments": Entry(
             "Other debts", money, "Payments a year on the borrower's other debts.", hint="Payments a year"
         ),
+        "existing": Entry(
+            "Already owes us",
+            money,
+            "It would default together with this loan. Leave out this deal's other loans, which are counted already.",
+            hint="Nothing",
+        ),
         "deposits": Entry("Deposits brought", money, "The average balance that comes with this loan.", hint="None"),
         "other_income": Entry(
             "Other fees a year", money, "The bank's other income that comes with this loan.", hint="None"
@@ -151,7 +157,7 @@ def typed_of(quote: Quote, policy: Policy, style: NumberStyle) -> dict[str, Any]
                 style.short(value, 12) if value or name in ("rate", "rate_floor", "rate_cap", "commitment_fee") else ""
             )
         typed[name] = "" if value is None else value.isoformat() if isinstance(value, date) else value
-    for name in ("factors", "features", "spread", "index", "parts", "takes_usual_parts"):
+    for name in ("factors", "features", "spread", "index", "parts", "takes_usual_parts", "in_deal"):
         del typed[name]
     if (spread := quote.request.spread) is not None:
         typed["rate"] = ("-" if spread < 0 else "+") + style.short(abs(spread), 12)

@@ -52,7 +52,7 @@ class Keeper(QObject):
                 self._fixed_terms, typed = self._form.terms(), self._typed_approval()
                 self.quote = quotes.with_approval(fixed.quote, *typed) if typed else fixed.quote
             elif request := self._form.request():
-                self.record.check(request)
+                request = self.record.joined(request)
                 self.quote = make_quote(request, self._workspace.policy, date.today(), self.record.reference)
             elif self._form.needed:
                 self.problem = f"Still needed: {listed(self._form.needed, 'and')}."

@@ -238,7 +238,9 @@ class QuotePage(QWidget):
                 self.form.payment.mark(f"First give: {listed(self.form.needed, 'and')}.")
             return
         try:
-            answer = work_back(request, self._workspace.policy, date.today(), target["payment"], unknown)
+            answer = work_back(
+                self.keeper.record.joined(request), self._workspace.policy, date.today(), target["payment"], unknown
+            )
         except InputError as error:
             self.form.payment.mark(str(error))
         else:

@@ -164,7 +164,8 @@ class Deal:
 
     @cached_property
     def risk_limits(self) -> RiskLimits:
-        return RiskLimits(self.applicant, float(self.committed), self.sector)
+        besides = float(self.request.existing + self.request.in_deal)
+        return RiskLimits(self.applicant, float(self.committed), self.sector, besides)
 
     @property
     def floor_rate(self) -> float:

@@ -25,19 +25,21 @@ from services.desk.quoting.quote import (
     Range,
     RiskRow,
 )
-from services.desk.quoting.recommend import Advice, recommend
+from services.desk.quoting.recommend import recommend
 from services.desk.quoting.request import Request
 from services.desk.quoting.resolve import resolve
 from services.desk.quoting.response import response
 from services.desk.quoting.verdict import verdict
 from services.policy.model import Policy
 from services.pricing.assumptions import UNRATED, risk_weight, substitute
+from services.pricing.choice import Advice
 from services.pricing.leftovers import synthetic_in_use
 from services.pricing.product_limits import lapse
 from services.pricing.reasons import (
     FeeTakenAsSum,
     GuaranteeNotPriced,
     OpeningTooShort,
+    OwedBesides,
     Reason,
     RestsOnOtherIncome,
     SectorAssumed,
@@ -134,6 +136,8 @@ def _risk_rows(deal: Deal, rate: Decimal) -> list[LimitRow]:
     limits, measure = deal.risk_limits, deal.policy.portfolio.measure
     readings = limits.readings(float(rate))
     rows: list[LimitRow] = [RiskRow(measure, reading) for reading in (*readings, *filter(None, [limits.book_over]))]
+    if besides := deal.request.existing + deal.request.in_deal:
+        rows.append(OwedBesides(besides, any(reading.name != "standalone" for reading in readings)))
     if readings and deal.sector is None:
         rows.append(SectorAssumed(limits.sector))
     return [*rows, RiskRow(measure, None)] if limits.are_unchecked else rows

@@ -17,7 +17,7 @@ from domain.loan.terms import Terms
 from domain.portfolio.measures import Measure
 from services.desk.quoting.request import Request
 from services.policy.bank import Approver, Letterhead, Rules
-from services.pricing.reasons import Check, Reason, RiskReading, SectorAssumed
+from services.pricing.reasons import Check, OwedBesides, Reason, RiskReading, SectorAssumed
 from services.pricing.scoring import Rating
 
 
@@ -125,6 +125,11 @@ class Offer:
     saving: Saving | None = None
     conditions: tuple[str, ...] = ()
 
+    @property
+    def committed(self) -> Decimal:
+        """What is borrowed, or a credit line's limit."""
+        return self.terms.amount + (self.line.undrawn if self.line else 0)
+
     @cached_property
     def costs(self) -> Costs:
         charges = with_fees(self.fee, self.fee_treatment, self.periodic_fee, self.charges)
@@ -227,7 +232,7 @@ class RecordedRow(NamedTuple):
     allowed: str
 
 
-LimitRow: TypeAlias = Check | RiskRow | SectorAssumed | RecordedRow
+LimitRow: TypeAlias = Check | RiskRow | SectorAssumed | OwedBesides | RecordedRow
 
 
 @dataclass(frozen=True)

@@ -72,6 +72,8 @@ class Request:
     parts: tuple[LoanPart, ...] = ()
     takes_usual_parts: bool = True  # the product's are added, but for a kind, or a charge's name, that `parts` has
     branch: str = ""
+    existing: Decimal = Decimal(0)  # what the borrower already owes the bank
+    in_deal: Decimal = Decimal(0)  # the deal's other loans and limits
 
     @property
     def names_rate(self) -> bool:

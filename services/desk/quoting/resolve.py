@@ -53,7 +53,7 @@ def resolve(request: Request, policy: Policy, today: date) -> Deal:
         if len(getattr(request, name)) > MAX_TEXT:
             raise InputError(f"The {name.replace('_', ' ')} can have at most {MAX_TEXT} characters.", name)
     check_money(request.amount, decimals, "amount")
-    for name in ("periodic_fee", "deposits", "other_income", "other_payments"):
+    for name in ("periodic_fee", "deposits", "other_income", "other_payments", "existing"):
         check_money(getattr(request, name), decimals, name, may_be_zero=True)
     if request.income is not None:
         check_money(request.income, decimals, "income")

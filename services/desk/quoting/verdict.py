@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from services.desk.quoting.deal import Deal
 from services.desk.quoting.quote import Decision, Offer, Profit
-from services.desk.quoting.recommend import Advice
 from services.pricing import reasons as why
+from services.pricing.choice import Advice, over_margin, over_risk, under_hurdle
 from services.pricing.rate_limits import SLACK
 
 
@@ -51,22 +51,15 @@ def verdict(deal: Deal, advice: Advice, rate: Decimal, offer: Offer, profit: Pro
 
 
 def _too_cheap(deal: Deal, rate: Decimal, lowest: Decimal, profit: Profit) -> Iterator[why.Reason]:
-    if float(rate) < deal.floor_rate - SLACK:
-        yield why.UnderFloor(rate, deal.floor_rate, loses_money=profit.lines["net_income"] < 0)
-    elif profit.clv < -1e-9 * float(deal.terms.amount):
-        yield why.SelectionMissesHurdle(rate)
+    yield from under_hurdle(deal.applicant, rate, profit.clv, loses_money=profit.lines["net_income"] < 0)
     if float(lowest) < deal.product.limits.min_rate:
         yield why.UnderLowestRate(lowest, deal.product.limits.min_rate)
 
 
 def _other_exceptions(deal: Deal, advice: Advice, rate: Decimal) -> Iterator[why.Reason]:
     yield from (check for check in deal.affordability(rate) if not check.holds)
-    if breaches := deal.risk_limits.breaches(float(rate)):
-        yield why.OverRisk(rate, tuple(breaches))
-    if over := deal.risk_limits.book_over:
-        yield why.BookOverLimit(over)
+    yield from over_risk(deal.risk_limits, rate)
     if deal.rating and deal.rating.is_thin and deal.rating.grade == deal.policy.grade_names[deal.grade]:
         yield why.ThinRating(deal.rating.warnings[0])
-    if float(rate) > deal.margin_ceiling + SLACK:
-        yield from advice.moved_to(rate)
-        yield why.OverMargin(rate, deal.margin_ceiling)
+    if dear := over_margin(deal.margin_ceiling, rate):
+        yield from (*advice.moved_to(rate), *dear)

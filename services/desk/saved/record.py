@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
+from decimal import Decimal
 from enum import StrEnum
 from typing import Any
 
 from domain.errors import InputError
 from services.desk.quoting.make import make_quote, new_reference
-from services.desk.quoting.quote import Quote
+from services.desk.quoting.quote import Decision, Quote
 from services.desk.quoting.request import Request
 from services.desk.saved import quotes
 from services.desk.saved.events import APPROVED, Status
@@ -101,14 +102,22 @@ class Record:
             self.place, self.before = Place(self.place.deal if choice is Next.LOAN else None), None
             self.catch_up(today)
 
-    def check(self, request: Request) -> None:
-        """Deposits and other income belong to the deal, so only one of its loans may be priced on them."""
+    def _others(self, loan: int | None) -> Decimal:
+        kept = (each.quote for each in self.standing() if each.loan != loan)
+        return sum((quote.offer.committed for quote in kept if quote.decision is not Decision.DECLINE), Decimal(0))
+
+    def joined(self, request: Request) -> Request:
+        """With the deal's other loans, which would default together with it.
+
+        Deposits and other income belong to the deal, so InputError is raised if a second loan is priced on them.
+        """
         for name in ("deposits", "other_income"):
             if getattr(request, name) and (carrier := self.carrier):
                 product = carrier.quote.offer.product
                 raise InputError(
                     f"Deposits and other income are counted once, with loan {carrier.loan}, {product}.", name
                 )
+        return replace(request, in_deal=self._others(self.place.loan))
 
     @property
     def carrier(self) -> Saved | None:
@@ -133,11 +142,12 @@ class Record:
     def current(self, saved: Saved, policy: Policy, today: date) -> Quote:
         """A draft is priced on today and the policy in force, as it would be if opened. If it cannot be, as saved."""
         quote, key = saved.quote, (saved.quote.reference, today, policy.fingerprint)
-        if saved.is_fixed or (quote.issued, quote.policy.fingerprint) == key[1:]:
+        request = replace(quote.request, in_deal=self._others(saved.loan))
+        if saved.is_fixed or (quote.issued, quote.policy.fingerprint, quote.request) == (*key[1:], request):
             return quote
         if key not in self._repriced:
             try:
-                self._repriced[key] = make_quote(quote.request, policy, today, quote.reference)
+                self._repriced[key] = make_quote(request, policy, today, quote.reference)
             except InputError:
                 self._repriced[key] = quote
         return self._repriced[key]

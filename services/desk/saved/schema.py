@@ -67,6 +67,8 @@ class Request(Stored):
     parts: tuple[tuple[str, str], ...] = ()  # kind and text, as on the command line
     takes_usual_parts: bool = False
     branch: str = ""
+    existing: Decimal = Decimal(0)
+    in_deal: Decimal = Decimal(0)
 
 
 class PolicyStamp(Stored):

@@ -138,8 +138,7 @@ class OfferWords:
     @property
     def amount(self) -> Decimal:
         """What is borrowed, or a credit line's limit."""
-        offer = self.quote.offer
-        return offer.terms.amount + (offer.line.undrawn if offer.line else 0)
+        return self.quote.offer.committed
 
     def schedule(self) -> Report:
         return schedule_report(self.quote.offer.costs)

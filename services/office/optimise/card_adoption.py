@@ -59,16 +59,18 @@ def caveats(ladders: Sequence[RateLadder], rates: Array, tick: float, work: Work
     return [f"{which(names)}: {sentence(reason, work.style)}" for reason, names in said.items()]
 
 
-def rate_sheet(ladders: Sequence[RateLadder], rates: Array, warnings: Sequence[str], work: Work) -> Findings:
+def rate_sheet(
+    ladders: Sequence[RateLadder], rates: Array, is_referred: Sequence[bool], warnings: Sequence[str], work: Work
+) -> Findings:
     """For the branches: a table for each product, with no floor, profit or take-up."""
     products: dict[str, list[tuple[object, ...]]] = {}
-    for ladder, rate in zip(ladders, rates.tolist(), strict=True):
+    for ladder, rate, referred in zip(ladders, rates.tolist(), is_referred, strict=True):
         applicant, grade = ladder.applicant, int(ladder.applicant.borrowers.grade[0])
         facts = (
             applicant.facts["amount"],
             applicant.facts["term"],
             rate,
-            "Needs approval" * (rate < applicant.floor_rate),
+            "Needs approval" * referred,
         )
         products.setdefault(applicant.product.name, []).append(
             (ladder.name, work.policy.grade_names[grade] if grade >= 0 else "", *facts)

@@ -8,10 +8,14 @@ import numpy as np
 from domain.arrays import Array
 from domain.demand.curves import CURVES
 from domain.errors import InputError
+from domain.loan.money import exact
 from domain.loan.terms import MAX_RATE
 from domain.value.runoff import impossible
 from services.pricing.applicant import Applicant
+from services.pricing.assumptions import UNSECURED
+from services.pricing.product_limits import Proposal, product_checks
 from services.pricing.rate_limits import RateLimits, ticks_between, undated_rate_at_apr
+from services.pricing.reasons import Reason
 from services.reports.findings import Work
 from services.tables.columns import Column, Kind, plain
 from services.tables.quantities import MARKET_RATE, RETURN
@@ -39,17 +43,41 @@ class RateLadder:
     rates: Array  # percent
     take_up: Array  # a fraction
     clv: Array
+    rate_limits: RateLimits
+    allowed: range  # the ticks before any ceiling on the margin
+    is_judged: bool  # False for a row with its own PD and take-up curve, to which the policy's limits do not apply
+    declines: tuple[Reason, ...]  # the product's limits that it breaks, which no rate cures
+
+    def over(self, ticks: range, tick: float) -> "RateLadder":
+        """The same loan at these ticks."""
+        rates, applicant = np.round(np.array(ticks) * tick, 9), self.applicant
+        assert applicant.take_up is not None
+        clv = applicant.clv(rates) if ticks else rates
+        return replace(self, ticks=ticks, rates=rates, take_up=applicant.take_up(rates), clv=clv)
 
     @property
     def profit(self) -> Array:
         return self.take_up * self.clv
 
 
-def _highest_rate(applicant: Applicant, tape: Tape, rows: Array) -> float:
+def _rate_limits(applicant: Applicant, tape: Tape, rows: Array) -> RateLimits:
     rules, (upfront, each) = applicant.policy.rules, tape.apr_charges
     charged = replace(applicant.valuer.loans, upfront_fee=upfront[rows], periodic_fee=each[rows])
     at_apr = partial(undated_rate_at_apr, charged, rules.apr_rule)
-    return RateLimits.of(rules, applicant.product, applicant.plan, at_apr).highest
+    return RateLimits.of(rules, applicant.product, applicant.plan, at_apr)
+
+
+def _declines(applicant: Applicant, tape: Tape, row: int, committed: float) -> tuple[Reason, ...]:
+    borrowers, decimals = applicant.borrowers, applicant.policy.rules.decimals
+    value = float(borrowers.collateral_value[0]) if borrowers.collateral[0] != UNSECURED else 0
+    loan = Proposal(
+        int(borrowers.grade[0]),
+        exact(tape.amount[row]),
+        float(tape.months[row]),
+        100 * committed / value if value else None,
+        exact(round(borrowers.own["upfront_fee"][0], decimals)),
+    )
+    return tuple(check for check in product_checks(applicant.policy, applicant.product, loan) if not check.holds)
 
 
 def _facts(tape: Tape) -> dict[str, Array]:
@@ -97,8 +125,9 @@ def read_ladders(tape: Tape, tick: float, work: Work) -> list[RateLadder]:
             applicant = replace(applicant, own_curve=(CURVES[curve[row]], a[row], b[row]))
         limits, here = applicant.product.limits, np.arange(len(table)) == row
         low = limits.min_rate if np.isnan(least[row]) else least[row]
-        ticks = ticks_between(low, _highest_rate(applicant, tape, rows) if np.isnan(most[row]) else most[row], tick)
-        ticks = applicant.within_ceilings(ticks, tick) if np.isnan(most[row]) else ticks
+        rate_limits = _rate_limits(applicant, tape, rows)
+        allowed = ticks_between(low, rate_limits.highest if np.isnan(most[row]) else most[row], tick)
+        ticks = applicant.within_ceilings(allowed, tick) if np.isnan(most[row]) else allowed
         if applicant.take_up is None:
             table.flag(here, "takeup", f"is needed, since {applicant.product.name} has no take-up curve in the policy")
         elif impossible(applicant.valuer.loans).any():
@@ -106,18 +135,13 @@ def read_ladders(tape: Tape, tick: float, work: Work) -> list[RateLadder]:
         elif len(ticks) > MOST_TICKS:
             table.flag(here, "max_rate", f"leaves more than {MOST_TICKS:,} ticks. Narrow the range, or widen the tick")
         else:
-            rates = np.round(np.array(ticks) * tick, 9)
-            ladders.append(
-                RateLadder(
-                    row,
-                    ids[row] or str(row + 1),
-                    applicant,
-                    float(tape.principal[row] + tape.undrawn[row]),
-                    ticks,
-                    rates,
-                    applicant.take_up(rates),
-                    applicant.clv(rates) if ticks else rates,
-                )
+            committed, none = float(tape.principal[row] + tape.undrawn[row]), np.zeros(0)
+            is_judged = not applicant.own_curve or np.isnan(applicant.borrowers.given("pd", np.nan)[0])
+            declines = _declines(applicant, tape, row, committed) if is_judged else ()
+            name = ids[row] or str(row + 1)
+            bare = RateLadder(
+                row, name, applicant, committed, range(0), none, none, none, rate_limits, allowed, is_judged, declines
             )
+            ladders.append(bare.over(ticks, tick))
     table.usable()
     return ladders

@@ -12,14 +12,16 @@ from domain.errors import InputError, listed
 from domain.optimise.ratecard import Card, Chain, RateCards
 from services.office.optimise.card_adoption import adoptable, caveats, desk_take_up, rate_sheet, with_worth
 from services.office.optimise.rate_ladders import APPLICATIONS, RateLadder, read_ladders
+from services.office.optimise.segment_limits import Segment, judged
 from services.policy.model import Policy
 from services.pricing.product_limits import lapse
+from services.pricing.reasons import Reason
 from services.reports.findings import Findings, Section, Work
 from services.reports.plots import Plot, Trace
 from services.reports.reason_words import sentences
 from services.tables.columns import Column, Kind
 from services.tables.report import Report, Series, of_rows
-from services.tables.table import Table
+from services.tables.table import WARNING, Table
 from services.tapes.loans import read_tape
 
 SEGMENTS = (*APPLICATIONS, Column("applicants", Kind.NUMBER, "applications", required=True, low=0, high=1e9))
@@ -80,12 +82,30 @@ def _chains(ladders: Sequence[RateLadder]) -> list[Chain]:
     return [[list(layer) for _, layer in groupby(sorted(places, key=pd), pd)] for places in members]
 
 
+def _segments(table: Table, ladders: Sequence[RateLadder], tick: float, work: Work) -> list[Segment]:
+    sectors, given, segments = {name.casefold(): name for name in work.policy.sectors}, table.texts("sector"), []
+    for place, ladder in enumerate(ladders):
+        work.progress.step(place / len(ladders), "Checking the limits")
+        sector = sectors.get(given[ladder.row].casefold())
+        segments.append(segment := judged(ladder, sector, tick))
+        if sector is None and len(sectors) > 1 and segment.limits and ladder.applicant.product.risk_limits:
+            mark = WARNING + "segments" if given[ladder.row] else "Segments"
+            table.note(f"{mark} with no sector of the policy's were held to the limits of {segment.limits.sector}.")
+    return segments
+
+
 class _Study:
     def __init__(self, table: Table, settings: CardSettings, work: Work) -> None:
         self.work, self.settings = work, settings
         tape, applicants = read_tape(table, work.policy), table.numbers("applicants")
         self.tick = settings.tick if settings.tick is not None else work.policy.rules.tick
-        self.ladders = ladders = read_ladders(tape, self.tick, work.part(0, 0.5))
+        self.segments = _segments(
+            table, read_ladders(tape, self.tick, work.part(0, 0.3)), self.tick, work.part(0.3, 0.5)
+        )
+        self.priced = [segment for segment in self.segments if not segment.declines]
+        self.ladders = ladders = [segment.ladder for segment in self.priced]
+        if not ladders:
+            return
         if empty := [ladder.name for ladder in ladders if not ladder.ticks]:
             raise table.error(f"no tick lies between the lowest and highest rate of {listed(empty[:5], 'and')}.")
         rows = [ladder.row for ladder in ladders]
@@ -133,6 +153,22 @@ class _Study:
             ]
         )
 
+    def declined(self) -> list[Section]:
+        rows = [(each.ladder.name, self._words(each.declines)) for each in self.segments if each.declines]
+        return [Section("Declined", [of_rows("Declined", dict.fromkeys(("Segment", "Reason")), rows)])] if rows else []
+
+    def _words(self, reasons: Sequence[Reason]) -> str:
+        return " ".join(sentences(reasons, self.work.style))
+
+    def entries(self, priced: Sequence[dict[str, object]] = ()) -> list[dict[str, object]]:
+        """Every segment for the JSON, in the file's order."""
+        remaining, found = iter(priced), []
+        for each in self.segments:
+            none = {"rate": None, "take_up": None, "decision": "decline", "reason": self._words(each.declines)}
+            own = {"id": each.ladder.name, "floor_rate": each.ladder.applicant.floor_rate}
+            found.append(own | (none if each.declines else next(remaining)))
+        return found
+
     def findings(self, card: Card, headline: str, status: str) -> Findings:
         work, (rates, take_up, clv) = self.work, (self.chosen(card, name) for name in ("rates", "take_up", "clv"))
         loans, names = self.applicants * take_up, [ladder.name for ladder in self.ladders]
@@ -168,11 +204,17 @@ class _Study:
                 )
             )
         under = [name for name, value in zip(names, clv, strict=True) if value < 0]
+        is_referred = [
+            bool(each.exceptions(rate, value, self.tick))
+            for each, rate, value in zip(self.priced, rates, clv, strict=True)
+        ]
         products, by_amount = adoptable(self.ladders), self.settings.amount_lent is not None
         cautions = [
             *caveats(self.ladders, rates, self.tick, work),
             *sentences([lapse(work.policy, date.today())], work.style),
         ]
+        if declined := [each.ladder.name for each in self.segments if each.declines]:
+            cautions.insert(0, f"{len(declined)} segment(s) are outside policy and get no rate, such as {declined[0]}.")
         if under:
             worths = card.multiplier * (self.amounts if by_amount else np.ones(len(names)))
             at_desk = self.applicants @ [desk_take_up(*pair) for pair in zip(self.ladders, worths, strict=True)]
@@ -189,10 +231,12 @@ class _Study:
             "loans": loans.sum(),
             "amount": loans @ self.amounts,
             "worth": card.multiplier,
-            "segments": [
-                {"id": name, "rate": rate, "take_up": 100 * share}
-                for name, rate, share in zip(names, rates, take_up, strict=True)
-            ],
+            "segments": self.entries(
+                [
+                    {"rate": rate, "take_up": 100 * share, "decision": "refer" if referred else "approve"}
+                    for rate, share, referred in zip(rates, take_up, is_referred, strict=True)
+                ]
+            ),
         }
         frontier = [
             {"loans": self.applicants @ self.chosen(point, "take_up"), "profit": point.profit}
@@ -209,14 +253,15 @@ class _Study:
                         Plot("Efficient frontier", self.unit, "Expected profit", traces, decimals=0, pickable=True),
                         Report("Rate card", columns),
                     ],
-                )
+                ),
+                *self.declined(),
             ],
             cautions,
             [f"Adopting makes the desk's recommended rates for {listed(products, 'and')} pursue this volume."]
             * bool(products),
             data={"status": status, **answer, "frontier": frontier, "most_loans": frontier[-1]["loans"]},
             adoptions={"Adopt": adopt} if products else {},
-            handout=rate_sheet(self.ladders, rates, cautions[bool(under) :], work),
+            handout=rate_sheet(self.ladders, rates, is_referred, cautions[bool(under) :], work),
             is_failure=status == "infeasible",
             on_pick=lambda point: self.findings(
                 self.frontier[point], "The most profitable card for this volume.", "optimal"
@@ -227,6 +272,11 @@ class _Study:
 def rate_card_findings(table: Table, settings: CardSettings, work: Work) -> Findings:
     """The most profitable rate for each segment. A target out of reach gives the largest card, as "infeasible"."""
     study = _Study(table, settings, work)
+    if not study.ladders:
+        nothing = {"profit": 0, "loans": 0, "amount": 0, "worth": 0, "frontier": [], "most_loans": 0}
+        data = {"status": "infeasible" if settings.target else "optimal", "segments": study.entries(), **nothing}
+        words = "Every segment is outside policy, so there is no card."
+        return Findings("Rate card", words, sections=study.declined(), data=data, is_failure=True).with_reading(table)
     card = study.cards.best(settings.target, work.progress.part(0.7, 1))
     if card is None:
         most = study.cards.largest()

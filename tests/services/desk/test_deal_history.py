@@ -208,7 +208,7 @@ def test_the_whole_deal_counts_deposits_once(policy):
     record.save(carrying, Status.OFFERED, PLAIN)
     record.become(Next.LOAN, TODAY)
     with pytest.raises(InputError, match="counted once, with loan 1"):
-        record.check(carrying.request)
+        record.joined(carrying.request)
 
 
 def test_a_restored_acceptance_gives_way_to_a_later_one(policy, tmp_path):

@@ -16,6 +16,7 @@ from services.desk.views.summary import Summary
 from services.language.numbers import PLAIN
 from services.policy.installed import current_policy
 from services.policy.products import Product
+from services.pricing.reasons import OwedBesides
 from services.tables.report import facts
 from ui.cli.commands.loan_options import given, parts_given, pass_over_sizing
 from ui.cli.commands.pdf import write_pdf
@@ -37,6 +38,8 @@ def _pass_over_idle(options: Options, quote: Quote, product: Product) -> None:
         remark([f"Warning: --factor had no effect for {', '.join(tied)}, which the loan itself gives."])
     if not product.parts.starting:
         options.pass_over("this product has no usual parts or standard charges", "takes_usual_parts")
+    if not any(isinstance(row, OwedBesides) and row.is_counted for row in quote.limits):
+        options.pass_over("the policy sets no portfolio or marginal limit for this loan", "existing")
     if request.income is None:
         options.pass_over("affordability is tested only with --income", "other_payments")
     if request.repayment not in (None, quote.offer.terms.repayment):
@@ -54,7 +57,10 @@ def _record(options: Options) -> Record:
 def run(options: Options) -> None:
     if options.internal and not options.pdf:
         raise InputError("It chooses the sheet that --pdf writes, so give --pdf too.", "internal")
-    policy, asked = current_policy(options.policy), given(options, tuple(field.name for field in fields(Request)))
+    policy, asked = (
+        current_policy(options.policy),
+        given(options, tuple(field.name for field in fields(Request) if field.name != "in_deal")),
+    )
     rate, product = asked.pop("rate", {}), policy.product(asked.get("product"))
     if "spread" in asked and rate:
         raise InputError("Give the spread or the whole rate, not both.", "spread")
@@ -65,8 +71,7 @@ def run(options: Options) -> None:
         remark([f"Warning: the rate is fixed, so --rate is taken as {PLAIN.rate(rate['rate'])}, not as a spread."])
     record = _record(options)
     request = Request(**{"name": record.borrower or ""} | asked | rate, parts=parts_given(options))
-    record.check(request)
-    quote = make_quote(request, policy, date.today(), record.reference)
+    quote = make_quote(record.joined(request), policy, date.today(), record.reference)
     if options.pdf and (quote.is_unlawful or (quote.decision is Decision.DECLINE and not options.internal)):
         remark(["No PDF was written: a loan outside policy has no offer to print."])
     elif options.pdf:

@@ -71,6 +71,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "--save", action="store_true", help="as a draft; as offered, if the customer's sheet is written"
     )
+    parser.add_argument("--existing", type=money, help="what the borrower already owes the bank")
     deal = parser.add_mutually_exclusive_group()
     deal.add_argument("--version-of", metavar="ID", help="it is another version of that saved quote's loan")
     deal.add_argument("--loan-with", metavar="ID", help="it is another loan in that saved quote's deal")
