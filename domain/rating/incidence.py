@@ -1,5 +1,6 @@
 """Default and prepayment over time: estimated from history, and turned into the engine's chances."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,8 @@ from domain.loan.terms import MAX_YEARS
 
 _MONTHS = np.arange(12 * (MAX_YEARS + 4) + 1)  # room for a long first period
 _TAIL_MONTHS = 12
+_ROUNDS = 50
+_PRIOR_EVENTS = 0.5  # so that a group with no default yet is not taken never to have one
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,37 @@ def aalen_johansen(months: Array, defaulted: Array, prepaid: Array) -> Incidence
     return Incidence(
         np.cumsum(open_before * defaults / at_risk), np.cumsum(open_before * prepayments / at_risk), at_risk
     )
+
+
+def with_shared_tails(groups: Sequence[Incidence], fewest: int) -> list[Incidence]:
+    """Each curve for as long as all the groups together have `fewest` loans at risk.
+
+    A group keeps its own months while it has that many itself. Later ones follow the shape of all, at the group's level.
+    """
+    at_risk = np.zeros((len(groups), 1, max(len(group.at_risk) for group in groups)))
+    own = np.zeros((len(groups), 2, at_risk.shape[2]))
+    for place, group in enumerate(groups):
+        months = len(group.at_risk)
+        at_risk[place, 0, :months] = group.at_risk
+        open_before = 1 - np.concatenate([[0], (group.default + group.prepaid)[:-1]])
+        own[place, :, :months] = np.diff([group.default, group.prepaid], prepend=0) / np.maximum(open_before, 1e-12)
+    monthly = np.where(at_risk >= fewest, own, _level_times_shape(own * at_risk, at_risk))
+    monthly /= np.maximum(monthly.sum(axis=1, keepdims=True), 1)
+    still_open = np.cumprod(np.maximum(1 - monthly.sum(axis=1), 0), axis=1)
+    lines = np.cumsum(monthly * previous(still_open, 1)[:, None], axis=2)
+    reach = np.count_nonzero(at_risk.sum(axis=0) >= fewest)
+    return [Incidence(*line[:, :reach], loans[0, :reach]) for line, loans in zip(lines, at_risk, strict=True)]
+
+
+def _level_times_shape(events: Array, at_risk: Array) -> Array:
+    """Proportional hazards by group, cause and month. A plain pool would mistake who is left for the effect of age."""
+    level = np.ones((*events.shape[:2], 1))
+    for _ in range(_ROUNDS):
+        shape = events.sum(axis=0) / (level * at_risk).sum(axis=0)
+        seen, expected = (counts.sum(axis=2, keepdims=True) for counts in (events, shape * at_risk))
+        level = (seen + _PRIOR_EVENTS) / (expected + _PRIOR_EVENTS)
+    chances: Array = level * shape
+    return chances
 
 
 def period_chances(default: Array, prepaid: Array, years: Curves) -> tuple[Curves, Curves]:

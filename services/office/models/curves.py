@@ -6,7 +6,7 @@ import numpy as np
 
 from domain.errors import InputError, listed
 from domain.loan.terms import MAX_YEARS
-from domain.rating.incidence import Incidence, aalen_johansen
+from domain.rating.incidence import Incidence, aalen_johansen, with_shared_tails
 from services.language.words import counted
 from services.office.models.outcome_words import Named, endings
 from services.policy.model import Policy
@@ -97,7 +97,10 @@ def curve_findings(table: Table, work: Work, bad_value: Named = None, prepaid_va
             Section("Figures", [_figures(groups)]),
         ],
         warnings,
-        [f"Pricing uses a curve while {_FEWEST_AT_RISK} loans are at risk, then its last year's average."],
+        [
+            f"Pricing uses a curve while {_FEWEST_AT_RISK} loans are at risk. A grade's then follows the shape of all "
+            "grades, at its own level. Past the data, a curve goes on at its last year's average."
+        ],
         {
             "groups": {
                 name: {"default": 100 * curve.default, "prepaid": 100 * curve.prepaid, "at_risk": curve.at_risk}
@@ -124,8 +127,7 @@ def _figures(groups: Mapping[str, Incidence]) -> Report:
 
 
 def _stored(curve: Incidence, grade: str | None) -> Curve:
-    months = np.count_nonzero(curve.at_risk >= _FEWEST_AT_RISK)
-    default, prepaid = (tuple(np.round(100 * line[:months], 8).tolist()) for line in (curve.default, curve.prepaid))
+    default, prepaid = (tuple(np.round(100 * line, 8).tolist()) for line in (curve.default, curve.prepaid))
     return Curve(grade=grade, default=default, prepaid=prepaid)
 
 
@@ -137,7 +139,8 @@ def _adopted(policy: Policy, product: str | None, groups: Mapping[str, Incidence
     timing = {"pd_timing": "history"}
     if {name.casefold() for name in groups} <= {item.name.casefold() for item in policy.products}:
         for name, curve in groups.items():
-            policy = policy.with_product(name, curves=(_stored(curve, None),), risk=timing)
+            [alone] = with_shared_tails([curve], _FEWEST_AT_RISK)  # one product's shape says little of another's
+            policy = policy.with_product(name, curves=(_stored(alone, None),), risk=timing)
         return policy
     places = places_of(policy, list(groups))
     if places is None and len(groups) > 1:
@@ -146,8 +149,9 @@ def _adopted(policy: Policy, product: str | None, groups: Mapping[str, Incidence
             "grade map for them, or fit one curve for all."
         )
     grades = [None] if places is None else [policy.grade_names[place] for place in places]
+    curves = with_shared_tails(list(groups.values()), _FEWEST_AT_RISK)
     # Where two groups map to one grade, the larger stands for it.
-    pairs = sorted(zip(grades, groups.values(), strict=True), key=lambda pair: pair[1].at_risk[0])
+    pairs = sorted(zip(grades, curves, strict=True), key=lambda pair: pair[1].at_risk[0])
     return policy.with_product(
         product, curves=tuple(_stored(curve, grade) for grade, curve in dict(pairs).items()), risk=timing
     )
