@@ -74,7 +74,7 @@ def _forecast(curves, lgd, loans):
 
 
 def _dealt(history, ages, within):
-    """Histories as short as the real one, with the ages dealt at random so that no vintage weighs more than its share."""
+    """Histories as short as the real one, with the ages dealt at random so that no vintage outweighs its share."""
     draw = np.random.default_rng(0)
     return [_seen(history, ages.groupby(within).transform(draw.permutation)) for _ in range(DEALS)]
 

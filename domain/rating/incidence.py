@@ -36,7 +36,7 @@ def aalen_johansen(months: Array, defaulted: Array, prepaid: Array) -> Incidence
 def with_shared_tails(groups: Sequence[Incidence], fewest: int) -> list[Incidence]:
     """Each curve for as long as all the groups together have `fewest` loans at risk.
 
-    A group keeps its own months while it has that many itself. Later ones follow the shape of all, at the group's level.
+    A group keeps its own months while it has that many itself. Later ones follow the shape of all, at its own level.
     """
     at_risk = np.zeros((len(groups), 1, max(len(group.at_risk) for group in groups)))
     own = np.zeros((len(groups), 2, at_risk.shape[2]))
@@ -48,9 +48,9 @@ def with_shared_tails(groups: Sequence[Incidence], fewest: int) -> list[Incidenc
     monthly = np.where(at_risk >= fewest, own, _level_times_shape(own * at_risk, at_risk))
     monthly /= np.maximum(monthly.sum(axis=1, keepdims=True), 1)
     still_open = np.cumprod(np.maximum(1 - monthly.sum(axis=1), 0), axis=1)
-    lines = np.cumsum(monthly * previous(still_open, 1)[:, None], axis=2)
+    default, prepaid = np.cumsum(monthly.swapaxes(0, 1) * previous(still_open, 1), axis=2)
     reach = np.count_nonzero(at_risk.sum(axis=0) >= fewest)
-    return [Incidence(*line[:, :reach], loans[0, :reach]) for line, loans in zip(lines, at_risk, strict=True)]
+    return [Incidence(*lines) for lines in np.stack([default, prepaid, at_risk[:, 0]], axis=1)[:, :, :reach]]
 
 
 def _level_times_shape(events: Array, at_risk: Array) -> Array:
