@@ -40,6 +40,8 @@ analysis = Analysis(
     ["main.py"],
     datas=[
         ("resources", "resources"),
+        ("docs/officer.md", "docs"),
+        ("docs/pictures", "docs/pictures"),
         # The About box reads every library's licence from its metadata.
         *copy_metadata("ratedesk", recursive=True),
         # Without these, scipy gives wrong Sobol points and raises nothing.

@@ -23,13 +23,18 @@ KNOWN = FIXTURES / "known"
 TODAY = date(2027, 1, 15)
 
 
+def words_in(line):
+    """As a shell splits it, except that a backslash stays, as it must in a Windows path."""
+    return shlex.split(line.replace("\\", "\\\\"))
+
+
 class CommandLine:
     def __init__(self, capture):
         self._capture = capture
 
     def run(self, line, *more):
         try:
-            self.status = launch([*shlex.split(line), *map(str, more)])
+            self.status = launch([*words_in(line), *map(str, more)])
         except SystemExit as stop:
             self.status = stop.code
         self.out, self.err = self._capture.readouterr()

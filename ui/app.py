@@ -7,7 +7,7 @@ from ctypes import CDLL
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QMessageLogContext, Qt, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import QMessageLogContext, Qt, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -18,6 +18,7 @@ from services.policy.file import sample_policy
 from services.policy.installed import current_policy
 from services.system.log import log_error, log_unexpected
 from ui.failure import missing_library, tell_failure
+from ui.one_window import OnlyWindow
 from ui.theme import apply_palette
 from ui.widgets.dialogs import tell
 from ui.window import Window
@@ -97,13 +98,22 @@ def tell_without_window(message: str) -> None:
     tell(None, message)
 
 
-def run_window(policy: Path | None = None) -> int:
-    """Returns the exit status once the user has closed the window."""
-    app = start_application()
+def run_window(policy: Path | None = None, file: Path | None = None) -> int:
+    """Returns the exit status once the user has closed the window. `file` is a policy or a request to open in it.
+
+    A window that is open already is used, unless this one is to try out a `policy`.
+    """
+    app, only = start_application(), OnlyWindow()
+    if policy is None and not only.claim(file):
+        return 0
     sys.excepthook = report_error
     window = open_window(app, policy)
+    only.called.connect(window.come_forward)
+    if file is not None:
+        QTimer.singleShot(0, window, lambda: window.come_forward(file))
     gc.freeze()
     gc.enable()
     status = app.exec()
     window.close()
+    only.release()
     return status

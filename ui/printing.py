@@ -1,6 +1,8 @@
 """Puts a sheet on pages. Preview, paper and PDF all go through `paint`."""
 
+import ctypes
 import os
+import sys
 import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
@@ -40,6 +42,7 @@ _DPI = 96  # layout at a printer's own resolution takes over twice as long
 _FOOTER_HEIGHT = 26
 _MARGINS_MM = QMarginsF(18, 15, 18, 12)
 _PIXELS_PER_MM = _DPI / 25.4
+_FIRST_CUPS_ERROR = 0x400  # IPP's statuses under this are successes
 _STOPPED = "The printer stopped before the sheet was finished. Check it, or save a PDF instead."
 
 
@@ -208,6 +211,21 @@ def save_pdf(parent: QWidget, sheet: Sheet, name: str) -> Path | None:
     )
 
 
+def _refusal(printer: "QPrinter") -> str:
+    """On Linux, Qt hands the job to CUPS and ignores the answer. The library that it loaded still has it."""
+    if sys.platform != "linux" or printer.outputFormat() != printer.OutputFormat.NativeFormat:
+        return ""
+    try:
+        cups = ctypes.CDLL("libcups.so.2")
+    except OSError:
+        return ""
+    cups.cupsLastErrorString.restype = ctypes.c_char_p
+    if cups.cupsLastError() < _FIRST_CUPS_ERROR:
+        return ""
+    cause = (cups.cupsLastErrorString() or b"").decode(errors="replace")
+    return f"Nothing was printed. The print server said: {cause.rstrip('.')}. Check it, or save a PDF instead."
+
+
 class _PrintJob:
     """What became of a sheet. The dialog cannot say: it is accepted whether or not anything came out."""
 
@@ -222,8 +240,9 @@ class _PrintJob:
             self.fault = str(error)
             return
         if not is_preview:
-            self.is_printed = printer.printerState() not in (printer.PrinterState.Error, printer.PrinterState.Aborted)
-            self.fault = "" if self.is_printed else _STOPPED
+            has_stopped = printer.printerState() in (printer.PrinterState.Error, printer.PrinterState.Aborted)
+            self.fault = _STOPPED if has_stopped else _refusal(printer)
+            self.is_printed = not self.fault
 
 
 def preview(parent: QWidget, sheet: Sheet) -> bool:

@@ -3,24 +3,28 @@
 from contextlib import suppress
 from datetime import date
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QButtonGroup, QFrame, QMainWindow, QPushButton, QTabWidget, QWidget
 
 from domain.errors import InputError
-from services.desk.saved import erasing
+from services.desk.saved import approval, erasing
 from services.language.words import SAMPLE_NOTICE, counted
 from services.policy.signing import Published
 from services.pricing.product_limits import lapse
 from services.reports.reason_words import sentences
 from ui.about import show_about
 from ui.desk.quote_page import QuotePage
+from ui.guide import show_guide
 from ui.jobs import stop_all
 from ui.pages import ANALYSTS_PAGES, PAGES, build_page
 from ui.policy_watch import PolicyWatch
 from ui.theme import apply_palette, is_dark, style_sheet
 from ui.widgets.basics import Label, button, column, row, scrolling
+from ui.widgets.dialogs import showing_errors, tell
 from ui.widgets.fitting import Stack, size_on_screen
 from ui.widgets.focus import follow_layout
 from ui.workspace import Workspace
@@ -73,7 +77,8 @@ class Window(QMainWindow):
             layout.addWidget(entry)
         layout.addStretch()
         layout.addWidget(button("Light / dark", self._switch_theme))
-        layout.addWidget(button("About", lambda: show_about(self), keys="F1"))
+        layout.addWidget(button("Guide", lambda: show_guide(self), keys="F1"))
+        layout.addWidget(button("About", lambda: show_about(self)))
         self._rail_frame = rail = QFrame()
         rail.setObjectName("rail")
         rail.setFixedWidth(_RAIL_WIDTH)
@@ -108,11 +113,26 @@ class Window(QMainWindow):
         self.policy_label.show_text(standing or f"Policy: {policy.name}", "warn" if standing else "muted")
 
     def _offer_policy(self, published: Published) -> None:
-        from ui.office.policy.page import PolicyPage  # noqa: PLC0415
+        self._page("Policy").offer(published, "Install")
 
-        page = self.open_page("Policy")
-        assert isinstance(page, PolicyPage)
-        page.offer(published, "Install")
+    def _page(self, name: str) -> Any:
+        """Untyped, since its class is loaded only when it is first opened."""
+        return self.open_page(name)
+
+    def come_forward(self, file: Path | None = None) -> None:
+        """And opens the file, which is a request for approval or else a published policy."""
+        self.setWindowState(self.windowState() & ~Qt.WindowState.WindowMinimized)
+        self.raise_()
+        self.activateWindow()
+        if file is None:
+            return
+        with showing_errors(self):
+            if not self.rail_buttons["Policy"].isEnabled():
+                tell(self, "Switch Customer view off, and open the file again.")
+            elif file.suffix.lower() == approval.SUFFIX:
+                self._page("Saved quotes").files.open_request(file)
+            else:
+                self._page("Policy").open_file(file)
 
     def _remind_to_erase(self) -> None:
         with suppress(InputError):  # Saved quotes tells of a fault in the file

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from domain.arrays import Array
+from domain.rating.card import category_key
 from services.policy.demand import Feature
 from services.policy.model import Policy
 from services.policy.ties import Tie
@@ -23,9 +24,9 @@ def category_of(value: object) -> str:
 def raw_columns(feature: Feature, values: Array) -> Array:
     """NaN for a value that is missing or was never seen."""
     if feature.categories:
-        places = {name.casefold(): place for place, name in enumerate(feature.categories)}
+        places = {category_key(name): place for place, name in enumerate(feature.categories)}
         listed = values.tolist()
-        known = {value: places.get(category_of(value).casefold(), -1) for value in set(listed) if value == value}
+        known = {value: places.get(category_key(category_of(value)), -1) for value in set(listed) if value == value}
         found = np.array([known.get(value, -1) for value in listed])[:, None]
         return np.where(found < 0, np.nan, found == np.arange(1, len(feature.categories)))
     capped = np.clip(values.astype(float), feature.low, feature.high)

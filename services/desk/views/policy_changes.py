@@ -111,6 +111,21 @@ def changes(before: Policy, after: Policy, style: NumberStyle) -> Report:
     return of_rows("What changes", dict.fromkeys(("Setting", "Before", "After")), rows)
 
 
+def products_report(policy: Policy, style: NumberStyle) -> Report:
+    """For a first policy, which has nothing to be compared with."""
+    rows = [
+        (
+            product.name,
+            f"{style.short(limits.min_amount)} to {style.short(limits.max_amount)}",
+            f"{limits.min_term} to {limits.max_term}",
+            limits.cut_off,
+        )
+        for product in policy.products
+        for limits in [product.limits]
+    ]
+    return of_rows("Products", dict.fromkeys(("Product", policy.rules.currency, "Months", "Worst grade")), rows)
+
+
 def description(policy: Policy, published: Published | None, today: date) -> list[tuple[str, str]]:
     """Captions and texts that identify a policy, and warn if it is not valid today. `published` is None if unsigned."""
     is_built_in = policy.is_sample and policy.fingerprint == sample_policy().fingerprint

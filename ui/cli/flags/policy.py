@@ -26,6 +26,7 @@ def add_commands(commands: Commands) -> None:
     ).add_argument("file", type=Path)
     parser = command(actions, "install", "Put a published policy in force.", "policy:run_install")
     parser.add_argument("file", type=Path)
+    parser.add_argument("--trust", action="store_true", help="for an administrator: trust its signer, even a new one")
     parser.add_argument("--step-back", action="store_true", help="allow a version older than the one in force")
     _add_funding(actions)
     command(actions, "passphrase", "Set, change or remove the signing key's passphrase.", "policy:run_passphrase")

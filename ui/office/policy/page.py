@@ -1,13 +1,15 @@
 """The policy in force, installing another, and the draft."""
 
 from datetime import date
+from functools import partial
+from pathlib import Path
 
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
 
 from domain.errors import InputError
 from services.desk.views.origin_words import origins_report
-from services.desk.views.policy_changes import changes, description
+from services.desk.views.policy_changes import changes, description, products_report
 from services.policy import installed
 from services.policy.draft import Draft
 from services.policy.model import Policy
@@ -29,7 +31,8 @@ class InstallDialog(QDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, published: Published, verb: str) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"{verb} this policy?")
-        moved = changes(workspace.policy, published.policy, workspace.style)
+        is_first = workspace.policy.is_sample and not published.policy.is_sample  # the sample is no earlier version
+        moved = (products_report if is_first else partial(changes, workspace.policy))(published.policy, workspace.style)
         self.about = ReportView(
             workspace.style, facts("Policy", description(published.policy, published, date.today()))
         )
@@ -37,7 +40,7 @@ class InstallDialog(QDialog):
         self.about.shortens_text = self.changes.shortens_text = True
         self.grid, self.tabs = RateGrid(workspace.style), QTabWidget()
         self.grid.compare(workspace.policy, published.policy)
-        self.tabs.addTab(self.changes, f"What changes: {len(moved):,} setting(s)")
+        self.tabs.addTab(self.changes, "What it offers" if is_first else f"What changes: {len(moved):,} setting(s)")
         self.tabs.addTab(self.grid, "Rates by grade and term")
         self.setLayout(
             column(
@@ -155,9 +158,13 @@ class PolicyPage(QWidget):
     def _install(self) -> None:
         with showing_errors(self):
             if path := choose_file(self, "Install a policy", POLICY):
-                published = read_published(path)
-                if installed.is_trusted(published) or self._trusts(published):
-                    self.offer(published, "Install")
+                self.open_file(path)
+
+    def open_file(self, path: Path) -> None:
+        """Offers to install it. Raises InputError if it is no published policy."""
+        published = read_published(path)
+        if installed.is_trusted(published) or self._trusts(published):
+            self.offer(published, "Install")
 
     def _point(self) -> None:
         with showing_errors(self):
