@@ -21,6 +21,31 @@ class AssetClass(StrEnum):
     REVOLVING = "qrre"
 
 
+class CollateralClass(StrEnum):
+    """The Basel kind of collateral, which sets the floor under the LGD of what it covers."""
+
+    FINANCIAL = "financial"
+    RECEIVABLES = "receivables"
+    REAL_ESTATE = "real_estate"
+    PHYSICAL = "other_physical"
+
+
+# CRE32.16 and 32.58. For a mortgage or a revolving retail loan the floor is the same whatever secures it.
+LGD_FLOORS = {
+    AssetClass.CORPORATE: 0.25,
+    AssetClass.MORTGAGE: 0.05,
+    AssetClass.OTHER_RETAIL: 0.30,
+    AssetClass.REVOLVING: 0.50,
+}
+SECURED_LGD_FLOORS = {
+    CollateralClass.FINANCIAL: 0.0,
+    CollateralClass.RECEIVABLES: 0.10,
+    CollateralClass.REAL_ESTATE: 0.10,
+    CollateralClass.PHYSICAL: 0.15,
+}
+SUPERVISORY_HAIRCUT = 0.40  # CRE32.11, on all but financial collateral
+
+
 def irb_correlation(asset_class: AssetClass, pd: Array, turnover: Array | float = 50.0) -> Array:
     """`turnover` is a company's annual sales in millions of euros."""
 

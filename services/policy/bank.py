@@ -163,6 +163,9 @@ class Returns(Part):
     )
 
 
+BASEL_FLOORS = {"pd_floor": 0.05, "lgd_floors": True, "output_floor": 72.5}  # CRE32 and RBC20, for a new policy
+
+
 class Capital(Part):
     method: Literal["flat", "standardised", "irb", "economic"] = setting("Method")
     flat_ratio: Share = setting("Flat ratio", 10.5, "Capital as a share of the balance, for the flat method.")
@@ -170,6 +173,13 @@ class Capital(Part):
     conservation_buffer: Share = setting("Conservation buffer", 2.5)
     countercyclical_buffer: Share = setting("Countercyclical buffer", 0, le=2.5)
     leverage_floor: Share | None = setting("Leverage floor", None, "The least capital, as a share of exposure.")
+    pd_floor: BelowAll = setting(
+        "PD floor", 0, "The least PD in an IRB risk weight, doubled for revolving retail. Basel's is 0.05%.", le=10
+    )
+    lgd_floors: bool = setting("Basel's LGD floors", False, "In IRB risk weights, by asset class and collateral.")
+    output_floor: Share = setting(
+        "Output floor", 0, "The least IRB risk weight, as a share of the standardised one. Basel's is 72.5%."
+    )
     held: Money | None = setting("The bank's capital", None, "With the next, the internal sheet shows a loan's effect.")
     weighted_assets: Money | None = setting("Its risk-weighted assets", None, gt=0)
 

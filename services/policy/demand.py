@@ -13,6 +13,7 @@ Source = Literal[
     "term",
     "grade",
     "pd",
+    "expected_loss",
     "sector",
     "product",
     "ltv",
@@ -59,7 +60,7 @@ class Feature(Part):
     categories: tuple[str, ...] = setting("Categories", ())
     low: float = setting("Least seen", 0)
     high: float = setting("Most seen", 0)
-    forms: tuple[Literal["plain", "log", "inverse"], ...] = setting("Forms of a number", ())
+    forms: tuple[Literal["plain", "log", "inverse", "root"], ...] = setting("Forms of a number", ())
     centres: tuple[float, ...] = setting("Mean of each column", ())  # a category after the first, or a form
     scales: tuple[float, ...] = setting("Scale of each column", ())
 
@@ -67,7 +68,8 @@ class Feature(Part):
     def _columns_agree(self) -> Self:
         width = len(self.categories[1:] or self.forms)
         require(len(self.centres) == len(self.scales) == width and 0 not in self.scales, "its columns do not agree")
-        require(set(self.forms) <= {"plain"} or self.low > 0, "a logarithm or an inverse needs values above 0")
+        require("root" not in self.forms or self.low >= 0, "a root needs values of 0 or more")
+        require(set(self.forms) <= {"plain", "root"} or self.low > 0, "a logarithm or an inverse needs values above 0")
         return self
 
 

@@ -8,7 +8,7 @@ from domain.loan.dates import DayCount, Frequency
 from domain.loan.fees import Due, FeeTreatment
 from domain.loan.money import Rounding, exact
 from domain.loan.terms import Repayment
-from domain.value.capital import AssetClass
+from domain.value.capital import AssetClass, CollateralClass
 from domain.value.loans import FundingModel, PrepayModel
 from services.policy.base import (
     BelowAll,
@@ -45,6 +45,11 @@ class Collateral(Part):
     haircut: Share = setting("Haircut", meaning="The share of the value not counted on in a forced sale.")
     secured_lgd: Share = setting("Loss on the covered part", meaning="Secured loss given default (LGD).")
     depreciation: BelowAll = setting("Loss of value a year", 0)
+    basel_class: CollateralClass = setting(
+        "Basel kind",
+        CollateralClass.PHYSICAL,
+        "Sets its LGD floor. What financial collateral covers has no standardised risk weight.",
+    )
 
 
 class Guarantor(Part):

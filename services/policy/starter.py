@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from domain.errors import InputError
 from domain.loan.apr import AprRule
-from services.policy.bank import CurvePoint
+from services.policy.bank import BASEL_FLOORS, CurvePoint
 from services.policy.base import BelowAll, GradeName, Money, Months, Name, Part, Rate, Share, setting
 from services.policy.faults import fault_words, faults_in
 from services.policy.model import Policy, checked_policy
@@ -48,15 +48,23 @@ class _Pattern(NamedTuple):
     risk_weight: float
     lgd: float
     cost: float
-    security: tuple[str, float, float, float] | None = None  # name, haircut, LGD and depreciation
+    security: tuple[str, float, float, float, str] | None = None  # name, haircut, LGD, depreciation and Basel kind
 
 
 _PATTERNS = {
     LoanKind.BUSINESS: _Pattern((1000, 100_000, 2_000_000), (60, 180), "corporate", 100, 50, 1),
     LoanKind.CONSUMER: _Pattern((500, 10_000, 50_000), (36, 84), "other_retail", 75, 75, 2),
-    LoanKind.CAR: _Pattern((2000, 20_000, 100_000), (48, 84), "other_retail", 75, 75, 1.5, ("Car", 30, 20, 20)),
+    LoanKind.CAR: _Pattern(
+        (2000, 20_000, 100_000), (48, 84), "other_retail", 75, 75, 1.5, ("Car", 30, 20, 20, "other_physical")
+    ),
     LoanKind.HOME: _Pattern(
-        (20_000, 200_000, 2_000_000), (300, 420), "residential_mortgage", 40, 60, 1, ("Dwelling", 25, 15, 0)
+        (20_000, 200_000, 2_000_000),
+        (300, 420),
+        "residential_mortgage",
+        40,
+        60,
+        1,
+        ("Dwelling", 25, 15, 0, "real_estate"),
     ),
     LoanKind.LINE: _Pattern((5000, 100_000, 1_000_000), (12, 60), "corporate", 100, 50, 0.5),
 }
@@ -182,11 +190,22 @@ def _content(answers: Answers) -> dict[str, Any]:
         },
         "funding": {"curve": curve if answers.curve or answers.funding_rate is not None else _Guess(curve)},
         "returns": {"hurdle": _or(answers.hurdle, _HURDLE), "tax": _or(answers.tax, _TAX)},
-        "capital": {"method": _Guess("standardised"), "minimum": _Guess(8), "conservation_buffer": _Guess(2.5)},
+        "capital": {
+            "method": _Guess("standardised"),
+            "minimum": _Guess(8),
+            "conservation_buffer": _Guess(2.5),
+            **BASEL_FLOORS,
+        },
         "products": [_product(product, size, top_rate, grades[-1][0]) for product in products],
         "collateral": [
-            {"name": name, "haircut": _Guess(haircut), "secured_lgd": _Guess(lgd), "depreciation": _Guess(wear)}
-            for name, haircut, lgd, wear in securities
+            {
+                "name": name,
+                "haircut": _Guess(haircut),
+                "secured_lgd": _Guess(lgd),
+                "depreciation": _Guess(wear),
+                "basel_class": kind,
+            }
+            for name, haircut, lgd, wear, kind in securities
         ],
         "sectors": ["General"],
         "portfolio": {"within": _Guess(Portfolio().within)},

@@ -17,11 +17,12 @@ from services.policy.model import Policy
 from services.policy.products import Product
 from services.pricing.assumptions import Borrowers, assume
 from services.pricing.rate_limits import SLACK, ticks_between
-from services.pricing.reasons import Ceiling, HeldDown, Reason, UnderRatesSeen
+from services.pricing.reasons import Ceiling, HeldDown, Reason, UnderRatesSeen, UnlikelyToWin
 from services.pricing.take_up import design_of, value_for
 
 _HIGHEST_SELECTED_PD = 0.9
 _LEAST_WEIGHT = 1e-3
+_LONG_ODDS = 10  # offers for each one accepted
 
 
 @dataclass(frozen=True)
@@ -103,10 +104,19 @@ class Applicant:
             return lambda rates: take_up(curve, a, b, self.average(rates) / 100)
         if pricing.takeup == "none" or model is None:
             return None
-        facts = {**self.facts, "pd": float(self.borrowers.pd[0]), "product": self.product.name}
+        pd, lgd = float(self.borrowers.pd[0]), float((self.valuer.loans.lgd[:, 0] / self.borrowers.exposure)[0])
+        facts = {**self.facts, "pd": pd, "expected_loss": pd * lgd, "product": self.product.name}
         values = {item.name: np.array([value_for(item, self.policy, facts)], dtype=object) for item in model.features}
         design = design_of(model.features, values, 1)
         return lambda rates: expit(model.demand.log_odds(design, self.average(rates) / 100))
+
+    @property
+    def long_odds(self) -> list[Reason]:
+        """Says so if even the lowest rate that earns the hurdle is seldom accepted."""
+        lowest = max(self.floor_rate, self.product.limits.min_rate)
+        if self.take_up is None or not np.isfinite(lowest):
+            return []
+        return [UnlikelyToWin(_LONG_ODDS)] if self.take_up(np.array([lowest]))[0] < 1 / _LONG_ODDS else []
 
     def volume_worth(self, amount: float) -> float:
         """What winning this loan is worth to the bank besides its value, under an adopted rate card."""

@@ -11,12 +11,20 @@ from domain.arrays import Array, Curves, PerLoan, ratio
 from domain.loan.plan import Plan
 from domain.rating.incidence import scaled_chances
 from domain.rating.migration import migration_hazards
-from domain.value.capital import irb_risk_weight, remaining_life
+from domain.value.capital import (
+    LGD_FLOORS,
+    SECURED_LGD_FLOORS,
+    SUPERVISORY_HAIRCUT,
+    AssetClass,
+    CollateralClass,
+    remaining_life,
+)
 from domain.value.collateral import Piece, secured_lgd
 from domain.value.loans import FundingModel, Guarantee, Loans, PrepayModel
 from domain.value.runoff import per_period
 from services.policy.model import Policy
-from services.policy.products import Product
+from services.policy.products import Collateral, Product
+from services.pricing.risk_weights import Security, weight_of
 
 UNSECURED = UNRATED = -1
 
@@ -178,18 +186,55 @@ def _from_history(policy: Policy, product: Product, plan: Plan, borrowers: Borro
     return default, prepay
 
 
-def _lgd(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers, balances: Curves) -> Curves:
-    unsecured = np.array([product.risk.unsecured_lgd / 100])
+def _blended(
+    policy: Policy,
+    plan: Plan,
+    borrowers: Borrowers,
+    balances: Curves,
+    unsecured: float,
+    terms: Callable[[Collateral], tuple[float, float]],
+) -> Curves:
+    """A figure averaged over what is and is not covered. `terms` gives a kind's haircut and figure, as fractions."""
     if np.all(borrowers.collateral == UNSECURED):
-        return unsecured[:, None]
-    kinds = [(kind.haircut, kind.secured_lgd, kind.depreciation) for kind in policy.collateral]
-    worthless = (100, 100, 0)  # last in the list, where UNSECURED points
-    table, pieces = np.array([*kinds, worthless]) / 100, []
+        return np.array([[unsecured]])
+    kinds = [(*terms(kind), kind.depreciation / 100) for kind in policy.collateral]
+    worthless = (1, 1, 0)  # last in the list, where UNSECURED points
+    table, pieces = np.array([*kinds, worthless]), []
     further = [(np.array([kind]), np.array([value])) for kind, value in borrowers.further]
     for kind, value in [(borrowers.collateral, borrowers.collateral_value), *further]:
         haircut, secured, depreciation = table[kind].T
         pieces.append(Piece(value * (1 - haircut) / borrowers.exposure, depreciation, secured))
-    return secured_lgd(balances, plan.years, pieces, unsecured)
+    return secured_lgd(balances, plan.years, pieces, np.array([unsecured]))
+
+
+def _lgd(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers, balances: Curves) -> Curves:
+    unsecured = product.risk.unsecured_lgd / 100
+    return _blended(
+        policy, plan, borrowers, balances, unsecured, lambda kind: (kind.haircut / 100, kind.secured_lgd / 100)
+    )
+
+
+def security_of(policy: Policy, product: Product, plan: Plan, borrowers: Borrowers, balances: Curves) -> Security:
+    """Each period's LGD floor (CRE32.17), and the share that financial collateral leaves to be weighted."""
+
+    def is_financial(kind: Collateral) -> bool:
+        return kind.basel_class is CollateralClass.FINANCIAL
+
+    def floor_terms(kind: Collateral) -> tuple[float, float]:
+        return kind.haircut / 100 if is_financial(kind) else SUPERVISORY_HAIRCUT, SECURED_LGD_FLOORS[kind.basel_class]
+
+    def netting_terms(kind: Collateral) -> tuple[float, float]:
+        return (kind.haircut / 100, 0) if is_financial(kind) else (1, 1)
+
+    asset_class, floor, weighted = product.risk.asset_class, np.zeros((1, 1)), np.ones((1, 1))
+    if policy.capital.lgd_floors:
+        floor = np.array([[LGD_FLOORS[asset_class]]])
+        if asset_class in (AssetClass.CORPORATE, AssetClass.OTHER_RETAIL):
+            floor = _blended(policy, plan, borrowers, balances, LGD_FLOORS[asset_class], floor_terms)
+    financial = [place for place, kind in enumerate(policy.collateral) if is_financial(kind)]
+    if any((borrowers.collateral == place).any() or place in dict(borrowers.further) for place in financial):
+        weighted = _blended(policy, plan, borrowers, balances, 1.0, netting_terms)
+    return Security(floor, weighted)
 
 
 def _capital(
@@ -210,10 +255,7 @@ def _capital(
 def risk_weight(
     policy: Policy, product: Product, plan: Plan, borrowers: Borrowers, balances: Curves, lgd: Curves
 ) -> Curves:
-    """The regulator's: by IRB where the policy uses it, and otherwise standardised."""
-    risk = product.risk
-    if policy.capital.method != "irb":
-        return np.array([[risk.risk_weight / 100]])
-    return irb_risk_weight(
-        risk.asset_class, borrowers.pd[:, None] / 100, lgd, remaining_life(balances, plan.length), risk.turnover
-    )
+    """The regulator's, for each period."""
+    life = remaining_life(balances, plan.length) if policy.capital.method == "irb" else np.zeros((1, 1))
+    security = security_of(policy, product, plan, borrowers, balances)
+    return weight_of(policy.capital, product.risk, borrowers.pd[:, None] / 100, lgd, life, security)

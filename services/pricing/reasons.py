@@ -115,6 +115,12 @@ class UnderRatesSeen(Reason):
     lowest: float
 
 
+class UnlikelyToWin(Reason):
+    """At any rate that earns the hurdle, fewer than one in this many offers is accepted."""
+
+    one_in: int
+
+
 class MovedByRisk(Reason):
     """The named risk limits moved the rate by these points, upward if positive."""
 

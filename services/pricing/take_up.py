@@ -11,7 +11,7 @@ from services.policy.model import Policy
 from services.policy.ties import Tie
 from services.pricing.grades import place_by_pd, places_of
 
-_FORMS = {"plain": np.positive, "log": np.log, "inverse": np.reciprocal}
+_FORMS = {"plain": np.positive, "log": np.log, "inverse": np.reciprocal, "root": np.sqrt}
 
 _IN_OTHER_UNITS = {tie.value for tie in Tie if tie.size != 1}
 
@@ -44,7 +44,7 @@ def design_of(features: Sequence[Feature], values: Mapping[str, Array], rows: in
 
 
 def value_for(feature: Feature, policy: Policy, facts: Mapping[str, float | str | None]) -> float | str:
-    """`facts` has the loan's amount, term, ltv, pd, sector and product, and any answers by their feature's name."""
+    """`facts` has the loan's amount, term, ltv, pd, expected_loss, sector and product, and answers by name."""
     if feature.source == "grade" and feature.categories and (places := places_of(policy, feature.categories)):
         return feature.categories[int(np.abs(np.array(places) - place_by_pd(policy, float(facts["pd"] or 0))).argmin())]
     if feature.source in _IN_OTHER_UNITS:

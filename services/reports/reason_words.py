@@ -68,6 +68,8 @@ def _of_advice(reason: why.Reason, style: NumberStyle) -> str | None:
             return f"It is held down by {_CEILINGS[ceiling]}."
         case why.UnderRatesSeen(lowest):
             return f"The take-up model has seen no rate under {style.percent(lowest)}, so this is a guess."
+        case why.UnlikelyToWin(one_in):
+            return f"No rate is likely to win this loan: even at the floor, fewer than 1 in {one_in} would accept."
         case why.MovedByRisk(names, points):
             move = f"{'adds' if points > 0 else 'takes off'} {style.short(abs(points), least=2)}"
             return f"The {listed(names, 'and')} risk limit {move} points."

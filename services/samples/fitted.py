@@ -46,7 +46,9 @@ def _with_rating(policy: Policy) -> Policy:
 def _with_take_up(policy: Policy) -> Policy:
     for product in policy.products[:4]:
         table, work = report_source(past_offers(policy, product.name, 40_000)).table(OFFERS), Work(policy)
-        adopt = take_up_findings(table, TakeUpSettings(("grade", "channel")), work).adoptions["Interactions"]
+        adopt = take_up_findings(table, TakeUpSettings(("expected_loss_pct", "amount", "channel")), work).adoptions[
+            "Interactions"
+        ]
         policy = adopt(policy, product.name, work.progress)
     return policy
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from services.policy.bank import BASEL_FLOORS
 from services.policy.model import Policy, checked_policy
 from services.policy.parts import Kind
 from services.policy.scale import band_tops
@@ -53,12 +54,12 @@ _MIGRATION = [
     [0, 0, 0.1, 0.3, 0.9, 15.2, 56.5, 27.0],
 ]
 _COLLATERAL = [
-    ("Commercial property", 35, 15, 0),
-    ("Home", 20, 10, 0),
-    ("Vehicle", 25, 15, 15),
-    ("Equipment", 45, 20, 15),
-    ("Receivables", 40, 20, 0),
-    ("Cash deposit", 0, 0, 0),
+    ("Commercial property", 35, 15, 0, "real_estate"),
+    ("Home", 20, 10, 0, "real_estate"),
+    ("Vehicle", 25, 15, 15, "other_physical"),
+    ("Equipment", 45, 20, 15, "other_physical"),
+    ("Receivables", 40, 20, 0, "receivables"),
+    ("Cash deposit", 0, 0, 0, "financial"),
 ]
 
 
@@ -292,12 +293,14 @@ def sample_settings() -> Policy:
                 "method": "irb",
                 "countercyclical_buffer": 0.5,
                 "leverage_floor": 3,
+                **BASEL_FLOORS,
                 "held": 42_000_000,
                 "weighted_assets": 300_000_000,
             },
             "products": _PRODUCTS,
             "collateral": [
-                dict(zip(("name", "haircut", "secured_lgd", "depreciation"), kind, strict=True)) for kind in _COLLATERAL
+                dict(zip(("name", "haircut", "secured_lgd", "depreciation", "basel_class"), kind, strict=True))
+                for kind in _COLLATERAL
             ],
             "guarantors": [
                 {"name": "State scheme", "grade": "Aaa", "max_share": 85, "upfront_fee": 2, "yearly_fee": 0.55},

@@ -78,6 +78,8 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
     if decision is not Decision.DECLINE and deal.floor_rate <= float(rate) < alone.floor_rate:
         loses_money = own_break_even is not None and float(rate) < own_break_even
         cautions.insert(0, RestsOnOtherIncome(rate, own_floor, own_break_even if loses_money else None))
+    if decision is not Decision.DECLINE:
+        cautions += deal.applicant.long_odds
     exposed = deal.plan.exposure(deal.plan.opening[:, None], loans.conversion)[0, 0]
     return Quote(
         reference=reference or new_reference(today),

@@ -10,6 +10,7 @@ from domain.arrays import Array, PerLoan
 from domain.loan.terms import MAX_AMOUNT, MAX_YEARS
 from domain.portfolio.simulation import Obligors
 from domain.value.capital import remaining_life
+from services.pricing.assumptions import security_of
 from services.reports.findings import Work
 from services.tables.columns import Column, Kind, Likeness
 from services.tables.quantities import LOAN_AMOUNT
@@ -59,6 +60,9 @@ class Holdings:
     exposure: PerLoan  # at default, so with the share of a credit line that would be drawn by then
     lgd: PerLoan
     maturity: PerLoan  # years
+    lgd_unguaranteed: PerLoan
+    lgd_floor: PerLoan  # this and the next are the fields of a `Security`
+    weighted_share: PerLoan
     rate: PerLoan  # NaN where the tape has none
     floor: PerLoan  # this and the next three are for the loan as it was made
     net_income: PerLoan
@@ -98,6 +102,7 @@ def read_holdings(table: Table, work: Work, *, in_one_sector: bool) -> Holdings:
     paid = elapsed // tape.span
     table.usable()
     rate, floor, net_income, capital_years, clv, scheduled, lgd, maturity = np.zeros((8, count))
+    lgd_unguaranteed, lgd_floor, weighted_share = np.zeros((3, count))
     for batch in valued_batches(tape, work.progress, needs_rate=False):
         rows, loans, lines = batch.rows, batch.valuer.loans, batch.valuer.lines(batch.rate)
         rate[rows], floor[rows] = batch.rate, np.where(np.isfinite(batch.floor), batch.floor, np.nan)
@@ -111,6 +116,9 @@ def read_holdings(table: Table, work: Work, *, in_one_sector: bool) -> Holdings:
             np.broadcast_to(loans.lgd, balances.shape)[now] / tape.exposure(rows),
             remaining_life(balances, loans.plan.length)[now] - (elapsed % tape.span)[rows] / 12,
         )
+        security = security_of(work.policy, tape.product_of(rows), loans.plan, tape.borrowers_of(rows), balances)
+        lgd_floor[rows], weighted_share[rows] = (np.broadcast_to(part, balances.shape)[now] for part in security)
+        lgd_unguaranteed[rows] = np.broadcast_to(loans.lgd_unguaranteed, balances.shape)[now] / tape.exposure(rows)
     owed, periods = np.where(np.isnan(balance), scheduled, balance), np.maximum(tape.periods - paid, 1)
     is_open_line = (tape.conversion > 0) & (paid < tape.periods)
     undrawn = np.where(is_open_line, np.maximum(tape.principal + tape.undrawn - owed, 0), 0)
@@ -142,6 +150,9 @@ def read_holdings(table: Table, work: Work, *, in_one_sector: bool) -> Holdings:
                 exposure,
                 lgd,
                 maturity,
+                lgd_unguaranteed,
+                lgd_floor,
+                weighted_share,
                 tape.rate / 100,
                 floor,
                 net_income,

@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from domain.arrays import Array, PerLoan
+from domain.arrays import Array
 from domain.errors import InputError
 from domain.portfolio.factors import MOST_CORRELATION
-from domain.value.capital import irb_risk_weight
 from services.office.book.by_loan import Losses, one_year
 from services.office.book.holdings import Holdings
+from services.pricing.assumptions import substitute
+from services.pricing.risk_weights import Security, weight_of
 from services.reports.findings import Work
 from services.tables.report import Report, of_rows
 
@@ -34,16 +35,19 @@ class Stress:
                 raise InputError(f"This must be from 0 to {most:,.0f}.", name)
 
 
-def _weighted_assets(holdings: Holdings, pd: PerLoan, lgd: PerLoan, work: Work) -> float:
+def _weighted_assets(holdings: Holdings, stress: Stress, work: Work) -> float:
+    """As in a quote, a better guarantor takes the borrower's place for its share."""
+    policy, borrowers = work.policy, holdings.left.borrowers_of(holdings.rows)
+    share, guarantors = substitute(policy, borrowers)
+    lgd = np.minimum(holdings.lgd_unguaranteed + stress.lgd_rise / 100, 1)
     total, product = 0.0, holdings.left.product[holdings.rows]
     for place in np.unique(product):
-        risk, rows = work.policy.products[place].risk, product == place
-        weight: Array | float = risk.risk_weight / 100
-        if work.policy.capital.method != "standardised":
-            weight = irb_risk_weight(
-                risk.asset_class, np.minimum(pd[rows], 1 - 1e-9), lgd[rows], holdings.maturity[rows], risk.turnover
-            )
-        total += float(np.sum(weight * holdings.exposure[rows]))
+        risk, rows = policy.products[place].risk, product == place
+        security = Security(holdings.lgd_floor[rows], holdings.weighted_share[rows])
+        for who, part in ((borrowers, 1 - share), (guarantors, share)):
+            pd = who.pd[rows] / 100 * stress.pd_multiple
+            weight = weight_of(policy.capital, risk, pd, lgd[rows], holdings.maturity[rows], security)
+            total += float(np.sum(weight * (part * holdings.exposure)[rows]))
     return total
 
 
@@ -57,7 +61,7 @@ def stress_report(
         raise InputError(f"This takes a correlation past {MOST_CORRELATION:.0%}.", "correlation_rise")
     count = min(len(base.scenarios), max(_SCENARIOS, int(100 / (1 - confidence))))
     stressed = one_year(replace(book, pd=pd), holdings.exposure * lgd, tighter, confidence, count, seed, work.progress)
-    assets = np.array([_weighted_assets(holdings, *state, work) for state in ((book.pd, holdings.lgd), (pd, lgd))])
+    assets = np.array([_weighted_assets(holdings, state, work) for state in (Stress(), stress)])
     usual = capital.target_ratio / 100 if capital.ratio is None else capital.ratio / 100
     held = usual * assets[0] if stress.capital_held is None else stress.capital_held
     left = held - np.array([0, stressed.expected - base.expected])

@@ -31,7 +31,8 @@ OFFERS = (
 FEWEST_OF_EACH = 10  # offers accepted, and offers refused
 _MOST_CATEGORIES, _MOST_CODES, _MOST_COLUMNS = 50, 6, 120
 _SOURCES: tuple[Source, ...] = ("amount", "term", "grade", "pd", "sector", "product")
-_RISK_WORDS = {"grade", "risk", "rating", "pd", "score", "fico"}
+_EXPECTED_LOSS = {plain(f"{name} {unit}") for name in ("expected loss", "el") for unit in ("pct", "percent")}
+_RISK_WORDS = {"loss", "el", "grade", "risk", "rating", "pd", "score", "fico"}
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,10 @@ def fit_take_up(table: Table, settings: TakeUpSettings, work: Work) -> TakeUpFit
     if np.ptp(rate[~held_out]) == 0:
         raise table.error("every offer has the same rate, so the effect of price cannot be measured.")
     values = {name: column[good] for name, column in read.items()}
-    features = [feature_of(table, name, values, work.policy, is_segment=name == by) for name in values]
+    features = [
+        feature_of(table, name, values, work.policy, is_segment=name == by, bends=_source_of(name) == "amount")
+        for name in values
+    ]
     design = design_of(features, values, len(taken))
     if design.shape[1] > _MOST_COLUMNS:
         raise table.error(f"the features make {design.shape[1]} columns; at most {_MOST_COLUMNS} can be fitted.")
@@ -137,6 +141,9 @@ def fit_take_up(table: Table, settings: TakeUpSettings, work: Work) -> TakeUpFit
 
 
 def _source_of(name: str) -> Source | None:
+    # Only a heading that says it is in percent: an expected loss is as often money, or a fraction.
+    if plain(name.replace("%", "pct")) in _EXPECTED_LOSS:
+        return "expected_loss"
     return next(
         (item for item in _SOURCES for known in TAPE if known.name == item and plain(name) in known.spellings), None
     )
@@ -168,8 +175,10 @@ def feature_of(
         pds = {grade: policy.scale[place].pd for grade, place in zip(distinct, places, strict=True)}
         values[name] = column = np.array([pds.get(grade, np.nan) for grade in column])
         is_text = False
-    elif (source == "grade" and not places) or (source in ("amount", "term", "pd") and is_text):
+    elif (source == "grade" and not places) or (source in ("amount", "term", "pd", "expected_loss") and is_text):
         source = None
+    if source == "expected_loss" and not 0 <= distinct[0] <= distinct[-1] <= 100:
+        raise table.error(f"the column {name} must be from 0 to 100: it is PD times LGD, in percent.")
     if is_text or source in ("sector", "product") or (source is None and len(distinct) <= _MOST_CODES):
         names = {category_of(value).casefold(): category_of(value) for value in reversed(distinct)}
         if len(names) > _MOST_CATEGORIES:
@@ -180,6 +189,8 @@ def feature_of(
         forms: Any = (
             ("plain", "log")
             if source == "grade"
+            else ("plain", "root")  # rivals charge for capital too, which rises fastest at first
+            if source == "expected_loss" and len(distinct) > 2
             else ("log", "inverse")
             if bends and low > 0 and len(distinct) > 2
             else ("log",)

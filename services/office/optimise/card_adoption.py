@@ -48,7 +48,7 @@ def caveats(ladders: Sequence[RateLadder], rates: Array, tick: float, work: Work
         applicant = ladder.applicant
         synthetic = synthetic_in_use(work.policy, applicant.product, is_rated=False)
         marks = [SyntheticModels(tuple(model.kind.value for model in synthetic))] if synthetic else []
-        for reason in (*applicant.caveats(rate, tick), *marks):
+        for reason in (*applicant.caveats(rate, tick), *applicant.long_odds, *marks):
             said.setdefault(reason, []).append(ladder.name)
 
     def which(names: list[str]) -> str:
