@@ -69,7 +69,8 @@ FUNDING_CURVE = Intake(
 )
 PAST_OFFERS = Intake(
     "Past offers",
-    "A row for each offer: the rate, whether it was accepted (1 or 0), the risk grade, and any other features.",
+    "A row for each offer: the rate, whether it was accepted (1 or 0), the risk grade, and any other features. "
+    "With expected_loss_pct, which is PD times LGD, take-up follows a loan's collateral.",
     OFFERS,
     past_offers,
 )

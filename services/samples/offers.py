@@ -36,7 +36,8 @@ def past_offers(policy: Policy, product: str = "SME term loan", count: int = 12_
     grade, channel = draw.integers(0, len(grades), count), draw.integers(0, len(_CHANNELS), count)
     level, steepness = np.array(list(_CHANNELS.values()))[channel].T
     loss = (np.array([item.pd for item in grades])[grade] * draw.choice(market.lgds, count)).round(4)
-    amount = np.exp(draw.uniform(*np.log(market.amounts), count)).round(-2)
+    least, most = np.log(market.amounts)
+    amount = np.exp(draw.uniform(least, most, count)).round(-2)
     rivals = market.base + market.per_loss * loss + market.per_root * np.sqrt(loss) + 100 * market.fixed_cost / amount
     over = draw.uniform(-2.5, 3.5, count) / market.sharpness
     return of_columns(

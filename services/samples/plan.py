@@ -6,20 +6,21 @@ from services.policy.model import Policy
 from services.tables.report import Report, Series, of_rows
 
 BALANCE_SHEET = {"investable": 500_000_000, "other_assets": 700_000_000, "liabilities": 1_130_000_000}
+# The least and most shares are a board's appetite: a buffer of liquid bills, and little unsecured lending to households.
 _CLASSES = [
-    ("Large companies", "A", 4, 5.2, 55, 50, None),
-    ("Small companies", "BB", 3, 7.4, 55, 85, None),
-    ("Mortgages", "BBB", 20, 6.2, 80, 35, 10),
-    ("Vehicles", "BB", 4, 7.1, 60, 75, None),
-    ("Personal", "B", 3, 11.5, 20, 75, None),
-    ("Treasury bills", None, 1, 3.7, None, 0, 5),
+    ("Large companies", "A", 4, 4.7, 55, 50, 10, 25),
+    ("Small companies", "BB", 3, 7.2, 55, 85, 5, 15),
+    ("Mortgages", "BBB", 7, 5.4, 80, 35, 15, 30),
+    ("Vehicles", "BB", 4, 7.1, 60, 75, 5, 12),
+    ("Personal", "B", 3, 11.5, 20, 75, None, 5),
+    ("Treasury bills", None, 1, 3.7, None, 0, 15, None),
 ]
 
 
 def asset_classes(_: Policy) -> Report:
     return of_rows(
         "Synthetic asset classes",
-        dict.fromkeys(("id", "rating", "years", "rate", "recovery", "risk_weight", "min_share")),
+        dict.fromkeys(("id", "rating", "years", "rate", "recovery", "risk_weight", "min_share", "max_share")),
         _CLASSES,
     )
 

@@ -17,6 +17,10 @@ from services.tables.report import Report, Series, facts, of_rows
 _CONFIDENCES = [80, 90, 95, 97.5, 99, 99.9]
 _TOUCHING = 1e-6
 _POOLS = "Each class migrates as one borrower, which overstates the risk of a pool of many."
+_WORST_PATH = (
+    "The worst path gives every rated class its worst outcome at once, usually the default of the whole class. "
+    "It is a bound and not a forecast: the chance of a breach is the measure of safety."
+)
 
 
 def plan_findings(files: PlanFiles, settings: PlanSettings, work: Work, *, tighten: bool = False) -> Findings:
@@ -29,7 +33,7 @@ def plan_findings(files: PlanFiles, settings: PlanSettings, work: Work, *, tight
 
 
 def _planned(planner: Planner, settings: PlanSettings, work: Work, *, tighten: bool) -> Findings:
-    notes = [_POOLS]
+    notes = [_POOLS, _WORST_PATH]
     shares = None if _bounds_fault(planner, work) else planner.allocator.best(planner.factor)
     if shares is None:
         return replace(_infeasible(planner, work), notes=notes)
@@ -204,7 +208,7 @@ def _mix_findings(planner: Planner, shares: Array, factor: float, curve: Plot, w
             Section("Values", [_values(classes)]),
             Section("Settings", [_settings(planner, factor, work)]),
         ],
-        _ruin(worst, floor, work),
+        _ruin(worst, floor, float(shares @ bank.worst), planner, work),
         data={
             "status": "optimal",
             "yield": coupon,
@@ -218,7 +222,8 @@ def _mix_findings(planner: Planner, shares: Array, factor: float, curve: Plot, w
     )
 
 
-def _ruin(worst: float, floor: float | None, work: Work) -> list[str]:
+def _ruin(worst: float, floor: float | None, left: float, planner: Planner, work: Work) -> list[str]:
+    """`left` is what each unit placed is worth on the worst path."""
     if worst >= 0 or (floor is not None and floor >= 0):
         return []
     cure = (
@@ -227,7 +232,12 @@ def _ruin(worst: float, floor: float | None, work: Work) -> list[str]:
         else f"The floor of {work.style.percent(floor)} allows that; one of 0% or more would not."
     )
     ratio = work.style.percent(worst, 1) if np.isfinite(worst) else "none"
-    return [f"On the worst path the capital is gone: the ratio is {ratio}. {cure}"]
+    invested = planner.settings.investable
+    lost, held = work.money(invested * (1 - left)), work.money(invested * (1 + planner.bank.cushion))
+    return [
+        f"On the worst path the capital is gone: the ratio is {ratio}. Every rated class meets its worst at once "
+        f"there, which loses {lost} against capital of {held}. {cure}"
+    ]
 
 
 def _settings(planner: Planner, factor: float, work: Work) -> Report:
