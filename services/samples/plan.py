@@ -6,7 +6,7 @@ from services.policy.model import Policy
 from services.tables.report import Report, Series, of_rows
 
 BALANCE_SHEET = {"investable": 500_000_000, "other_assets": 700_000_000, "liabilities": 1_130_000_000}
-# The least and most shares are a board's appetite: a buffer of liquid bills, and little unsecured lending to households.
+# The limits on shares are a board's appetite: a buffer of liquid bills, and little unsecured lending to households.
 _CLASSES = [
     ("Large companies", "A", 4, 4.7, 55, 50, 10, 25),
     ("Small companies", "BB", 3, 7.2, 55, 85, 5, 15),
