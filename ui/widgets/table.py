@@ -187,8 +187,13 @@ class ReportView(QTableView):
         self._sharing = count
         self._share_width()
 
+    @property
+    def whole_width(self) -> int:
+        """In pixels, with no column cut."""
+        return sum(self._widths) + 16
+
     def sizeHint(self) -> QSize:
-        return QSize(min(sum(self._widths) + 16, 620), ROW_HEIGHT * (min(self.rows.rowCount(), 12) + 1) + 12)
+        return QSize(min(self.whole_width, 760), ROW_HEIGHT * (min(self.rows.rowCount(), 12) + 1) + 12)
 
     def _share_width(self) -> None:
         room, kept = self.viewport().width(), self._widths[: len(self._widths) - self._sharing]

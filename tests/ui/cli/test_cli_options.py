@@ -240,3 +240,10 @@ def test_a_plan_takes_a_grade_map_and_advises_a_floor_only_where_none_is_set(cli
     assert floored["worst_path_ratio"] == 0
     assert "floor" not in " ".join(floored["warnings"])
     assert "allows that" in " ".join(cli.json(line, "--worst-path-ratio=-5")["warnings"])
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_option_has_help(name):
+    actions = [action for action in COMMANDS[name]._actions if not isinstance(action, argparse._SubParsersAction)]
+    assert [action.dest for action in actions if not action.help] == []
+    assert COMMANDS[name].format_help()

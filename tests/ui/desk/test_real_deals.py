@@ -13,6 +13,7 @@ from tests.ui.desk_work import add_part, begin, printed
 from tests.ui.driving import enter, fill, finish, open_tab, press, visible_text
 from ui.desk.compare_tab import CompareTab
 from ui.desk.options_tab import OptionsTab
+from ui.desk.schedule_tab import ScheduleTab
 
 START = "1 Mar 2027"
 
@@ -44,6 +45,7 @@ def sheet(window, page, user, tmp_path):
         quote, pages = page.quote, printed(page, user, tmp_path)
         text, lines = " ".join(pages), [line.words.text() for line in page.form.parts.lines]
         assert not INTERNAL.search(text)
+        assert page.tabs.tab(ScheduleTab).table.horizontalScrollBar().maximum() == 0
         assert not re.search(r"\d{4}-\d\d-\d\d", text)
         assert "a quotation, not the statutory disclosure" in pages[0]
         assert figure(text, "Amount financed") + figure(text, "Finance charge") == pytest.approx(

@@ -115,9 +115,9 @@ def add_table(parser: argparse.ArgumentParser, name: str, columns: str, *, sever
     add("--grade-map", metavar="FILE", help="columns from and to, or the name of one of the policy's maps")
     add("--rates-as", choices=("percent", "fraction"), help="whether 7.5%% is written 7.5 or 0.075")
     add("--decimal", choices=("point", "comma"), help="where a column leaves it open")
-    add("--date-order", choices=("dmy", "mdy"))
-    add("--term-unit", choices=("months", "years"))
-    add("--sheet", metavar="NAME")
+    add("--date-order", choices=("dmy", "mdy"), help="where the dates leave it open")
+    add("--term-unit", choices=("months", "years"), help="what the term's plain numbers are")
+    add("--sheet", metavar="NAME", help="of a workbook; default: the one that has the table")
     add("--encoding", metavar="NAME", help="such as cp1250")
     add("--skip-bad-rows", action="store_true", help="leave them out, where they would otherwise stop the work")
 

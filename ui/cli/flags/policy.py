@@ -17,15 +17,15 @@ def add_commands(commands: Commands) -> None:
     add("--scale", type=Path, metavar="FILE", help="columns grade and pd; default: assumed grades A to G")
     add("--rates-as", choices=("percent", "fraction"), help="whether a PD of 2%% is written 2 or 0.02")
     add("--decimal", choices=("point", "comma"), help="where the scale leaves it open")
-    add("--out", type=Path, required=True, metavar="DRAFT")
+    add("--out", type=Path, required=True, metavar="DRAFT", help="the file to write")
     command(actions, "show", "The policy in force.", "policy:run_show").add_argument(
         "--out", type=Path, metavar="DRAFT", help="write it as a draft"
     )
     command(
         actions, "check", "Check a file, and list what installing it would change.", "policy:run_check"
-    ).add_argument("file", type=Path)
+    ).add_argument("file", type=Path, help="the policy")
     parser = command(actions, "install", "Put a published policy in force.", "policy:run_install")
-    parser.add_argument("file", type=Path)
+    parser.add_argument("file", type=Path, help="the policy")
     parser.add_argument("--trust", action="store_true", help="for an administrator: trust its signer, even a new one")
     parser.add_argument("--step-back", action="store_true", help="allow a version older than the one in force")
     _add_funding(actions)
@@ -36,11 +36,13 @@ def add_commands(commands: Commands) -> None:
     command(actions, "restore", "Go back to the policy before this one.", "policy:run_restore")
     command(
         actions, "trust", "For an administrator: take policies from a new signer.", "policy:run_trust"
-    ).add_argument("fingerprint")
+    ).add_argument("fingerprint", help="the signer's, as head office gives it")
     parser = command(actions, "publish", "Sign a draft. The key is made on first use.", "policy:run_publish")
-    parser.add_argument("file", type=Path, metavar="DRAFT")
-    parser.add_argument("--publisher", required=True)
-    parser.add_argument("--out", type=Path, required=True, metavar="FILE")
+    parser.add_argument("file", type=Path, metavar="DRAFT", help="the policy to sign")
+    parser.add_argument("--publisher", required=True, help="the name that officers see")
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="FILE", help="the signed file to write, such as spring.rdpolicy"
+    )
 
 
 def _add_funding(actions: Commands) -> None:

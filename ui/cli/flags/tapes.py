@@ -18,7 +18,7 @@ def add_commands(commands: Commands) -> None:
     add("--correlation", type=share, help="puts every borrower in one sector")
     add("--confidence", type=share, help="default 99")
     add("--scenarios", type=int, metavar="COUNT", help="default 50000")
-    add("--seed", type=int)
+    add("--seed", type=int, help="of the simulation; default 0")
     add("--history", type=Path, metavar="LOSS_RATES", help="for the model by grade")
     add("--pd-multiple", type=real, help="stress")
     add("--lgd-rise", type=share, metavar="POINTS", help="stress")
