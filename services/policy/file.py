@@ -12,7 +12,7 @@ from services.policy.model import Policy, checked_policy
 from services.system.files import read_bytes, write_bytes
 
 FORMAT = "ratedesk-policy"
-VERSION = 1
+VERSION = 2  # it only adds settings to 1, so one reader takes both; an older program says that it needs updating
 # Unfinished work is stored among the settings, under a name that no setting has. So every reader of policies, in
 # any release, refuses the file, and quotes this name as its reason.
 UNFINISHED = "Unfinished work (open this draft under Policy > Edit and publish, and correct the marked fault)"

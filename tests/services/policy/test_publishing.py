@@ -34,7 +34,7 @@ def test_installing_shows_what_changed_and_can_be_undone(cli, issue, tmp_path):
         (lambda text: text.replace('"hurdle": 12.0', '"hurdle": 2.0'), "altered"),
         (lambda text: text.replace("Pricing team", "The board"), "altered"),
         (lambda text: text[:5000], "cut short"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "newer format"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "newer format"),
         (
             lambda text: json.dumps({key: value for key, value in json.loads(text).items() if key != "signature"}),
             "not signed",
