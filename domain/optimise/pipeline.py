@@ -1,7 +1,7 @@
 """The problem of which applications to grant at what rates, and the exact check of any answer."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -72,7 +72,7 @@ class Pipeline:
     """Applications beside the book, over shared scenarios.
 
     `book_losses` (money) and `weights` (summing to 1) are (scenarios,). `portfolio_share` limits the risk of the whole,
-    as a fraction of the book plus what is granted; None is no limit.
+    as a fraction of the book plus what is granted; None is no limit. `reserve` is money kept back from it.
     """
 
     applications: Sequence[Application]
@@ -81,6 +81,7 @@ class Pipeline:
     book_amount: float
     gauge: Gauge
     portfolio_share: float | None
+    reserve: float = 0.0
 
     @property
     def grain(self) -> float:
@@ -90,11 +91,16 @@ class Pipeline:
     def check(self, choice: Sequence[int]) -> Outcome:
         """On all scenarios."""
         chosen = list(zip(self.applications, choice, strict=True))
-        losses = np.array([item.losses[option][item.periods] for item, option in chosen])
+        granted = [loan for loan, (item, option) in enumerate(chosen) if option != item.refusal]
+        losses, marginals = np.empty((len(granted), len(self.weights))), np.zeros(len(chosen))
+        for row, loan in zip(losses, granted, strict=True):
+            item, option = chosen[loan]
+            item.losses[option].take(item.periods, out=row, mode="clip")
         total = self.book_losses + losses.sum(axis=0)
         focus, risk = self.gauge.focus(total, self.weights), self.gauge.risk(total, self.weights)
         lent = self.book_amount + sum(item.amounts[option] for item, option in chosen)
-        limit, marginals = np.inf if self.portfolio_share is None else self.portfolio_share * lent, losses @ focus
+        limit = np.inf if self.portfolio_share is None else self.portfolio_share * lent - self.reserve
+        marginals[granted] = losses @ focus
         caps = np.array([np.inf if option == item.refusal else item.marginal_cap for item, option in chosen])
         profit = float(sum(item.profits[option] for item, option in chosen))
         return Outcome(
@@ -106,4 +112,29 @@ class Pipeline:
             marginals,
             marginals > caps + self.grain,
             risk > limit + self.grain,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class LonePipeline(Pipeline):
+    """Only `loan` has a rate to choose, so its default need not be drawn.
+
+    `risks` gives an option's exact marginal and portfolio risk, in money.
+    """
+
+    loan: int
+    risks: Callable[[int], tuple[float, float]]
+
+    def check(self, choice: Sequence[int]) -> Outcome:
+        drawn, item = super().check(choice), self.applications[self.loan]
+        if choice[self.loan] == item.refusal:
+            return drawn
+        marginal, risk = self.risks(choice[self.loan])
+        is_it = np.arange(len(choice)) == self.loan
+        return replace(
+            drawn,
+            risk=risk,
+            marginals=marginal * is_it,
+            over_marginal=is_it & (marginal > item.marginal_cap + 1e-11 * item.amounts[0]),
+            is_over_portfolio=risk > drawn.limit + self.grain,
         )

@@ -1,8 +1,10 @@
 """Chooses a pipeline's loans and rates.
 
-1. HiGHS, with cuts that are true of every feasible choice, gives a bound and often the answer.
-2. Cuts and strikes that are only likely to be true give a feasible choice, which single changes then improve.
-3. A search over regions of choices proves it best or finds a better. On a large pipeline it has a budget.
+1. A local search gives a feasible choice.
+2. Under CVaR, HiGHS with cuts that are true of every feasible choice gives a bound and often the answer. Cuts and
+   strikes that are only likely to be true give another choice.
+3. Single changes improve the best.
+4. A search over regions of choices proves it best or finds a better. On a large pipeline it has a budget.
 """
 
 from collections.abc import Callable
@@ -13,12 +15,14 @@ from itertools import count
 import numpy as np
 
 from domain.optimise.cutting_planes import CutModel
-from domain.optimise.pipeline import Outcome, Pipeline
+from domain.optimise.local_search import search_nearby
+from domain.optimise.pipeline import LonePipeline, Outcome, Pipeline
 from domain.optimise.presolve import Region, halves, most_profit, presolved
 from domain.portfolio.measures import Measure
 
 _SMALL = 8  # loans: up to here the search runs to its end, or to the time limit
-_SEARCH_BUDGET = 4000  # regions x loans
+_SEARCH_BUDGET = 4e7  # regions x loans x scenarios
+_POLISH_BUDGET = 1e8  # checks x loans x scenarios
 _MOST_ROUNDS = 40
 
 
@@ -36,8 +40,10 @@ class Selection:
 
 
 class _Search:
-    def __init__(self, pipeline: Pipeline, should_stop: Callable[[], bool]) -> None:
+    def __init__(self, pipeline: Pipeline, should_stop: Callable[[], bool], *, is_thorough: bool) -> None:
         self.pipeline, self.should_stop, self.items = pipeline, should_stop, pipeline.applications
+        self._has_budget = not is_thorough and sum(item.refusal > 0 for item in self.items) > _SMALL
+        self._size = len(self.items) * len(pipeline.weights)
         self.best: Outcome | None = None
         self.bound = float(sum(item.profits.max() for item in self.items))
         self._seen: set[tuple[int, ...]] = set()
@@ -58,7 +64,7 @@ class _Search:
         return outcome
 
     def _cut_portfolio(self, cut_model: CutModel, outcome: Outcome) -> None:
-        """Exact for CVaR. For VaR it is only the tangent at this choice."""
+        """For CVaR, of which every tangent is a true bound."""
         pipeline, share = self.pipeline, self.pipeline.portfolio_share or 0
         of_the_book = outcome.risk - outcome.marginals.sum()
         cut_model.cut(
@@ -75,7 +81,7 @@ class _Search:
             if choice is None:
                 return
             outcome = self.consider(choice)
-            if self.is_over or self.pipeline.gauge.measure is Measure.VAR or not outcome.is_over_portfolio:
+            if self.is_over or not outcome.is_over_portfolio:
                 return
             self._cut_portfolio(cut_model, outcome)
 
@@ -95,13 +101,29 @@ class _Search:
                     loan, (item.losses @ item.by_period(outcome.focus) > item.marginal_cap) & (item.amounts > 0)
                 )
 
+    def walk(self) -> None:
+        """From the choice that would be best with no limits."""
+        start = [int(item.profits.argmax()) for item in self.items]
+        self.consider(start)
+        if not self.is_over and (found := search_nearby(self.pipeline, start, self.should_stop)):
+            self.consider(list(found.choice))
+
+    def try_best_first(self, loan: int) -> None:
+        """Where only one loan has a choice, that is a proof."""
+        choice, profits = [item.refusal for item in self.items], self.items[loan].profits
+        for option in np.argsort(-profits, kind="stable").tolist():
+            self.bound, choice[loan] = float(profits[option]), option
+            if self.is_over or self.consider(choice).is_feasible:
+                return
+        self.bound = -np.inf
+
     def polish(self) -> None:
         """Tries each loan's better options that look feasible in the present tail, and the next better one."""
-        before = -np.inf
+        before, budget = -np.inf, _POLISH_BUDGET if self._has_budget else np.inf
         while self.to_beat > before:
             before = self.to_beat
             for loan, item in enumerate(self.items):
-                if (best := self.best) is None or self.is_over:
+                if (best := self.best) is None or budget <= 0 or self.is_over:
                     return
                 better = np.flatnonzero(item.profits > item.profits[best.choice[loan]])
                 better = better[np.argsort(-item.profits[better])]
@@ -113,6 +135,7 @@ class _Search:
                 )
                 likely = better[(marginals <= item.marginal_cap) & (added <= best.limit - best.risk)]
                 for option in dict.fromkeys([*likely[:2].tolist(), *likely[-1:].tolist(), *better[-1:].tolist()]):
+                    budget -= self._size
                     if self.consider([*best.choice[:loan], option, *best.choice[loan + 1 :]]).is_feasible:
                         break
 
@@ -127,12 +150,12 @@ class _Search:
                 without = self.pipeline.check([*best.choice[:loan], item.refusal, *best.choice[loan + 1 :]])
                 self.best = without if without.is_feasible else best
 
-    def prove(self, root: Region, *, is_thorough: bool) -> None:
+    def prove(self, root: Region) -> None:
         pipeline, order = self.pipeline, count()
         regions = [(-most_profit(pipeline, root), next(order), root)]
-        budget = np.inf if is_thorough or len(self.items) <= _SMALL else _SEARCH_BUDGET
+        budget = _SEARCH_BUDGET if self._has_budget else np.inf
         while regions and budget > 0 and not self.is_over:
-            budget -= len(self.items)
+            budget -= self._size
             if region := presolved(pipeline, heappop(regions)[2], self.to_beat):
                 choice = [
                     int(kept[item.profits[kept].argmax()])
@@ -148,16 +171,20 @@ def select(
     pipeline: Pipeline, should_stop: Callable[[], bool] = lambda: False, *, is_thorough: bool = False
 ) -> Selection:
     """When stopped, it returns the best so far."""
-    search, items = _Search(pipeline, should_stop), pipeline.applications
+    search, items = _Search(pipeline, should_stop, is_thorough=is_thorough), pipeline.applications
+    if isinstance(pipeline, LonePipeline):
+        search.try_best_first(pipeline.loan)
+        return Selection(search.best, max(search.bound, search.to_beat))
+    search.walk()
     undominated = [item.undominated() for item in items]
-    cut_model = CutModel(pipeline, undominated, should_stop)
-    for stage in (search.relax, search.repair):
-        if not search.is_over:
-            stage(cut_model)
+    if pipeline.gauge.measure is Measure.CVAR and not search.is_over:
+        cut_model = CutModel(pipeline, undominated, should_stop)
+        search.relax(cut_model)
+        search.repair(cut_model)
     search.polish()
     # Under a marginal limit even a worse rate can help, by moving the tail away from another loan.
     has_marginal = any(item.marginal_cap < np.inf for item in items)
     options = [np.arange(len(item.profits)) for item in items] if has_marginal else undominated
-    search.prove(Region(options, np.arange(len(pipeline.weights))), is_thorough=is_thorough)
+    search.prove(Region(options, np.arange(len(pipeline.weights)))) 
     search.shed()
     return Selection(search.best, max(search.bound, search.to_beat))

@@ -1,0 +1,106 @@
+"""Draws of new borrowers' own luck over the book's scenarios, placed where they decide the tail."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from domain.arrays import Array, ratio
+from domain.portfolio.factors import Factors, chance_given, threshold_of
+from domain.portfolio.measures import Gauge, worst
+
+_RUN = 256  # draws
+_CELLS = 512
+_SURELY_KEPT = 0.2  # a scenario this relevant is never thinned out
+
+
+@dataclass(frozen=True)
+class NewLoan:
+    """As `losses.outcomes` gives it, at one rate."""
+
+    sector: int  # a column of the factors
+    losses: Array
+    by_then: Array
+
+
+def on_common_columns(tables: Sequence[Array], chances: Sequence[Array]) -> tuple[Array, Array]:
+    """One loss table for rates that each have their own cumulative chances, as under adverse selection.
+
+    Its columns are thin slices of the borrower's latent normal, each holding the rate's mean loss there.
+    """
+    ends = threshold_of(np.concatenate(chances))
+    ends = ends[ends > -9] if ends.max() > -9 else ends
+    by_then = chance_given(np.linspace(ends.min(), ends.max(), _CELLS), np.zeros(1), 0)
+    edges, rows = np.unique(np.concatenate([[0], by_then, [1]])), []
+    for losses, own in zip(tables, chances, strict=True):
+        knots = np.concatenate([[0], own, [1]])
+        summed = np.interp(edges, knots, np.append(0, np.cumsum(losses * np.diff(knots))))
+        rows.append(np.clip(np.diff(summed) / np.diff(edges), losses.min(), losses.max()))
+    return np.array(rows), edges[1:-1]
+
+
+def _relevance(factors: Factors, book: Array, loans: Sequence[NewLoan], gauge: Gauge) -> Array:
+    """Cantelli's bound on each scenario's chance of reaching the gauge's band, with all of the loans or none."""
+    mean, variance = np.zeros((2, len(book)))
+    for sector in sorted({loan.sector for loan in loans}):
+        factor = factors.values[:, sector]
+        grid, moments = np.linspace(factor.min(), factor.max(), 25), np.zeros((2, 25))
+        for loan in loans:
+            if loan.sector == sector:
+                by_then = chance_given(threshold_of(loan.by_then), grid[:, None], factors.variances[sector])
+                chances = np.diff(by_then, prepend=0, append=1)
+                moments += chances @ loan.losses, chances @ loan.losses**2 - (chances @ loan.losses) ** 2
+        mean += np.interp(factor, grid, moments[0])
+        variance += np.interp(factor, grid, np.maximum(moments[1], 0))
+    (inner, outer), distances = gauge.band, []
+    for total in (book, book + mean):
+        top = worst(total, factors.weights, inner)[0] if inner else np.inf
+        distances.append(np.abs(total - np.clip(total, worst(total, factors.weights, outer)[0], top)))
+    return np.maximum(ratio(variance, variance + np.minimum(*distances) ** 2, 1.0), 1e-4)
+
+
+def _spread_evenly(count: int, draw: np.random.Generator) -> Array:
+    """Uniforms with one in each half of every pair, one in each quarter of every four, and so on up to a run."""
+    runs = -(-count // _RUN)
+    by_rank = np.arange(runs * _RUN, dtype=np.int32).reshape(-1, 1)
+    while (size := by_rank.shape[1]) < _RUN:
+        left, right = by_rank[::2], by_rank[1::2]
+        swap = (right - left) * draw.integers(2, size=left.shape, dtype=np.bool_)
+        by_rank = np.stack([left + swap, right - swap], axis=2).reshape(-1, 2 * size)
+    uniforms = np.empty(runs * _RUN)
+    uniforms[by_rank] = (np.arange(_RUN) + draw.random(by_rank.shape)) / _RUN
+    return uniforms[:count]
+
+
+@dataclass(frozen=True)
+class Draws:
+    """The book's scenarios, worst first: repeated where they matter, thinned where they do not, and reweighted."""
+
+    factors: Factors
+    book_losses: Array
+
+    @classmethod
+    def of(
+        cls, factors: Factors, book: Array, loans: Sequence[NewLoan], gauge: Gauge, count: int, seed: int
+    ) -> "Draws":
+        """About `count` of them. The book's own tail is kept whole, so its risk alone is unchanged."""
+        relevance, order = _relevance(factors, book, loans, gauge), np.argsort(-book, kind="stable")
+        weights, relevance = factors.weights[order], relevance[order]
+        due = count * weights * relevance / (weights @ relevance)
+        is_kept = (due >= 1) | (relevance >= _SURELY_KEPT) | (np.cumsum(weights) - weights <= gauge.band[1])
+        running = np.cumsum(np.where(is_kept, 0, due)) + np.random.default_rng(seed).random()
+        copies = np.where(is_kept, np.maximum(due.round(), 1), np.diff(np.floor(running), prepend=0)).astype(int)
+        is_thinned = ~is_kept & (copies > 0)
+        if not is_thinned.any():
+            copies, is_kept = np.maximum(copies, 1), np.ones_like(is_kept)
+        each = ratio(weights, np.where(is_kept, copies, due), 0.0)
+        each[is_thinned] *= ratio(weights[~is_kept].sum(), each[is_thinned].sum(), 0.0)
+        picked = np.repeat(order, copies)
+        return cls(Factors(factors.values[picked], factors.variances, np.repeat(each, copies)), book[picked])
+
+    def columns(self, loans: Sequence[NewLoan], seed: Sequence[int]) -> list[Array]:
+        """For the loans of one borrower, who has one latent normal: each one's loss column in every draw."""
+        sector, shocks = loans[0].sector, ndtri(_spread_evenly(len(self.book_losses), np.random.default_rng(seed)))
+        latent = self.factors.values[:, sector] + np.sqrt(1 - self.factors.variances[sector]) * shocks
+        return [np.searchsorted(threshold_of(loan.by_then), latent).astype(np.int32) for loan in loans]
