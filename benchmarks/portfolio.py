@@ -2,10 +2,13 @@
 
 import tracemalloc
 from datetime import date
+from time import process_time
 
 import numpy as np
+import pandas as pd
 from pyomo.core import Binary, ConcreteModel, ConstraintList, Integers, NonNegativeReals, Objective, Var, quicksum
 
+from benchmarks.annealing import annealed
 from benchmarks.timing import report, timed, verdict
 from domain.optimise.solver import Solver
 from domain.portfolio.factors import draw_factors, threshold_of
@@ -14,12 +17,13 @@ from domain.portfolio.marginal import BookTail, Caps, MarginalRisk
 from domain.portfolio.measures import Gauge, Measure
 from domain.portfolio.simulation import Obligors, yearly_losses
 from services.desk.quoting.resolve import resolve
-from services.office.optimise.pipeline import pipeline_findings
+from services.office.optimise.pipeline import FRESH_SETS, PolicyList, pipeline_findings
 from services.office.optimise.pipeline_scenarios import PipelineSettings
-from services.office.optimise.rate_ladders import APPLICATIONS
+from services.office.optimise.rate_ladders import APPLICATIONS, read_ladders
 from services.policy.file import sample_policy
 from services.reports.findings import Work
 from services.tables.reader import frame_table
+from services.tapes.loans import read_tape
 from tests.bullet_book import MATRIX, PDS, loans, policy_with_book
 from tests.support import edited, quote_for, request, words_of
 
@@ -120,16 +124,51 @@ def _one_loan():
     )
 
 
+def _pipeline_noise():
+    """The other loans are too small to matter, but their number changes this loan's draws."""
+    policy, rates = policy_with_book("BB", marginal=6), []
+    for others in range(1, 21):
+        rows = [{"amount": 1, "grade": "Aaa", "sector": "One"}] * others + [NEW_LOAN]
+        table = frame_table(pd.DataFrame(rows).assign(term=60), APPLICATIONS)
+        rates.append(pipeline_findings(table, None, PipelineSettings(), Work(policy)).data["loans"][-1]["rate"])
+    spread, desk = 100 * np.std(rates, ddof=1), quote_for(policy, **NEW_LOAN).offer.rate
+    print(
+        f"  that rate in 20 lists: {np.mean(rates):.3f}% (the desk: {desk}%), SD {spread:.1f} bp | "
+        + verdict("3 bp", spread <= 3)
+    )
+
+
+def _against_annealing(rows, settings, work, data, seconds=60):
+    table = frame_table(rows, APPLICATIONS)
+    listed = PolicyList.of(table, read_ladders(read_tape(table, work.policy), settings.tick, work), settings, work)
+    pipeline = listed.drawn(0)
+    theirs = annealed(pipeline, [listed.drawn(seed) for seed in range(1, 1 + FRESH_SETS)], seconds)
+    ours = [
+        len(each.options) if rate is None else each.ladder.rates[each.options].tolist().index(rate)
+        for each in listed.candidates
+        for rate in [data["loans"][each.ladder.row]["rate"]]
+    ]
+    unseen = [listed.drawn(seed) for seed in range(100, 120)]
+    for name, choice in (("ours", ours), ("annealing", theirs.choice)):
+        checks = [each.check(choice) for each in unseen]
+        risks = np.array([settings.portfolio_limit * each.risk / each.limit for each in checks])
+        print(
+            f"    {name}: profit {checks[0].profit:.1f}; on 20 unseen draws VaR {risks.mean():.4f}%, "
+            f"SD {risks.std(ddof=1):.4f}, over {settings.portfolio_limit:.4f}% on "
+            f"{sum(each.is_over_portfolio for each in checks)}"
+        )
+    assert theirs.profit > 0, "the annealing found no choice within the limit"
+    share = data["profit"] / theirs.profit
+    print(f"    {share:.1%} of the profit of {seconds} s of annealing | {verdict('98%', share >= 0.98)}")
+
+
 def _fifty_loans():
     work, rows = Work(policy_with_book("BB", count=10_000)), loans(50, seed=1)
 
     def run(**limits):
+        settings = PipelineSettings(tick=0.05, **limits)
         return timed(
-            lambda: (
-                pipeline_findings(
-                    frame_table(rows, APPLICATIONS), None, PipelineSettings(tick=0.05, **limits), work
-                ).data
-            )
+            lambda: pipeline_findings(frame_table(rows, APPLICATIONS), None, settings, work).data, clock=process_time
         )
 
     for measure in Measure:
@@ -141,13 +180,15 @@ def _fifty_loans():
         ):
             seconds, data = run(measure=measure, **limits)
             report(
-                f"50 loans, {measure}, {name} limit, gap {data['gap']:.2f}%",
+                f"50 loans, {measure}, {name} limit, gap {data['gap']:.2f}%, CPU",
                 seconds,
                 "with no limit",
                 baseline,
                 "5 s",
                 seconds < 5,
             )
+            if (measure, name) == (Measure.VAR, "portfolio"):
+                _against_annealing(rows, PipelineSettings(tick=0.05, measure=measure, **limits), work, data)
 
 
 def _quotes():
@@ -163,5 +204,5 @@ def _quotes():
 
 
 def run():
-    for part in (_simulation, _noise, _one_loan, _fifty_loans, _quotes):
+    for part in (_simulation, _noise, _pipeline_noise, _one_loan, _fifty_loans, _quotes):
         part()

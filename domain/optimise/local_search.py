@@ -9,9 +9,11 @@ import numpy as np
 
 from domain.arrays import Array
 from domain.optimise.pipeline import Outcome, Pipeline
+from domain.portfolio.measures import Measure
 
-_ROUNDS, _SWAPS, _HALVINGS = 40, 30, 40
+_MOST_ROUNDS, _SWAPS, _HALVINGS = 40, 30, 40
 _MEMORY = 4  # rounds over which the tangents are averaged
+_FEWEST_AT_EDGE = 500  # scenarios
 
 
 class _Knapsack:
@@ -56,30 +58,52 @@ class _Knapsack:
         return [int(option) for option in picks - self.starts]
 
 
-def search_nearby(pipeline: Pipeline, start: Sequence[int], should_stop: Callable[[], bool]) -> Outcome | None:
-    """The best feasible choice met on a walk from `start`, which need not be feasible."""
+def _mean_losses(pipeline: Pipeline, weights: Array) -> Array:
+    """Of every option of every loan."""
+    used = np.flatnonzero(weights)
+    shares = weights[used] / weights.sum()
+    return np.concatenate([item.losses @ item.by_period(shares, used) for item in pipeline.applications])
+
+
+def _at_the_edge(outcome: Outcome) -> Array:
+    """VaR moves with the losses at its own quantile, so its tangent takes only the nearest third of the band."""
+    distance = np.abs(outcome.totals - outcome.risk)
+    in_band = np.sort(distance[outcome.focus > 0])
+    return outcome.focus * (distance <= in_band[: max(len(in_band) // 3, _FEWEST_AT_EDGE)][-1])
+
+
+def search_nearby(
+    pipeline: Pipeline,
+    check: Callable[[Sequence[int]], Outcome],
+    start: Sequence[int],
+    rounds: int,
+    should_stop: Callable[[], bool],
+) -> Outcome | None:
+    """The best choice that passes `check` on a walk from `start`. It goes on past `rounds` while none has."""
     items, share = pipeline.applications, pipeline.portfolio_share or 0
-    knapsack = _Knapsack([item.profits for item in items])
+    knapsack, is_var = _Knapsack([item.profits for item in items]), pipeline.gauge.measure is Measure.VAR
     amounts = np.concatenate([item.amounts for item in items])
     caps = np.where(amounts > 0, np.array([item.marginal_cap for item in items])[knapsack.loan], np.inf)
     costs, marginals, struck = np.zeros(len(caps)), np.full(len(caps), -np.inf), np.zeros(len(caps), dtype=bool)
-    here, caution, seen = pipeline.check(start), 0.0, {tuple(start)}
+    here, caution, seen = check(start), 0.0, {tuple(start)}
     best = here if here.is_feasible else None
-    for step in range(_ROUNDS):
-        if should_stop():
+    for step in range(_MOST_ROUNDS):
+        if (best and step >= rounds) or should_stop():
             break
-        tail, picks = np.flatnonzero(here.focus), knapsack.starts + here.choice
-        tangent = np.concatenate([item.losses @ item.by_period(here.focus[tail], tail) for item in items])
+        picks = knapsack.starts + here.choice
+        tangent = _mean_losses(pipeline, _at_the_edge(here) if is_var else here.focus)
         costs += (tangent - share * amounts - costs) / min(step + 1, _MEMORY)
-        # A refused loan does not draw the tail toward its own defaults, so it would look safer than it is.
-        marginals = np.where((amounts[picks] > 0)[knapsack.loan], tangent, np.maximum(marginals, tangent))
-        if step >= _ROUNDS // 2:  # loans that push each other over their limits by turns must settle
+        if caps.min() < np.inf:
+            # A refused loan does not draw the tail toward its own defaults, so it would look safer than it is.
+            now = _mean_losses(pipeline, here.focus) if is_var else tangent
+            marginals = np.where((amounts[picks] > 0)[knapsack.loan], now, np.maximum(marginals, now))
+        if step >= rounds // 2:  # loans that push each other over their limits by turns must settle
             struck[picks[here.over_marginal]] = True
         room = here.limit - here.risk + costs[picks].sum()
         choice = knapsack.solve((marginals <= caps) & ~struck, costs, room - caution)
         if tuple(choice) == here.choice and here.is_feasible and not caution:
             break
-        is_repeat, here = tuple(choice) in seen, pipeline.check(choice)
+        is_repeat, here = tuple(choice) in seen, check(choice)
         seen.add(here.choice)
         if here.is_feasible and (best is None or here.profit > best.profit):
             best = here

@@ -57,6 +57,7 @@ class Outcome:
     profit: float
     risk: float
     limit: float  # on `risk`, in money
+    totals: Array  # each scenario's loss, the book's included
     focus: Array  # each scenario's weight in marginal risks
     marginals: Array
     over_marginal: Array
@@ -72,7 +73,7 @@ class Pipeline:
     """Applications beside the book, over shared scenarios.
 
     `book_losses` (money) and `weights` (summing to 1) are (scenarios,). `portfolio_share` limits the risk of the whole,
-    as a fraction of the book plus what is granted; None is no limit. `reserve` is money kept back from it.
+    as a fraction of the book plus what is granted; None is no limit.
     """
 
     applications: Sequence[Application]
@@ -81,12 +82,19 @@ class Pipeline:
     book_amount: float
     gauge: Gauge
     portfolio_share: float | None
-    reserve: float = 0.0
 
     @property
     def grain(self) -> float:
         """Money too small to break a limit."""
         return 1e-12 * (self.book_amount + sum(item.amounts[0] for item in self.applications))
+
+    def risk(self, choice: Sequence[int]) -> float:
+        """Of the whole, on the scenarios as drawn: quicker than `check`."""
+        total = self.book_losses.copy()
+        for item, option in zip(self.applications, choice, strict=True):
+            if option != item.refusal:
+                total += item.losses[option].take(item.periods)
+        return self.gauge.risk(total, self.weights)
 
     def check(self, choice: Sequence[int]) -> Outcome:
         """On all scenarios."""
@@ -97,9 +105,10 @@ class Pipeline:
             item, option = chosen[loan]
             item.losses[option].take(item.periods, out=row, mode="clip")
         total = self.book_losses + losses.sum(axis=0)
-        focus, risk = self.gauge.focus(total, self.weights), self.gauge.risk(total, self.weights)
+        order = np.argsort(-total)
+        focus, risk = self.gauge.focus(total, self.weights, order), self.gauge.risk(total, self.weights, order)
         lent = self.book_amount + sum(item.amounts[option] for item, option in chosen)
-        limit = np.inf if self.portfolio_share is None else self.portfolio_share * lent - self.reserve
+        limit = np.inf if self.portfolio_share is None else self.portfolio_share * lent
         marginals[granted] = losses @ focus
         caps = np.array([np.inf if option == item.refusal else item.marginal_cap for item, option in chosen])
         profit = float(sum(item.profits[option] for item, option in chosen))
@@ -108,6 +117,7 @@ class Pipeline:
             profit,
             risk,
             limit,
+            total,
             focus,
             marginals,
             marginals > caps + self.grain,

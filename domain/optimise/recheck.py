@@ -1,4 +1,4 @@
-"""Reads a pipeline's answer on draws that had no part in choosing it, and holds it to the limit there too."""
+"""Reads a pipeline's answer on other draws than those that chose it, and holds it to the limit there."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ from domain.arrays import Array
 from domain.optimise.local_search import search_nearby
 from domain.optimise.pipeline import Outcome, Pipeline
 
-_MOST_RETREATS = 8
+_ROUNDS = 8
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Recheck:
     risk: float  # the mean over the sets
     error: float
     marginal_errors: Array
-    cautious_risk: float  # that mean, plus two of its own standard errors
+    margin: float  # two standard errors of the mean
 
     @classmethod
     def of(cls, choice: Sequence[int], fresh: Sequence[Pipeline]) -> "Recheck":
@@ -27,24 +27,22 @@ class Recheck:
         risks = np.array([outcome.risk for outcome in outcomes])
         mean, error = float(risks.mean()), float(risks.std(ddof=1))
         marginal_errors = np.std([outcome.marginals for outcome in outcomes], axis=0, ddof=1)
-        return cls(mean, error, marginal_errors, mean + 2 * error / len(fresh) ** 0.5)
+        return cls(mean, error, marginal_errors, 2 * error / len(fresh) ** 0.5)
 
 
 def held_on_fresh_draws(
     pipeline: Pipeline, best: Outcome, fresh: Sequence[Pipeline], should_stop: Callable[[], bool]
 ) -> Outcome:
-    """A search under VaR profits from the luck of its own draws. This gives that back, by lowering the limit.
+    """A search under VaR profits from the luck of its own draws. This moves its answer to the limit as `fresh` see it.
 
-    If no safer choice is found, the last one stands, and its `Recheck` shows the excess.
+    The risk is then their mean, kept two of its standard errors inside. If no such choice is found, `best` stands.
     """
-    reserve = 0.0
-    for _ in range(_MOST_RETREATS):
-        excess = Recheck.of(best.choice, fresh).cautious_risk - best.limit
-        if excess <= pipeline.grain:
-            break
-        reserve = max(reserve, best.limit - best.risk) + excess
-        safer = search_nearby(replace(pipeline, reserve=reserve), best.choice, should_stop)
-        if safer is None:
-            break
-        best = pipeline.check(safer.choice)
-    return best
+    margin = Recheck.of(best.choice, fresh).margin
+
+    def check(choice: Sequence[int]) -> Outcome:
+        outcome, risk = pipeline.check(choice), float(np.mean([each.risk(choice) for each in fresh]))
+        limit = outcome.limit - margin
+        return replace(outcome, risk=risk, limit=limit, is_over_portfolio=risk > limit + pipeline.grain)
+
+    held = search_nearby(pipeline, check, best.choice, _ROUNDS, should_stop)
+    return best if held is None else replace(held, limit=held.limit + margin)

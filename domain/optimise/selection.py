@@ -21,9 +21,10 @@ from domain.optimise.presolve import Region, halves, most_profit, presolved
 from domain.portfolio.measures import Measure
 
 _SMALL = 8  # loans: up to here the search runs to its end, or to the time limit
-_SEARCH_BUDGET = 4e7  # regions x loans x scenarios
-_POLISH_BUDGET = 1e8  # checks x loans x scenarios
+_SEARCH_BUDGET = 1e7  # regions x loans x scenarios
+_POLISH_BUDGET = 3e7  # checks x loans x scenarios
 _MOST_ROUNDS = 40
+_WALK = 24  # rounds
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,9 @@ class _Search:
         """From the choice that would be best with no limits."""
         start = [int(item.profits.argmax()) for item in self.items]
         self.consider(start)
-        if not self.is_over and (found := search_nearby(self.pipeline, start, self.should_stop)):
+        if not self.is_over and (
+            found := search_nearby(self.pipeline, self.pipeline.check, start, _WALK, self.should_stop)
+        ):
             self.consider(list(found.choice))
 
     def try_best_first(self, loan: int) -> None:
@@ -185,6 +188,6 @@ def select(
     # Under a marginal limit even a worse rate can help, by moving the tail away from another loan.
     has_marginal = any(item.marginal_cap < np.inf for item in items)
     options = [np.arange(len(item.profits)) for item in items] if has_marginal else undominated
-    search.prove(Region(options, np.arange(len(pipeline.weights)))) 
+    search.prove(Region(options, np.arange(len(pipeline.weights))))
     search.shed()
     return Selection(search.best, max(search.bound, search.to_beat))

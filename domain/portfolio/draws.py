@@ -12,6 +12,7 @@ from domain.portfolio.measures import Gauge, worst
 
 _RUN = 256  # draws
 _CELLS = 512
+_TO_THE_EDGE = 0.6  # of the draws
 _SURELY_KEPT = 0.2  # a scenario this relevant is never thinned out
 
 
@@ -41,7 +42,10 @@ def on_common_columns(tables: Sequence[Array], chances: Sequence[Array]) -> tupl
 
 
 def _relevance(factors: Factors, book: Array, loans: Sequence[NewLoan], gauge: Gauge) -> Array:
-    """Cantelli's bound on each scenario's chance of reaching the gauge's band, with all of the loans or none."""
+    """Cantelli's bound on each scenario's chance of reaching the gauge's band, and then its edge: (2, scenarios).
+
+    Each is the greater of those with all of the loans and with none.
+    """
     mean, variance = np.zeros((2, len(book)))
     for sector in sorted({loan.sector for loan in loans}):
         factor = factors.values[:, sector]
@@ -53,11 +57,13 @@ def _relevance(factors: Factors, book: Array, loans: Sequence[NewLoan], gauge: G
                 moments += chances @ loan.losses, chances @ loan.losses**2 - (chances @ loan.losses) ** 2
         mean += np.interp(factor, grid, moments[0])
         variance += np.interp(factor, grid, np.maximum(moments[1], 0))
-    (inner, outer), distances = gauge.band, []
+    (inner, outer), to_band, past_edge = gauge.band, [], []
     for total in (book, book + mean):
         top = worst(total, factors.weights, inner)[0] if inner else np.inf
-        distances.append(np.abs(total - np.clip(total, worst(total, factors.weights, outer)[0], top)))
-    return np.maximum(ratio(variance, variance + np.minimum(*distances) ** 2, 1.0), 1e-4)
+        to_band.append(np.abs(total - np.clip(total, worst(total, factors.weights, outer)[0], top)))
+        past_edge.append(total - worst(total, factors.weights, gauge.tail)[0])
+    distances = np.array([np.minimum(*to_band), np.clip(0, np.minimum(*past_edge), np.maximum(*past_edge))])
+    return np.maximum(ratio(variance, variance + distances**2, 1.0), 1e-4)
 
 
 def _spread_evenly(count: int, draw: np.random.Generator) -> Array:
@@ -82,12 +88,24 @@ class Draws:
 
     @classmethod
     def of(
-        cls, factors: Factors, book: Array, loans: Sequence[NewLoan], gauge: Gauge, count: int, seed: int
+        cls,
+        factors: Factors,
+        book: Array,
+        loans: Sequence[NewLoan],
+        gauge: Gauge,
+        count: int,
+        seed: int,
+        *,
+        is_edge_limited: bool,
     ) -> "Draws":
-        """About `count` of them. The book's own tail is kept whole, so its risk alone is unchanged."""
-        relevance, order = _relevance(factors, book, loans, gauge), np.argsort(-book, kind="stable")
-        weights, relevance = factors.weights[order], relevance[order]
-        due = count * weights * relevance / (weights @ relevance)
+        """About `count` of them. The book's own tail is kept whole, so its risk alone is unchanged.
+
+        `is_edge_limited` puts most of them at the tail's edge, for a limit on the whole's VaR.
+        """
+        order = np.argsort(-book, kind="stable")
+        weights, (relevance, at_edge) = factors.weights[order], _relevance(factors, book, loans, gauge)[:, order]
+        in_band, near_edge = (weights * each / (weights @ each) for each in (relevance, at_edge**2))
+        due = count * (in_band + is_edge_limited * _TO_THE_EDGE * (near_edge - in_band))
         is_kept = (due >= 1) | (relevance >= _SURELY_KEPT) | (np.cumsum(weights) - weights <= gauge.band[1])
         running = np.cumsum(np.where(is_kept, 0, due)) + np.random.default_rng(seed).random()
         copies = np.where(is_kept, np.maximum(due.round(), 1), np.diff(np.floor(running), prepend=0)).astype(int)
@@ -103,4 +121,4 @@ class Draws:
         """For the loans of one borrower, who has one latent normal: each one's loss column in every draw."""
         sector, shocks = loans[0].sector, ndtri(_spread_evenly(len(self.book_losses), np.random.default_rng(seed)))
         latent = self.factors.values[:, sector] + np.sqrt(1 - self.factors.variances[sector]) * shocks
-        return [np.searchsorted(threshold_of(loan.by_then), latent).astype(np.int32) for loan in loans]
+        return [np.searchsorted(threshold_of(loan.by_then), latent).astype(np.int16) for loan in loans]

@@ -17,12 +17,12 @@ class Measure(StrEnum):
     VAR = "var"
 
 
-def worst(losses: Array, weights: Array, mass: float) -> tuple[float, Array]:
+def worst(losses: Array, weights: Array, mass: float, order: Array | None = None) -> tuple[float, Array]:
     """The least loss that at most `mass` of probability exceeds, and each scenario's part of that worst mass.
 
-    Scenarios that tie on the boundary share what is left in proportion.
+    Scenarios that tie on the boundary share what is left in proportion. `order`, worst first, saves a sort.
     """
-    order = np.argsort(-losses)
+    order = np.argsort(-losses) if order is None else order
     edge = losses[order[min(int(np.searchsorted(np.cumsum(weights[order]), mass + MASS_SLACK)), len(order) - 1)]]
     above, on_edge = weights * (losses > edge), weights * (losses == edge)
     return float(edge), above + on_edge * np.clip(ratio(mass - above.sum(), on_edge.sum(), 0.0), 0, 1)
@@ -44,13 +44,14 @@ class Gauge:
         """A loan's marginal risk is its mean loss between these two masses, counted from the worst scenario."""
         return (0, self.tail) if self.measure is Measure.CVAR else (self.tail / 2, 1.5 * self.tail)
 
-    def focus(self, losses: Array, weights: Array) -> Array:
+    def focus(self, losses: Array, weights: Array, order: Array | None = None) -> Array:
         """Each scenario's weight in a marginal risk. They sum to 1."""
         inner, outer = self.band
-        return (worst(losses, weights, outer)[1] - (worst(losses, weights, inner)[1] if inner else 0)) / self.tail
+        too_deep = worst(losses, weights, inner, order)[1] if inner else 0
+        return (worst(losses, weights, outer, order)[1] - too_deep) / self.tail
 
-    def risk(self, losses: Array, weights: Array) -> float:
-        edge, masses = worst(losses, weights, self.tail)
+    def risk(self, losses: Array, weights: Array, order: Array | None = None) -> float:
+        edge, masses = worst(losses, weights, self.tail, order)
         return edge if self.measure is Measure.VAR else float(masses @ losses / self.tail)
 
 

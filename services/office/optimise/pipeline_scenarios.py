@@ -1,28 +1,19 @@
-"""The scenarios and limits that a pipeline is judged in: the policy's, or a file's."""
+"""A pipeline's settings, and a bank's own file of scenarios."""
 
 from dataclasses import dataclass
-from hashlib import sha256
 
 import numpy as np
-from scipy.special import ndtri
 
 from domain.arrays import Array
 from domain.errors import InputError
-from domain.portfolio.factors import threshold_of
-from domain.portfolio.losses import outcomes
 from domain.portfolio.measures import Measure
-from services.office.book.holdings import borrowers_and_sectors
 from services.office.optimise.rate_ladders import RateLadder
-from services.policy.portfolio import MOST_SCENARIOS, RiskLimit
-from services.pricing.risk_limits import limit_for
-from services.reports.findings import Work
+from services.policy.model import Policy
+from services.policy.portfolio import MOST_SCENARIOS, Portfolio
 from services.tables.columns import Column, Kind
 from services.tables.table import Table
 
 SCENARIO_TABLE = (Column("book_loss", Kind.MONEY, required=True), Column("weight", Kind.NUMBER, "probability", low=0))
-
-
-_RUN = 256  # scenarios
 
 
 @dataclass(frozen=True)
@@ -46,6 +37,18 @@ class PipelineSettings:
             if (getattr(self, name) or 0) < 0:
                 raise InputError("This cannot be negative.", name)
 
+    def tick_under(self, policy: Policy) -> float:
+        return policy.rules.tick if self.tick is None else self.tick
+
+    def applied_to(self, portfolio: Portfolio) -> Portfolio:
+        """Not validated, since a study may go past the ranges that a policy keeps to."""
+        scenarios = portfolio.scenarios
+        if scenarios and self.book_amount is not None:
+            scenarios = scenarios.model_copy(update={"book_amount": self.book_amount})
+        given = {"measure": self.measure, "confidence": self.confidence, "limit": self.portfolio_limit}
+        changes = {name: value for name, value in given.items() if value is not None}
+        return portfolio.model_copy(update={**changes, "scenarios": scenarios})
+
 
 @dataclass(frozen=True)
 class PipelineScenarios:
@@ -53,9 +56,6 @@ class PipelineScenarios:
     weights: Array
     book_amount: float
     periods: list[Array]  # for each application: the column of its loss table in each scenario
-    limits: list[RiskLimit]
-    portfolio_limit: float | None
-    follows_policy: bool = False
 
 
 def either(own: float | None, usual: float | None) -> float | None:
@@ -83,47 +83,4 @@ def scenarios_from_file(table: Table, ladders: list[RateLadder], settings: Pipel
     table.refuse_problems()
     if not weights.sum():
         raise table.error("every weight is 0.")
-    return PipelineScenarios(
-        losses, weights / weights.sum(), settings.book_amount, periods, [RiskLimit()] * len(ladders), None
-    )
-
-
-def _own_shocks(name: str, worst_first: Array) -> Array:
-    """Normals, spread evenly within each run of like scenarios, which takes out much of the noise of one draw each."""
-    draw, count = np.random.default_rng(list(sha256(name.encode()).digest())), len(worst_first)
-    slots = draw.permuted(np.tile(np.arange(_RUN), (count // _RUN + 1, 1)), axis=1).ravel()[:count]
-    shocks = np.empty(count)
-    shocks[worst_first] = ndtri((slots + draw.random(count)) / _RUN)
-    return shocks
-
-
-def scenarios_from_policy(
-    table: Table, ladders: list[RateLadder], settings: PipelineSettings, work: Work
-) -> PipelineScenarios:
-    """Each borrower's own shocks are seeded by their name, so neither another run nor another order changes them."""
-    policy, scenarios = work.policy, work.policy.portfolio.scenarios
-    if scenarios is None:
-        raise InputError("The policy has no loss scenarios. Write them from the book, or give a file of scenarios.")
-    sector = borrowers_and_sectors(table, policy.sectors)[1]
-    table.refuse_problems()
-    (factors, losses), periods, limits = scenarios.unpacked(), [], []
-    names, worst_first = table.texts("borrower"), np.argsort(-losses, kind="stable")
-    for ladder in ladders:
-        name = policy.sectors[sector[ladder.row]]
-        place, shocks = (
-            scenarios.sectors.index(name),
-            _own_shocks(names[ladder.row].casefold() or f"loan {ladder.name}", worst_first),
-        )
-        latent = factors.values[:, place] + np.sqrt(1 - factors.variances[place]) * shocks
-        by_then = outcomes(ladder.applicant.valuer.loans, np.zeros(1))[1]
-        periods.append(np.searchsorted(threshold_of(by_then), latent))
-        limits.append(limit_for(ladder.applicant, name))
-    return PipelineScenarios(
-        losses,
-        factors.weights,
-        either(settings.book_amount, scenarios.book_amount) or 0,
-        periods,
-        limits,
-        policy.portfolio.limit,
-        True,
-    )
+    return PipelineScenarios(losses, weights / weights.sum(), settings.book_amount, periods)

@@ -229,7 +229,8 @@ def test_the_optimisers_value_every_product_as_the_desk_does(cli, tmp_path, poli
 def test_a_guarantor_who_can_fail_too_leaves_the_worst_loss_as_it_was(cli, tmp_path):
     """At 99%, a B3 guarantor has failed wherever the borrower has, so the standalone risk stays over the limit."""
     loan = {"amount": 90_000, "term": 48, "grade": "Caa3", "takeup": "logit", "takeup_a": 4, "takeup_b": 10}
-    rows = [loan | {"id": grade, "guarantee": 100, "guarantor": grade, "max_rate": 30} for grade in ("Aaa", "B3")]
+    loan |= {"pd": 30, "max_rate": 30}  # with its own PD and take-up, it is not held to the cut-off
+    rows = [loan | {"id": grade, "guarantee": 100, "guarantor": grade} for grade in ("Aaa", "B3")]
     pd.DataFrame(rows).to_csv(tmp_path / "rows.csv", index=False)
     chosen = cli.json("select", tmp_path / "rows.csv", "--standalone-limit", 30, "--marginal-limit", 100)
     assert [row["granted"] for row in chosen["loans"]] == [True, False]
