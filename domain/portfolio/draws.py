@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
@@ -23,6 +24,10 @@ class NewLoan:
     sector: int  # a column of the factors
     losses: Array
     by_then: Array
+
+    @cached_property
+    def thresholds(self) -> Array:
+        return threshold_of(self.by_then)
 
 
 def on_common_columns(tables: Sequence[Array], chances: Sequence[Array]) -> tuple[Array, Array]:
@@ -52,7 +57,7 @@ def _relevance(factors: Factors, book: Array, loans: Sequence[NewLoan], gauge: G
         grid, moments = np.linspace(factor.min(), factor.max(), 25), np.zeros((2, 25))
         for loan in loans:
             if loan.sector == sector:
-                by_then = chance_given(threshold_of(loan.by_then), grid[:, None], factors.variances[sector])
+                by_then = chance_given(loan.thresholds, grid[:, None], factors.variances[sector])
                 chances = np.diff(by_then, prepend=0, append=1)
                 moments += chances @ loan.losses, chances @ loan.losses**2 - (chances @ loan.losses) ** 2
         mean += np.interp(factor, grid, moments[0])
@@ -86,19 +91,28 @@ class Draws:
     factors: Factors
     book_losses: Array
 
+    def columns(self, loans: Sequence[NewLoan], seed: Sequence[int]) -> list[Array]:
+        """For the loans of one borrower, who has one latent normal: each one's loss column in every draw."""
+        sector, shocks = loans[0].sector, ndtri(_spread_evenly(len(self.book_losses), np.random.default_rng(seed)))
+        latent = self.factors.values[:, sector] + np.sqrt(1 - self.factors.variances[sector]) * shocks
+        return [np.searchsorted(loan.thresholds, latent).astype(np.int16) for loan in loans]
+
+
+@dataclass(frozen=True)
+class Placing:
+    """How many draws each of the book's scenarios is due. `due` and `is_kept` follow `order`, which is worst first."""
+
+    factors: Factors
+    book: Array
+    order: Array
+    due: Array
+    is_kept: Array  # never thinned out
+
     @classmethod
     def of(
-        cls,
-        factors: Factors,
-        book: Array,
-        loans: Sequence[NewLoan],
-        gauge: Gauge,
-        count: int,
-        seed: int,
-        *,
-        is_edge_limited: bool,
-    ) -> "Draws":
-        """About `count` of them. The book's own tail is kept whole, so its risk alone is unchanged.
+        cls, factors: Factors, book: Array, loans: Sequence[NewLoan], gauge: Gauge, count: int, *, is_edge_limited: bool
+    ) -> "Placing":
+        """About `count` in all. The book's own tail is kept whole, so its risk alone is unchanged.
 
         `is_edge_limited` puts most of them at the tail's edge, for a limit on the whole's VaR.
         """
@@ -107,18 +121,13 @@ class Draws:
         in_band, near_edge = (weights * each / (weights @ each) for each in (relevance, at_edge**2))
         due = count * (in_band + is_edge_limited * _TO_THE_EDGE * (near_edge - in_band))
         is_kept = (due >= 1) | (relevance >= _SURELY_KEPT) | (np.cumsum(weights) - weights <= gauge.band[1])
+        return cls(factors, book, order, due, is_kept | (due[~is_kept].sum() < 2))
+
+    def drawn(self, seed: int) -> Draws:
+        factors, due, is_kept, weights = self.factors, self.due, self.is_kept, self.factors.weights[self.order]
         running = np.cumsum(np.where(is_kept, 0, due)) + np.random.default_rng(seed).random()
         copies = np.where(is_kept, np.maximum(due.round(), 1), np.diff(np.floor(running), prepend=0)).astype(int)
-        is_thinned = ~is_kept & (copies > 0)
-        if not is_thinned.any():
-            copies, is_kept = np.maximum(copies, 1), np.ones_like(is_kept)
-        each = ratio(weights, np.where(is_kept, copies, due), 0.0)
+        each, is_thinned = ratio(weights, np.where(is_kept, copies, due), 0.0), ~is_kept & (copies > 0)
         each[is_thinned] *= ratio(weights[~is_kept].sum(), each[is_thinned].sum(), 0.0)
-        picked = np.repeat(order, copies)
-        return cls(Factors(factors.values[picked], factors.variances, np.repeat(each, copies)), book[picked])
-
-    def columns(self, loans: Sequence[NewLoan], seed: Sequence[int]) -> list[Array]:
-        """For the loans of one borrower, who has one latent normal: each one's loss column in every draw."""
-        sector, shocks = loans[0].sector, ndtri(_spread_evenly(len(self.book_losses), np.random.default_rng(seed)))
-        latent = self.factors.values[:, sector] + np.sqrt(1 - self.factors.variances[sector]) * shocks
-        return [np.searchsorted(threshold_of(loan.by_then), latent).astype(np.int16) for loan in loans]
+        picked = np.repeat(self.order, copies)
+        return Draws(Factors(factors.values[picked], factors.variances, np.repeat(each, copies)), self.book[picked])

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from time import monotonic
 
 import numpy as np
@@ -11,7 +12,7 @@ from domain.errors import InputError
 from domain.optimise.pipeline import LonePipeline, Pipeline
 from domain.optimise.recheck import Recheck, held_on_fresh_draws
 from domain.optimise.selection import Selection, select
-from domain.portfolio.draws import Draws
+from domain.portfolio.draws import NewLoan, Placing
 from domain.portfolio.measures import MASS_SLACK, Gauge, Measure
 from services.office.book.holdings import borrowers_and_sectors
 from services.office.optimise.pipeline_candidates import Candidate, candidate_as_given, candidate_on_policy, desk_limits
@@ -66,7 +67,8 @@ class PolicyList:
             raise InputError("The policy has no loss scenarios. Write them from the book, or give a file of scenarios.")
         borrower, sector = borrowers_and_sectors(table, policy.sectors)
         table.refuse_problems()
-        loans_of, barred = defaultdict(list), []
+        loans_of: dict[int, list[Candidate]] = defaultdict(list)
+        barred: list[Candidate] = []
         for place, ladder in enumerate(ladders):
             work.progress.step(place / len(ladders), "Checking the limits")
             name = policy.sectors[sector[ladder.row]]
@@ -81,25 +83,33 @@ class PolicyList:
     def candidates(self) -> list[Candidate]:
         return [*(each for loans in self.borrowers for each in loans), *self.barred]
 
+    @cached_property
+    def _groups(self) -> list[list[NewLoan]]:
+        assert self.portfolio.scenarios is not None
+        return [[each.at_best_rate(self.portfolio.scenarios.sectors) for each in loans] for loans in self.borrowers]
+
+    @cached_property
+    def _placing(self) -> Placing:
+        portfolio, loans = self.portfolio, [loan for group in self._groups for loan in group]
+        assert portfolio.scenarios is not None
+        count = min(max(_DRAWS_OF_ALL_LOANS // len(loans), _FEWEST_DRAWS), _MOST_DRAWS) if len(loans) > 1 else 1000
+        is_edge_limited = portfolio.measure is Measure.VAR and portfolio.limit is not None
+        return Placing.of(
+            *portfolio.scenarios.unpacked(), loans, portfolio.gauge, count, is_edge_limited=is_edge_limited
+        )
+
     def drawn(self, seed: int) -> Pipeline:
         """Each seed gives the borrowers other luck of their own, in the same scenarios of the book."""
-        portfolio, candidates = self.portfolio, self.candidates
+        portfolio, candidates, groups, draws = self.portfolio, self.candidates, self._groups, self._placing.drawn(seed)
         scenarios = portfolio.scenarios
         assert scenarios is not None
-        groups = [[each.at_best_rate(scenarios.sectors) for each in loans] for loans in self.borrowers]
-        loans = [loan for group in groups for loan in group]
-        count = np.clip(_DRAWS_OF_ALL_LOANS // len(loans), _FEWEST_DRAWS, _MOST_DRAWS) if len(loans) > 1 else 1000
-        is_edge_limited = portfolio.measure is Measure.VAR and portfolio.limit is not None
-        draws = Draws.of(
-            *scenarios.unpacked(), loans, portfolio.gauge, int(count), seed, is_edge_limited=is_edge_limited
-        )
         periods = [column for place, group in enumerate(groups) for column in draws.columns(group, (seed, place))]
         if not seed:  # the set that is searched is worth the memory that makes it faster to index
             periods = [column.astype(int) for column in periods]
         periods += [np.zeros(len(draws.book_losses), dtype=int)] * len(self.barred)
         applications = [each.application(column) for each, column in zip(candidates, periods, strict=True)]
         book = (draws.book_losses, draws.factors.weights, scenarios.book_amount, portfolio.gauge, _share(portfolio))
-        if len(loans) != 1:
+        if sum(map(len, groups)) != 1:
             return Pipeline(applications, *book)
         only, unlimited = candidates[0], portfolio.model_copy(update={"limit": _NEVER_MET})
         desk = desk_limits(only.ladder, only.sector, RiskLimit.model_construct(marginal=_NEVER_MET), unlimited)

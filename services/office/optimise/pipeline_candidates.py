@@ -1,6 +1,7 @@
 """Each application's open rates, and what it can lose at each."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -38,10 +39,15 @@ class Candidate:
         """The places of the rates that may be asked and meet the standalone limit."""
         return np.flatnonzero((self.scores > -np.inf) & (self.standalone <= (self.limit.standalone or 0) + 1e-9))
 
-    def application(self, periods: Array) -> Application:
+    @cached_property
+    def _application(self) -> Application:
         amount, options = self.ladder.committed, self.options
         cap = np.inf if self.limit.marginal is None else self.limit.marginal / 100 * amount
-        return Application.of(amount, self.scores[options], self.losses[options], periods, cap)
+        return Application.of(amount, self.scores[options], self.losses[options], np.zeros(0), cap)
+
+    def application(self, periods: Array) -> Application:
+        """Its tables are shared by every set of draws."""
+        return replace(self._application, periods=periods)
 
     def at_best_rate(self, sectors: tuple[str, ...]) -> NewLoan:
         assert self.by_then is not None

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from domain.portfolio.draws import Draws, NewLoan, on_common_columns
+from domain.portfolio.draws import NewLoan, Placing, on_common_columns
 from domain.portfolio.factors import draw_factors
 from domain.portfolio.measures import Gauge, Measure
 from services.office.optimise.pipeline import pipeline_findings
@@ -19,7 +19,6 @@ from tests.bullet_book import loans, policy_with_book
 from tests.support import edited, quote_for, words_of
 
 LOAN = {"amount": 800, "term": 60, "grade": "Baa2", "sector": "Three"}
-STANDALONE = 55
 TINY = {"amount": 1, "term": 60, "grade": "Aaa", "sector": "One"}
 
 
@@ -45,7 +44,7 @@ def rates(policy, rows, **settings):
         {"products.0.pricing.adverse_selection": 0.05},
         {"products.0.pricing.max_margin": 0.5},
         {"products.0.pricing.loan_worth": 5},
-        {"products.0.risk_limits": [{"standalone": STANDALONE}]},
+        {"products.0.risk_limits": [{"standalone": 49.4}]},
     ],
     ids=str,
 )
@@ -106,7 +105,7 @@ def test_draws_give_the_risk_found_by_listing_every_outcome(measure):
         np.concatenate([book + new[0].losses[i] + new[1].losses[j] for i, j in pairs]),
         np.concatenate([factors.weights * chances[:, i] * chances[:, j] for i, j in pairs]),
     )
-    draws = Draws.of(factors, book, new, gauge, 30_000, 0, is_edge_limited=measure is Measure.VAR)
+    draws = Placing.of(factors, book, new, gauge, 30_000, is_edge_limited=measure is Measure.VAR).drawn(0)
     weights = draws.factors.weights
     total = draws.book_losses + sum(loan.losses[draws.columns([loan], [n])[0]] for n, loan in enumerate(new))
     assert weights.sum() == pytest.approx(1)
