@@ -83,6 +83,8 @@ class Dependence(Part):
 
 
 class Portfolio(Part):
+    """How the risk of the whole book is measured and limited, and the scenarios that it is read on."""
+
     measure: Measure = setting("Risk measure", Measure.CVAR)
     confidence: Share = setting("Confidence", 99, ge=80, le=99.99)
     limit: Signed | None = setting("Portfolio limit", None, "The whole book's risk, as a share of its amount.")
