@@ -1,5 +1,6 @@
 # One folder with two programs: a windowed one, and a console one for the command line.
 #   uv run --group build pyinstaller --noconfirm build.spec
+import re
 import sys
 from importlib.metadata import version
 from pathlib import Path
@@ -9,6 +10,28 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QImageReader
 
 VERSION = version("ratedesk")
+# Libraries mention these modules, but nothing that RateDesk does imports them.
+UNUSED_MODULES = [
+    *("hypothesis", "matplotlib", "mypy", "odf", "pytest", "sklearn", "xlwt"),  # for tests and benchmarks
+    *("pygments", "rich", "setuptools", "tkinter"),
+    *("PIL._avif", "PIL._imagingft", "PIL._imagingtk", "PIL.ImageQt"),  # a template's pictures are only copied
+    *("PySide6.QtNetwork", "PySide6.QtTest"),
+]
+# Files that PyInstaller's hooks add, by their place in the folder.
+UNUSED_FILES = re.compile(
+    r"""
+    /direct_url\.json$                                  # it would name the folder that the program was built in
+    | ^PySide6/(Qt/)?translations/                      # RateDesk is in English
+    | /opengl32sw\.dll$                                 # nothing is drawn with OpenGL
+    | /plugins/(egldeviceintegrations|generic|networkinformation|tls)/
+    | /plugins/platforms/(lib)?q(direct2d|eglfs|linuxfb|minimal|vkkhrdisplay|vnc)
+    | /plugins/imageformats/(lib)?q(?!jpeg|svg)         # a logo is PNG, which is built in, or JPEG
+    | /(lib)?(Qt6?(Network|Qml|Quick|VirtualKeyboard)|qtvirtualkeyboard)
+    | ^pyqtgraph/(colors/maps|icons/peegee)/
+    | ^(ucrtbase|api-ms-win-.*|bcryptprimitives|icuuc.*|icudt.*|mscms)\.dll$   # Windows 10 has its own
+    """,
+    re.VERBOSE,
+)
 
 
 def icon_file():
@@ -35,6 +58,15 @@ def windows_version():
     return info.VSVersionInfo(info.FixedFileInfo(numbers, numbers), [info.StringFileInfo([table]), language])
 
 
+def used(entries):
+    """A link at the top of the folder goes with the library that it points to."""
+    return [
+        (place, source, kind)
+        for place, source, kind in entries
+        if not UNUSED_FILES.search(Path(source if kind == "SYMLINK" else place).as_posix())
+    ]
+
+
 icon = icon_file()
 analysis = Analysis(
     ["main.py"],
@@ -42,6 +74,7 @@ analysis = Analysis(
         ("resources", "resources"),
         ("docs/officer.md", "docs"),
         ("docs/pictures", "docs/pictures"),
+        *([(icon, ".")] if sys.platform == "win32" else []),  # for the installer
         # The About box reads every library's licence from its metadata.
         *copy_metadata("ratedesk", recursive=True),
         # Without these, scipy gives wrong Sobol points and raises nothing.
@@ -54,17 +87,16 @@ analysis = Analysis(
         *(".".join(path.relative_to(SPECPATH).with_suffix("").parts) for path in Path(SPECPATH, "ui").rglob("[!_]*.py")),
         *collect_submodules("holidays"),
     ],
-    excludes=["hypothesis", "matplotlib", "mypy", "odf", "pytest", "sklearn", "tkinter", "xlwt"],
+    excludes=UNUSED_MODULES,
 )
-# This file would name the folder that the program was built in.
-analysis.datas = [entry for entry in analysis.datas if not entry[0].endswith("direct_url.json")]
+binaries, datas = used(analysis.binaries), used(analysis.datas)
 archive = PYZ(analysis.pure)
 # The names differ by more than case, which Windows and macOS ignore. A macOS bundle starts the first.
 programs = [
     EXE(archive, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon, version=windows_version())
     for name, console in (("RateDesk-window", False), ("ratedesk", True))
 ]
-folder = COLLECT(*programs, analysis.binaries, analysis.datas, name="RateDesk")
+folder = COLLECT(*programs, binaries, datas, name="RateDesk")
 if sys.platform == "darwin":
     BUNDLE(
         folder,
