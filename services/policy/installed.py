@@ -90,13 +90,16 @@ def step_back_words(published: Published) -> str:
     return f"This policy is older than version {current.policy.version}, which is in force."
 
 
-def install(published: Published, *, step_back: bool = False) -> None:
-    """Puts it in force, and keeps the outgoing one as the previous. Raises NewSignerError for an untrusted signer."""
-    if not is_trusted(published):
+def install(published: Published, *, step_back: bool = False, trusting: bool = False) -> None:
+    """Puts it in force, and keeps the outgoing one as the previous. Raises NewSignerError for an untrusted signer.
+
+    With `trusting`, its signer becomes the trusted one, unless the policy is refused.
+    """
+    if not trusting and not is_trusted(published):
         raise NewSignerError(published.publisher)
     if not step_back and (older := step_back_words(published)):
         raise InputError(f"{older} To install it all the same, use `ratedesk policy install --step-back`.")
-    if not _signers():
+    if _signers()[-1:] != [published.signer]:
         trust(published.signer)
     _put_in_force(published)
 

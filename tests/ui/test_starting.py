@@ -70,6 +70,16 @@ def test_an_administrator_installs_and_trusts_in_one_step(cli, policy, published
     assert installed().policy.name == "Other"
 
 
+def test_an_old_installers_policy_does_not_bring_back_its_retired_key(cli, policy, tmp_path):
+    publish(policy.changed(version=1), "Pricing", tmp_path / "old.rdpolicy", date.today())
+    key_path().unlink()
+    for version in (2, 3):
+        publish(policy.changed(version=version), "Pricing", tmp_path / f"{version}.rdpolicy", date.today())
+    cli.json("policy install --trust", tmp_path / "2.rdpolicy")
+    assert "older than version 2" in cli.refusal("policy install --trust", tmp_path / "old.rdpolicy")
+    assert cli.json("policy install", tmp_path / "3.rdpolicy")["version"] == 3
+
+
 def test_redirected_output_is_utf_8_whatever_the_code_page(cli):
     cli.json("quote --amount 9000 --term 12 --grade A1 --name Łódź --save")
     old = {name: value for name, value in os.environ.items() if name != "PYTHONIOENCODING"}

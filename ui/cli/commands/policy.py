@@ -107,9 +107,7 @@ def run_check(options: Options) -> None:
 
 def run_install(options: Options) -> None:
     published, before = read_published(options.file), _in_force()
-    if options.trust and not is_trusted(published):
-        trust(published.signer)
-    install(published, step_back=options.step_back)
+    install(published, step_back=options.step_back, trusting=options.trust)
     _tell(options, published.policy, published, "Installed.", before)
 
 
