@@ -70,6 +70,8 @@ def test_a_missing_platform_plugin_is_told_and_logged(home):
         capture_output=True,
         text=True,
         check=False,
+        # With no console, Qt on Windows first shows a box of its own, and waits for it to be closed.
+        creationflags=getattr(subprocess, "CREATE_NEW_CONSOLE", 0),
     )
     assert (ended.returncode, "The window could not be opened" in ended.stderr) == (3, True)
     assert "platform plugin" in (home / "errors.log").read_text()
