@@ -27,6 +27,9 @@ UNUSED_FILES = re.compile(
     | /plugins/platforms/(lib)?q(direct2d|eglfs|linuxfb|minimal|vkkhrdisplay|vnc)
     | /plugins/imageformats/(lib)?q(?!jpeg|svg)         # a logo is PNG, which is built in, or JPEG
     | /(lib)?(Qt6?(Network|Qml|Quick|VirtualKeyboard)|qtvirtualkeyboard)
+    | ^(_ssl|_hashlib|lib(ssl|crypto)-.*)\.(pyd|dll)$   # no network; Python has its own hashes, and cryptography its own OpenSSL
+    | ^scipy/(cluster|io|odr|signal)/
+    | \.dist-info/sboms/
     | ^pyqtgraph/(colors/maps|icons/peegee)/
     | ^(ucrtbase|api-ms-win-.*|bcryptprimitives|icuuc.*|icudt.*|mscms)\.dll$   # Windows 10 has its own
     """,

@@ -19,7 +19,7 @@ from PIL import Image
 from pypdfium2 import PdfDocument, raw
 
 from services.desk.views.workbook import write_starter
-from services.policy.file import sample_policy
+from services.policy.file import sample_policy, write_policy
 from services.samples.file_kinds import INTAKES
 from services.tables.writer import write_reports
 
@@ -71,17 +71,16 @@ def knows_working_days(run):
 
 
 def keeps_the_banks_pictures(run):
-    """A JPEG logo needs a plugin of Qt's, and a template's picture needs Pillow."""
+    """Without Pillow, openpyxl drops a template's pictures."""
     logo, template = BytesIO(), run.folder / "template.xlsx"
-    Image.new("RGB", (120, 40), "navy").save(logo, "JPEG")
+    Image.new("RGB", (120, 40), "navy").save(logo, "PNG")
     write_starter(template)
     book = load_workbook(template)
     book.active.add_image(SheetPicture(BytesIO(logo.getvalue())), "H1")
     book.save(template)
-    policy = json.loads((CHECKOUT / "resources" / "sample_policy.json").read_bytes())
-    policy["excel_template"] = b64encode(template.read_bytes()).decode()
-    policy.setdefault("letterhead", {})["logo"] = b64encode(logo.getvalue()).decode()
-    (run.folder / "pictures.json").write_text(json.dumps(policy))
+    letterhead = dict(sample_policy().letterhead) | {"logo": b64encode(logo.getvalue()).decode()}
+    policy = sample_policy().changed(letterhead=letterhead, excel_template=b64encode(template.read_bytes()).decode())
+    write_policy(policy, run.folder / "pictures.json")
     assert prints_a_quote(run, "--policy", "pictures.json", "--excel", "quote.xlsx") == 1
     with ZipFile(run.folder / "quote.xlsx") as filled:
         assert [filled.read(name) for name in filled.namelist() if "/media/" in name] == [logo.getvalue()]

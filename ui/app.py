@@ -88,6 +88,7 @@ def start_application() -> QApplication:
     qInstallMessageHandler(_hear_qt)
     app = QApplication(["RateDesk"])
     qInstallMessageHandler(None)
+    app.setApplicationName("RateDesk")  # or Windows gives untitled dialogs the name of the program's file
     app.setWindowIcon(QIcon(str(resources.FOLDER / "icons" / "ratedesk.svg")))
     return app
 
