@@ -29,7 +29,7 @@ def install(policy, user, tmp_path):
         )
         user.paths, page = [tmp_path / "p.json"], window.open_page("Policy")
         press(page, "Install a policy…")
-        assert page.dialog.about.rows.text(2, 1) == "Pricing team"
+        assert ["Published by", "Pricing team"] in page.dialog.about.rows.report.shown_rows(window.workspace.style)
         press(page.dialog, "Install")
         return window.open_page("Quote")
 
