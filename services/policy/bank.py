@@ -167,6 +167,8 @@ BASEL_FLOORS = {"pd_floor": 0.05, "lgd_floors": True, "output_floor": 72.5}  # C
 
 
 class Capital(Part):
+    """How much capital a loan is charged for. Ratios and buffers are in percent."""
+
     method: Literal["flat", "standardised", "irb", "economic"] = setting("Method")
     flat_ratio: Share = setting("Flat ratio", 10.5, "Capital as a share of the balance, for the flat method.")
     minimum: Share = setting("Minimum ratio", 8)

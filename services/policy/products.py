@@ -118,6 +118,8 @@ class Costs(Part):
 
 
 class Risk(Part):
+    """When a product's loans default, what is then lost, and how Basel weighs them. Shares are in percent."""
+
     asset_class: AssetClass = setting("Basel asset class")
     risk_weight: float = setting("Standardised risk weight, %", 100, ge=0, le=1250)
     turnover: float = setting("Typical sales, EUR millions", 50, "For the IRB adjustment for small firms.", ge=0)

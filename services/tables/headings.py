@@ -77,6 +77,11 @@ def _holds_headings(texts: list[str], over_figures: list[int]) -> bool:
     return len(words) > 1 and not any(map(_is_value, texts))
 
 
+def _worded(texts: list[str], over_figures: list[int]) -> bool:
+    """As "3 Mo" is: over a column of bare figures, that is a heading."""
+    return all(any(map(str.isalpha, texts[column])) for column in over_figures)
+
+
 def _holds_data(texts: list[str], over_figures: list[int], shapes: list[Shape]) -> bool:
     """A matrix's headings can be numbers too, but they rise."""
     if not over_figures or not all(_is_value(texts[column]) for column in over_figures):
@@ -109,7 +114,8 @@ def find_head(cells: Array, used: Array, counts: Array, known: Collection[str]) 
     texts, left_out = _texts(cells[row]), dict.fromkeys(used[:place].tolist(), "above the headings")
     shapes = column_shapes(cells[below[2:] if len(below) > 4 else below[-1:]])
     over_figures = [column for column, shape in enumerate(shapes) if shape in (Shape.FIGURES, Shape.SERIAL)]
-    if not recognised and _holds_data(texts, over_figures, shapes):
+    is_worded = bool(below) and _worded(texts, over_figures) and not _worded(_texts(cells[below[0]]), over_figures)
+    if not recognised and not is_worded and _holds_data(texts, over_figures, shapes):
         return Head(row, 0, [], [], row, dict.fromkeys(left_out, "above the table"))
     upper = _texts(cells[row - 1]) if row and counts[row - 1] > 1 else []
     if len(below) > 1 and _holds_headings(lower := _texts(cells[below[0]]), over_figures) and lower != texts:

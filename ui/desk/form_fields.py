@@ -102,7 +102,7 @@ def request_fields(workspace: Workspace) -> dict[str, Field]:
         "existing": Entry(
             "Already owes us",
             money,
-            "It counts with this loan against the bank’s limits. Leave out this deal's other loans, which are counted already.",
+            "It counts with this loan against the bank’s limits. Leave out this deal’s other loans: they are counted.",
             hint="Nothing",
         ),
         "deposits": Entry("Deposits brought", money, "The average balance that comes with this loan.", hint="None"),

@@ -212,13 +212,22 @@ def test_the_book_counts_what_a_default_would_find(cli, tmp_path):
 
 
 def test_the_optimisers_value_every_product_as_the_desk_does(cli, tmp_path, policy):
-    loan = {"amount": 90_000, "term": 48, "grade": "Baa2", "start": TODAY}
+    loan = {"grade": "Baa2", "start": TODAY, "collateral": policy.collateral[1].name, "collateral_value": 180_000}
     curve = {"takeup": "logit", "takeup_a": 4, "takeup_b": 40, "applicants": 1}
-    frame = pd.DataFrame([loan | curve | {"id": name, "product": name} for name in PRODUCTS])
+    loans = {
+        product.name: loan
+        | {
+            "product": product.name,
+            "amount": int(min(100_000, product.limits.max_amount)),
+            "term": int(min(60, product.limits.max_term)),
+        }
+        for product in policy.products
+    }
+    frame = pd.DataFrame([each | curve | {"id": name} for name, each in loans.items()])
     frame.to_csv(tmp_path / "rows.csv", index=False)
     card = cli.json("ratecard", tmp_path / "rows.csv")
     worth = [
-        row["take_up"] / 100 * quote_for(policy, **loan, product=row["id"], rate=row["rate"]).profit.clv
+        row["take_up"] / 100 * quote_for(policy, **loans[row["id"]], rate=row["rate"]).profit.clv
         for row in card["segments"]
     ]
     assert card["profit"] == pytest.approx(sum(worth), abs=0.01)

@@ -80,9 +80,10 @@ def test_a_file_gives_its_twins_figures_or_says_why_not(
     def result(given):
         status, output = run(given, "--json")
         assert status == 0, output.err
-        written = (
-            pd.read_csv("out.csv").filter(["payment", "clv", "floor_rate", "score"]) if "--out" in command else None
-        )
+        written = None
+        if "--out" in command:  # with the separator of the file that was read
+            table = pd.read_csv("out.csv", sep="|" if "_pipe" in given else ",")
+            written = table.filter(["payment", "clv", "floor_rate", "score"])
         return figures(json.loads(output.out)) + ([] if written is None else written.to_numpy().ravel().tolist())
 
     if said:

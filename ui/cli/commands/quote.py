@@ -95,6 +95,10 @@ def run(options: Options) -> None:
     verdict = "\n".join([*dict.fromkeys(lines), *(line for line in summary.notices() if line.rstrip(".") not in said)])
     _pass_over_idle(options, quote, product)
     figures = [facts("Pricing", summary.pricing()), facts("Terms", summary.terms())]
+    if quote.request.existing:
+        figures.append(
+            facts("Limits", [(name, f"{figure} ({allowed})") for name, figure, allowed in summary.limit_rows])
+        )
     figures += [summary.against_rival()] if quote.rival else []
     show(
         options.json,
