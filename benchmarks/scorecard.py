@@ -1,7 +1,8 @@
-"""Our scorecard beside optbinning's, on public data. Every fourth row is held out."""
+"""Our scorecard with pairs, without, and optbinning's, on public data. Every fourth row is held out."""
 
 import warnings
 from importlib.util import find_spec
+from time import process_time
 
 import pandas as pd
 
@@ -14,10 +15,7 @@ from services.reports.findings import Work
 from services.tables.reader import frame_table
 
 
-def _compare(name, target):
-    from optbinning import BinningProcess, Scorecard
-    from sklearn.linear_model import LogisticRegression
-
+def _split(name, target):
     rows = pd.read_csv(REAL_DATA / name)
     train, test = rows[rows.index % 4 != 3], rows[rows.index % 4 == 3]
     factors = [heading for heading in rows if heading != target]
@@ -26,6 +24,27 @@ def _compare(name, target):
         heading: test[heading].fillna("").to_numpy(object) if heading in texts else test[heading].to_numpy(float)
         for heading in factors
     }
+    return train, test, factors, texts, values
+
+
+def _pairs(name, target, aim):
+    train, test, _, _, values = _split(name, target)
+
+    def fitted(pairs):
+        return fit_scorecard(frame_table(train, HISTORY), ScorecardSettings(pairs=pairs), Work(sample_policy()))
+
+    plain_seconds, plain = timed(lambda: fitted(0), clock=process_time)
+    seconds, fit = timed(lambda: fitted(10), clock=process_time)
+    report(f"{name}, up to ten pairs, CPU", seconds, "the plain card", plain_seconds, "20 s", seconds <= 20)
+    ours, its = (auc(score(each.card.blocks, values).score, test[target].to_numpy()) for each in (fit, plain))
+    print(f"    test AUC {ours:.4f} with {len(fit.card.pairs)} | plain {its:.4f} | {verdict(aim, ours >= aim)}")
+
+
+def _compare(name, target):
+    from optbinning import BinningProcess, Scorecard
+    from sklearn.linear_model import LogisticRegression
+
+    train, test, factors, texts, values = _split(name, target)
 
     def theirs():
         card = Scorecard(BinningProcess(factors, categorical_variables=texts), LogisticRegression(max_iter=1000))
@@ -55,6 +74,8 @@ def run():
     if not REAL_DATA.is_dir():
         print("  skipped: RATEDESK_DATA does not name the folder of public data")
         return
+    _pairs("polish_companies.csv", "bankrupt", 0.945)
+    _pairs("home_equity.csv", "Default", 0.935)
     if find_spec("optbinning") is None:
         print("  skipped: run with `--group peers` to have optbinning")
         return

@@ -74,7 +74,7 @@ def _caps(known: Array, by_quantile: bool) -> tuple[float, float]:
     return float(max(low, known.min())), float(min(high, known.max()))
 
 
-def _neat(below: float, above: float) -> float:
+def neat(below: float, above: float) -> float:
     """The number with the fewest digits in (below, above], so that a printed edge is the edge in use."""
     middle, first = below / 2 + above / 2, -floor(log10(max(abs(below), abs(above))))
     return next(
@@ -123,7 +123,7 @@ def binned(values: Array, outcome: Array, cap_by_quantile: bool, may_turn: bool)
     weights = evidence(np.diff(bads_before[bounds]), np.diff(bounds), outcome)
     if not turns:  # smoothing can swap the order of two small bins
         weights = isotonic_regression(weights, weights=np.diff(bounds), increasing=weights[-1] > weights[0]).x
-    edges = tuple(_neat(float(known[cut - 1]), float(known[cut])) for cut in bounds[1:-1])
+    edges = tuple(neat(float(known[cut - 1]), float(known[cut])) for cut in bounds[1:-1])
     return replace(apart, low=low, high=high, edges=edges, evidence=tuple(weights.tolist()))
 
 

@@ -107,6 +107,51 @@ class Term:
 
 
 @dataclass(frozen=True)
+class Side:
+    """How one factor of a pair is banded. After these bands come one for a missing value, and one for each code."""
+
+    factor: str
+    edges: tuple[float, ...] = ()  # of a number; a value on an edge is in the band above
+    groups: tuple[int, ...] = ()  # of text: the band of each of the factor's categories
+
+    def __post_init__(self) -> None:
+        if list(self.edges) != sorted(self.edges) or min(self.groups, default=0) < 0:
+            raise ValueError("a pair's edges must rise, and its bands count from 0")
+
+    @property
+    def ordinary_bands(self) -> int:
+        return max(self.groups, default=len(self.edges)) + 1
+
+    def size(self, coding: Coding) -> int:
+        """How many bands there are in all. `coding` is the factor's own."""
+        return self.ordinary_bands + 1 + len(coding.codes)
+
+    def bands(self, coding: Coding, values: Array) -> Array:
+        """-1 for a category never seen."""
+        if coding.categories:
+            return np.array([*self.groups, -1, self.ordinary_bands])[coding.bins(values)]
+        bands = np.where(np.isnan(values), self.ordinary_bands, np.searchsorted(self.edges, values, side="right"))
+        for place, (code, _) in enumerate(coding.codes, self.ordinary_bands + 1):
+            bands[values == code] = place
+        return bands
+
+
+@dataclass(frozen=True)
+class Pair:
+    """What two answers add together, over what each adds alone."""
+
+    rows: Side
+    columns: Side
+    effects: tuple[tuple[float, ...], ...]  # on the log-odds of default; 0 is average
+
+    def facing(self) -> tuple[tuple[Side, Side, Array], ...]:
+        """From each side: that side, the other, and the table. Its last row and column, for band -1, are 0."""
+        table = np.zeros((len(self.effects) + 1, len(self.effects[0]) + 1))
+        table[:-1, :-1] = self.effects
+        return (self.rows, self.columns, table), (self.columns, self.rows, table.T)
+
+
+@dataclass(frozen=True)
 class Block:
     """One logit, squashed on to 0..100."""
 
@@ -116,14 +161,76 @@ class Block:
     median: float
     spread: float
     weight: float = 1.0
+    pairs: tuple[Pair, ...] = ()  # among its own terms
 
     def __post_init__(self) -> None:
         if not self.terms or self.spread <= 0 or not 0 <= self.weight <= 1:
             raise ValueError("a part of a scorecard needs factors, a spread above 0 and a weight from 0 to 1")
+        codings = self.codings
+        for pair in self.pairs:
+            sides = (pair.rows, pair.columns)
+            if len({side.factor for side in sides} & codings.keys()) != 2:
+                raise ValueError("a pair needs two of the scorecard's factors")
+            if any(len(side.groups) != len(codings[side.factor].categories) for side in sides):
+                raise ValueError("a pair needs a band for each category")
+            height, width = (side.size(codings[side.factor]) for side in sides)
+            if len(pair.effects) != height or any(len(row) != width for row in pair.effects):
+                raise ValueError("a pair needs a number for each cell of its table")
 
-    def effects(self, values: Mapping[str, Array]) -> Array:
-        """On the log-odds: borrowers x terms."""
-        return np.column_stack([-term.coefficient * term.coding.coded(values[term.name]) for term in self.terms])
+    @property
+    def codings(self) -> dict[str, Coding]:
+        return {term.name: term.coding for term in self.terms}
+
+    def tables(self, term: Term) -> list[tuple[Side, Side, Array]]:
+        """The pairs that this term is in, each facing from its side."""
+        return [each for pair in self.pairs for each in pair.facing() if each[0].factor == term.name]
+
+    def trials(self, term: Term) -> Array:
+        """Ordinary answers, numbers rising, among which are the factor's best and worst whatever the other answers."""
+        coding = term.coding
+        if coding.categories:
+            return np.array(coding.categories, dtype=object)
+        edges = np.array([*coding.edges, *(edge for side, _, _ in self.tables(term) for edge in side.edges)])
+        trials = np.unique([coding.low, coding.high, *edges, *np.nextafter(edges, -np.inf)])
+        return np.asarray(trials[~coding.is_code(trials)])
+
+    def effects(self, values: Mapping[str, Array]) -> tuple[Array, Array]:
+        """On the log-odds, as borrowers x terms: what each answer adds, and how much the best answer would take off.
+
+        A pair's effect is shared equally by its two factors. The best answer is with the others left as they are.
+        """
+        effects, shortfalls, codings = [], [], self.codings
+        for term in self.terms:
+            own = -term.coefficient * term.coding.coded(values[term.name])
+            shared, best = np.zeros(len(own)), np.array(term.best_effect)
+            if tables := self.tables(term):
+                trials = self.trials(term)
+                tried = -term.coefficient * term.coding.coded(trials)[:, None]
+                for side, other, table in tables:
+                    across = other.bands(codings[other.factor], values[other.factor])
+                    shared += table[side.bands(term.coding, values[term.name]), across]
+                    tried = tried + table[side.bands(term.coding, trials)][:, across]
+                best = tried.min(axis=0)
+            effects.append(own + shared / 2)
+            shortfalls.append(own + shared - best)
+        return np.column_stack(effects), np.column_stack(shortfalls)
+
+    def is_monotone(self, term: Term) -> bool:
+        """Whether a higher number moves the score one way only, whatever the other answers. Text has no order."""
+        if term.coding.categories:
+            return True
+        trials = self.trials(term)
+        least = most = np.diff(-term.coefficient * term.coding.coded(trials))
+        for side, _, table in self.tables(term):
+            steps = np.diff(table[side.bands(term.coding, trials), :-1], axis=0)
+            least, most = least + steps.min(axis=1), most + steps.max(axis=1)
+        return bool((least > -1e-9).all() or (most < 1e-9).all())
+
+    @property
+    def slope(self) -> float:
+        """Of `squashed`, for a borrower who is average in everything."""
+        average = float(self.squashed(0.0))
+        return average * (1 - average / 100) / self.spread
 
     def squashed(self, effect: Array | float) -> Array:
         return 100 * expit((self.intercept + effect - self.median) / self.spread)
@@ -173,12 +280,12 @@ def score(blocks: tuple[Block, ...], values: Mapping[str, Array]) -> Scores:
     """Squashing bends the scale, so a block's points are shared out in proportion to each effect on its log-odds."""
     totals, points, shortfalls = [], [], []
     for block in blocks:
-        effects, average = block.effects(values), float(block.squashed(0.0))
+        (effects, shortfall), average = block.effects(values), float(block.squashed(0.0))
         effect = effects.sum(axis=1)
-        squashed, tangent = block.squashed(effect), average * (1 - average / 100) / block.spread
+        squashed, tangent = block.squashed(effect), block.slope
         slope = block.weight * ratio(squashed - average, np.where(np.abs(effect) < 1e-9, 0, effect), tangent)[:, None]
         totals.append(block.weight * squashed)
         points.append(slope * effects)
-        shortfalls.append(slope * (effects - [term.best_effect for term in block.terms]))
+        shortfalls.append(slope * shortfall)
     base = sum(block.weight * float(block.squashed(0.0)) for block in blocks)
     return Scores(np.sum(totals, axis=0), base, np.hstack(points), np.hstack(shortfalls))

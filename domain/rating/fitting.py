@@ -12,6 +12,7 @@ from domain.logit import Logit, fit_logit
 from domain.progress import SILENT, Progress
 from domain.rating.binning import binned, categorised, linear, log_likelihood
 from domain.rating.card import PUBLISHED_WEIGHTS, Block, Coding, Term, score
+from domain.rating.pairs import with_pairs
 from domain.rating.power import auc, mann_whitney_p
 
 _STRONG_ACCURACY, _SIGNIFICANT = 0.6, 0.05
@@ -29,6 +30,7 @@ class Method:
     cap_by_quantile: bool = True
     most_correlation: float = 0.9
     published_curve: bool = False
+    pairs: int = 0  # the most two-factor tables in the second card
 
 
 @dataclass(frozen=True)
@@ -134,6 +136,18 @@ def fit_blocks(
     return weighted, [replace(factor, dropped=dropped.get(factor.name, factor.dropped)) for factor in screened]
 
 
+def fit_cards(
+    values: Mapping[str, Array], outcome: Array, method: Method, progress: Progress = SILENT
+) -> tuple[list[tuple[Block, ...]], list[Screened]]:
+    """As `fit_blocks`, but the plain card's blocks and then, if `method` asks for pairs, those of a card with them."""
+    plain, screened = fit_blocks(values, outcome, method, progress.part(0, 0.3 if method.pairs else 1))
+    if not method.pairs:
+        return [plain], screened
+    # A factor that is weak alone, or much like another, may still tell in a pair.
+    codings = {factor.name: factor.coding for factor in screened if factor.coding != Coding()}
+    return [plain, with_pairs(plain, codings, values, outcome, method.pairs, progress.part(0.3, 1))], screened
+
+
 def _block(factors: list[Screened], risk: Array, outcome: Array, qualitative: bool, method: Method) -> Block:
     kept, fit = _positive_logit(risk, outcome, np.inf if method.strictly_monotone else _ERRORS_TO_OFFSET)
     intercept, *coefficients = fit.coefficients.tolist()
@@ -149,7 +163,7 @@ def _weighted(blocks: list[Block], values: Mapping[str, Array], outcome: Array, 
         return tuple(blocks)
     if method.published_curve:
         return tuple(replace(block, weight=weight) for block, weight in zip(blocks, PUBLISHED_WEIGHTS, strict=True))
-    squashed = np.column_stack([block.squashed(block.effects(values).sum(axis=1)) for block in blocks])
+    squashed = np.column_stack([block.squashed(block.effects(values)[0].sum(axis=1)) for block in blocks])
     kept, fit = _positive_logit(squashed, outcome)
     weights = (fit.coefficients[1:] / fit.coefficients[1:].sum()).tolist()
     return tuple(replace(blocks[place], weight=weight) for place, weight in zip(kept, weights, strict=True))
@@ -157,20 +171,24 @@ def _weighted(blocks: list[Block], values: Mapping[str, Array], outcome: Array, 
 
 def validate(
     values: Mapping[str, Array], outcome: Array, method: Method, folds: int, progress: Progress = SILENT
-) -> list[Fold]:
-    """Each fold repeats the whole fit, binning included, so that the rows it is tested on are truly unseen."""
+) -> list[list[Fold]]:
+    """The folds of each card of `fit_cards`.
+
+    Each repeats the whole fit, binning and the choice of pairs included, so that its test rows are truly unseen.
+    """
     shuffled = np.random.default_rng(0).permutation(len(outcome))
     fold_of = np.empty(len(outcome), dtype=int)
     fold_of[shuffled[np.argsort(outcome[shuffled], kind="stable")]] = np.arange(len(outcome)) % folds
-    results = []
+    results: list[list[Fold]] = [[] for _ in range(2 if method.pairs else 1)]
     for fold in range(folds):
         held = fold_of == fold
         train, test = ({name: column[rows] for name, column in values.items()} for rows in (~held, held))
         try:
-            blocks = fit_blocks(train, outcome[~held], method, progress.part(fold / folds, (fold + 1) / folds))[0]
-            scores = score(blocks, test).score
+            cards = fit_cards(train, outcome[~held], method, progress.part(fold / folds, (fold + 1) / folds))[0]
+            scores = [score(blocks, test).score for blocks in cards]
         except NoSignalError:
-            scores = np.zeros(held.sum())
+            scores = [np.zeros(held.sum())] * len(results)
         seen = outcome[held]
-        results.append(Fold(len(seen), int(seen.sum()), 2 * auc(scores, seen) - 1, mann_whitney_p(scores, seen)))
+        for result, its in zip(results, scores, strict=True):
+            result.append(Fold(len(seen), int(seen.sum()), 2 * auc(its, seen) - 1, mann_whitney_p(its, seen)))
     return results

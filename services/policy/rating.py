@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from domain.rating.card import Block, Calibration, Term
+from domain.rating.card import Block, Calibration, Pair, Term
 from services.policy.base import (
     GradeName,
     Name,
@@ -76,6 +76,11 @@ class Scorecard(Part):
     def terms(self) -> list[Term]:
         """One for each factor, across all the blocks."""
         return [term for block in self.blocks for term in block.terms]
+
+    @property
+    def pairs(self) -> list[Pair]:
+        """The two-factor tables. Each of their factors is among the `terms` too."""
+        return [pair for block in self.blocks for pair in block.pairs]
 
     @property
     def ties(self) -> dict[str, Tie]:

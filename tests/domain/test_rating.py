@@ -87,7 +87,9 @@ def test_the_binomial_and_chi_square_tests():
 
 def test_folds_find_nothing_in_noise():
     draw = np.random.default_rng(0)
-    folds = validate({str(n): draw.normal(size=2000) for n in range(40)}, (draw.random(2000) < 0.2) * 1.0, Method(), 5)
+    folds = validate({str(n): draw.normal(size=2000) for n in range(40)}, (draw.random(2000) < 0.2) * 1.0, Method(), 5)[
+        0
+    ]
     assert abs(np.mean([fold.accuracy for fold in folds])) < 0.1
 
 

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from domain.errors import InputError
+from services.office.models.factors import is_hindsight
 from services.office.models.scorecards import ScorecardSettings
 from services.office.models.validation import ScorecardFindings, scorecard_findings
 from services.policy.rating import Caption
@@ -27,7 +28,7 @@ def protected_tick() -> Field:
 
 def columns_of(file: FileField, caption: str, meaning: str, *, ticked: bool) -> Checklist:
     columns = Checklist(caption, meaning)
-    file.changed.connect(lambda: columns.offer(file.other_headings, ticked=ticked))
+    file.changed.connect(lambda: columns.offer(file.other_headings, ticked=ticked, but=is_hindsight))
     return columns
 
 
@@ -54,6 +55,12 @@ class ScorecardTool(Tool):
                 ),
                 "long_run_rate": percent_entry(
                     "Long-run default rate, %", style, "The mean PD.", hint="The file's own"
+                ),
+                "pairs": count_entry(
+                    "Pairs of factors, at most",
+                    style,
+                    "Also fits a card with small two-factor tables, for you to compare with the plain one. Try 10.",
+                    hint="None",
                 ),
             },
             {

@@ -216,12 +216,12 @@ class Checklist(Field):
     def _items(self) -> list[QListWidgetItem]:
         return [self.editor.item(place) for place in range(self.editor.count())]
 
-    def offer(self, names: Iterable[str], *, ticked: bool) -> None:
-        """A name that was offered before keeps its tick."""
+    def offer(self, names: Iterable[str], *, ticked: bool, but: Callable[[str], bool] = lambda _: False) -> None:
+        """A name that was offered before keeps its tick. A new one is `ticked`, `but` for those that this picks."""
         names, before = list(names), {item.text(): item.checkState() == Qt.CheckState.Checked for item in self._items()}
         self.editor.clear()
         self.editor.addItems(names)
-        self.put([name for name in names if before.get(name, ticked)])
+        self.put([name for name in names if before.get(name, ticked and not but(name))])
 
     def _tick_all(self, ticked: bool) -> None:
         self.put([item.text() for item in self._items() if ticked])

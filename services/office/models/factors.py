@@ -1,5 +1,6 @@
 """Reads a history's factors, and sets aside the columns that no model should use."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -14,6 +15,19 @@ from services.tables.table import Table
 
 MOST_CATEGORIES = 200
 _IDENTIFIERS = {"id", "uuid", "ssn", "iban", "email", "phone", "obs", "reference", "number", "no", "nr", "key"}
+_SURE_OUTCOMES = "default defaulted bad bankrupt target default_flag loan_status event"
+OUTCOME_HEADINGS = f"{_SURE_OUTCOMES} status"  # beside another outcome, "status" is often the borrower's own
+_AFTERWARDS = re.compile(
+    r"(total_(rec|pymnt)|(last|next)_pymnt|last_credit_pull|out_prncp|collection_recovery|recovery|recoveries"
+    r"|paid_(total|principal|interest|late)|charge_?off|charged_off|default_date|months_on_book)(_.*)?|months|outcome"
+)
+
+
+def is_hindsight(heading: str) -> bool:
+    """Whether a heading plainly names an identifier, an outcome, or something known only once the loan has run."""
+    words = words_of(heading)
+    name = "_".join(words)
+    return bool(_AFTERWARDS.fullmatch(name) or name in _SURE_OUTCOMES.split() or {"id", "uuid"} & set(words))
 
 
 def read_factor(table: Table, heading: str | int) -> Array:

@@ -1,7 +1,7 @@
 """Fits a scorecard on the bank's history."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -9,13 +9,13 @@ import numpy as np
 from domain.arrays import Array
 from domain.errors import InputError, listed
 from domain.rating.calibration import Aims, GradeTests, calibrate, check_grades, levelled
-from domain.rating.card import HIGHEST_PD, Calibration, Term, score
+from domain.rating.card import HIGHEST_PD, Block, Calibration, Term, score
 from domain.rating.exposure import evened, without_exposure, yearly_rate
-from domain.rating.fitting import Fold, Method, NoSignalError, Screened, fit_blocks, validate
+from domain.rating.fitting import Fold, Method, NoSignalError, Screened, fit_cards, validate
 from domain.rating.power import auc
 from domain.rating.stability import bin_shares, decile_edges
 from services.office.models.captions import recaptioned, usual_captions
-from services.office.models.factors import Factors, is_missing, read_factors
+from services.office.models.factors import OUTCOME_HEADINGS, Factors, is_missing, read_factors
 from services.office.models.outcome_words import Named, defaulted
 from services.office.models.watched import (
     FEWEST_DEFAULTS,
@@ -30,9 +30,7 @@ from services.reports.findings import Work
 from services.tables.columns import Column, Kind
 from services.tables.table import Table
 
-HISTORY = (
-    Column("outcome", Kind.TEXT, "default defaulted bad bankrupt target default_flag loan_status", required=True),
-)
+HISTORY = (Column("outcome", Kind.TEXT, OUTCOME_HEADINGS, required=True),)
 
 
 @dataclass(frozen=True)
@@ -56,10 +54,11 @@ class ScorecardSettings:
     captions: Sequence[tuple[str, str]] = ()
     units: Sequence[tuple[str, str]] = ()
     ties: Sequence[tuple[str, str]] = ()
+    pairs: int = 0  # the most two-factor tables, in a second card beside the plain one
 
     def __post_init__(self) -> None:
         check_window(self.window)
-        for name, low, high in (("folds", 2, 20), ("max_grade_share", 1, 100)):
+        for name, low, high in (("folds", 2, 20), ("max_grade_share", 1, 100), ("pairs", 0, 30)):
             if not low <= getattr(self, name) <= high:
                 raise InputError(f"This must be from {low} to {high}.", name)
 
@@ -75,6 +74,15 @@ class ScorecardFit:
     aims: Aims
     tests: GradeTests
     incomplete_rows: int
+    plain: "ScorecardFit | None" = None  # where the card has pairs, the same fit without them
+
+    @property
+    def held_out_auc(self) -> float:
+        return _held_out_auc(self.folds)
+
+
+def _held_out_auc(folds: list[Fold]) -> float:
+    return (1 + float(np.mean([fold.accuracy for fold in folds]))) / 2
 
 
 def fit_scorecard(table: Table, settings: ScorecardSettings, work: Work) -> ScorecardFit:
@@ -110,39 +118,46 @@ def fit_scorecard(table: Table, settings: ScorecardSettings, work: Work) -> Scor
         strictly_monotone=settings.coding != "binned",
         cap_by_quantile=settings.capping == "quantile",
         published_curve=settings.published_curve,
+        pairs=settings.pairs,
     )
     aims = _aims(outcome, months, settings, work)
     try:
-        blocks, screened = fit_blocks(factors.values, outcome, method, work.progress.part(0.1, 0.25))
+        cards, screened = fit_cards(factors.values, outcome, method, work.progress.part(0.1, 0.25))
     except NoSignalError as error:
         raise table.error(
             " ".join([*factors.cautions(), f"Of the rest: {error}" if factors.set_aside else str(error)])
         ) from None
-    if settings.window == "term" and (heading := term_heading(table) or "") in factors.values:
-        blocks = without_exposure(blocks, heading, factors.values[heading], outcome, months)
-    scores = score(blocks, factors.values).score
-    folds = validate(factors.values, outcome, method, settings.folds, work.progress.part(0.25, 0.9))
+    validated = validate(factors.values, outcome, method, settings.folds, work.progress.part(0.25, 0.9))
     work.progress.step(0.9, "Calibrating")
-    if not settings.published_curve:
-        calibration = calibrate(scores, evened(outcome, months), aims)
-    else:
-        calibration = (
-            Calibration(lowest_pd=aims.lowest_pd) if settings.long_run_rate is None else levelled(scores, aims)
+    incomplete = int(usable.sum() - rows.sum())
+
+    def finished(blocks: tuple[Block, ...], folds: list[Fold]) -> ScorecardFit:
+        if settings.window == "term" and (heading := term_heading(table) or "") in factors.values:
+            blocks = without_exposure(blocks, heading, factors.values[heading], outcome, months)
+        scores = score(blocks, factors.values).score
+        if not settings.published_curve:
+            calibration = calibrate(scores, evened(outcome, months), aims)
+        else:
+            calibration = (
+                Calibration(lowest_pd=aims.lowest_pd) if settings.long_run_rate is None else levelled(scores, aims)
+            )
+        terms = [term for block in blocks for term in block.terms]
+        card = Scorecard(
+            name=f"Fitted on {table.source}"[:120],
+            blocks=blocks,
+            calibration=calibration,
+            captions=usual_captions(terms, factors.values, work.policy, table.options.term_unit),
+            baseline=Baseline(
+                auc=_held_out_auc(folds),
+                mixes=tuple(_mix(term, factors.values[term.name]) for term in terms),
+            ),
         )
-    terms = [term for block in blocks for term in block.terms]
-    card = Scorecard(
-        name=f"Fitted on {table.source}"[:120],
-        blocks=blocks,
-        calibration=calibration,
-        captions=usual_captions(terms, factors.values, work.policy, table.options.term_unit),
-        baseline=Baseline(
-            auc=(1 + float(np.mean([fold.accuracy for fold in folds]))) / 2,
-            mixes=tuple(_mix(term, factors.values[term.name]) for term in terms),
-        ),
-    )
-    card = recaptioned(card, wording, work.policy)
-    tests = check_grades(calibration.pd(scores), evened(outcome, months), aims)
-    return ScorecardFit(card, factors, outcome, scores, screened, folds, aims, tests, int(usable.sum() - rows.sum()))
+        card = recaptioned(card, wording, work.policy)
+        tests = check_grades(calibration.pd(scores), evened(outcome, months), aims)
+        return ScorecardFit(card, factors, outcome, scores, screened, folds, aims, tests, incomplete)
+
+    plain = finished(cards[0], validated[0])
+    return replace(finished(cards[-1], validated[-1]), plain=plain) if cards[-1][0].pairs else plain
 
 
 def _wording(table: Table, settings: ScorecardSettings) -> dict[str, dict[str, str]]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from domain.rating.power import auc, cap_curve
 from services.language.numbers import NumberStyle
 from services.language.words import counted
 from services.office.models.captions import cautions, recaptioned
+from services.office.models.pair_report import band_names, pair_cautions, pair_data, pair_sections
 from services.office.models.scorecards import ScorecardFit, ScorecardSettings, fit_scorecard
 from services.office.models.watched import doubts, window_words
 from services.policy.rating import Scorecard
@@ -38,7 +38,10 @@ def scorecard_findings(table: Table, settings: ScorecardSettings, work: Work) ->
 
 def _findings(fit: ScorecardFit, table: Table, settings: ScorecardSettings, work: Work) -> Findings:
     def reworded(changes: Mapping[str, Mapping[str, Any]]) -> Findings:
-        return _findings(replace(fit, card=recaptioned(fit.card, changes, work.policy)), table, settings, work)
+        def worded(its: ScorecardFit) -> ScorecardFit:
+            return replace(its, card=recaptioned(its.card, changes, work.policy), plain=its.plain and worded(its.plain))
+
+        return _findings(worded(fit), table, settings, work)
 
     style = work.style
     held_out = float(np.mean([fold.accuracy for fold in fit.folds]))
@@ -60,17 +63,20 @@ def _findings(fit: ScorecardFit, table: Table, settings: ScorecardSettings, work
         if settings.window == "term"
         else []
     )
-    return ScorecardFindings(
+    pairs = f" and {counted(len(fit.card.pairs), 'pair')}" if fit.plain else ""
+    findings = ScorecardFindings(
         "Scorecard validation",
-        f"{counted(len(fit.card.terms), 'factor')}, fitted on {style.number(rows, 0)} loans of which "
+        f"{counted(len(fit.card.terms), 'factor')}{pairs}, fitted on {style.number(rows, 0)} loans of which "
         f"{style.number(defaults, 0)} defaulted within {window_words(settings.window)}.",
         [
             ("AUC, held out", style.number((1 + held_out) / 2, 3)),
+            *([("Plain card's AUC", style.number(fit.plain.held_out_auc, 3))] if fit.plain else []),
             ("Accuracy ratio, held out", style.percent(100 * held_out, 1)),
             ("Mean PD", style.percent(mean_pd)),
             ("Chi-square p", style.number(fit.tests.chi_square_p, 3)),
         ],
         [
+            *(pair_sections(fit, fit.plain, style) if fit.plain else []),
             Section("Screening", [_screening(fit)]),
             Section("Form", [_form(fit.card)]),
             Section("Power", [_cap_plot(fit), _folds(fit)]),
@@ -80,13 +86,14 @@ def _findings(fit: ScorecardFit, table: Table, settings: ScorecardSettings, work
         ],
         [
             *weak,
+            *(pair_cautions(fit, fit.plain) if fit.plain else []),
             *doubts(table, settings.window, fit.outcome),
             *_giveaways(fit),
             *cautions(fit.card),
             *fit.factors.cautions(),
             *_unmet(fit, mean_pd, work),
         ],
-        [f"Weights: {listed(weights, 'and')}.", *dropped, *lives, *codes],
+        [*([] if fit.plain else [f"Weights: {listed(weights, 'and')}."]), *dropped, *lives, *codes],
         {
             "rows": rows,
             "defaults": defaults,
@@ -97,12 +104,21 @@ def _findings(fit: ScorecardFit, table: Table, settings: ScorecardSettings, work
             "accuracy_ratio": 100 * held_out,
             "mean_pd": mean_pd,
             "chi_square_p": fit.tests.chi_square_p,
+            **pair_data(fit),
         },
         quality=f"AUC {(1 + held_out) / 2:.3f}, held out; {defaults:,} defaults",
         adoptions={"Adopt": lambda policy, product, _: policy.with_product(product, scorecard=fit.card)},
         card=fit.card,
         reworded=reworded,
     ).with_reading(table)
+    if not settings.pairs:
+        return findings
+    adopt = findings.adoptions["Adopt"]
+    if fit.plain is None:
+        none = "No pair of factors adds clearly to the plain card, so there is only that."
+        return replace(findings, headline=f"{findings.headline} {none}", adoptions={"Plain": adopt})
+    plain = _findings(fit.plain, table, settings, work)
+    return replace(findings, adoptions={"Pairs": adopt, "Plain": plain.adoptions["Plain"]})
 
 
 def _form(card: Scorecard) -> Report:
@@ -156,7 +172,7 @@ def _unmet(fit: ScorecardFit, mean_pd: float, work: Work) -> Iterator[str]:
 def _screening(fit: ScorecardFit) -> Report:
     coefficients = {term.name: term.coefficient for term in fit.card.terms}
     parts = {
-        term.name: "Qualitative" if block.qualitative else "Quantitative"
+        term.name: "Used" if block.pairs else "Qualitative" if block.qualitative else "Quantitative"
         for block in fit.card.blocks
         for term in block.terms
     }
@@ -164,7 +180,8 @@ def _screening(fit: ScorecardFit) -> Report:
     for factor in sorted(fit.screened, key=lambda factor: factor.name not in coefficients):
         steps = np.diff(factor.coding.evidence) if factor.coding.edges else np.zeros(0)
         remarks = [parts.get(factor.name) or f"Dropped: {factor.dropped}"]
-        if not factor.dropped:
+        if factor.name in parts:
+            remarks += ["for a pair"] * bool(factor.dropped)
             remarks += ["turns once"] * bool((steps > 0).any() and (steps < 0).any())
             remarks += ["offsets another factor"] * (coefficients[factor.name] < 0)
         rows.append(
@@ -175,14 +192,9 @@ def _screening(fit: ScorecardFit) -> Report:
 
 
 def _bin_names(coding: Coding, style: NumberStyle) -> list[str]:
-    if coding.categories:
-        return list(coding.categories)
     if not coding.evidence:
         return [f"linear from {style.short(coding.low)} to {style.short(coding.high)}"]
-    edges = [style.short(edge, 12) for edge in coding.edges]
-    if not edges:
-        return ["any value"]
-    return [f"under {edges[0]}", *(f"{low} to under {high}" for low, high in pairwise(edges)), f"{edges[-1]} or more"]
+    return list(coding.categories) or band_names(coding.edges, style)
 
 
 def _bins(fit: ScorecardFit, style: NumberStyle) -> Report:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from services.language.numbers import PLAIN
 from services.language.words import answer_words
+from tests.services.office.test_pairs import crossed_history
 from tests.support import pdf_pages
 from tests.ui.desk_work import begin
 from tests.ui.driving import fill, finish, give_file, open_tab, open_tool, press, run_sample, run_tool, visible_text
@@ -123,3 +124,22 @@ def test_cancelling_and_closing_stop_a_job(window):
 
 def test_a_category_is_shown_without_its_underscores():
     assert answer_words("debt_consolidation", "", PLAIN) == "debt consolidation"
+
+
+def test_the_analyst_chooses_between_the_plain_card_and_pairs(window, user, tmp_path):
+    history = crossed_history(1500).rename(columns={"defaulted": "event"})
+    history.assign(recoveries=history.event * 50, member_id=history.index).to_csv(tmp_path / "h.csv", index=False)
+    tool = open_tool(window, "Models", "Scorecard")
+    give_file(tool.fields["file"], user, tmp_path / "h.csv")
+    assert tool.fields["factors"].value() == ("term", "job", "late")
+    fill(tool.fields, counted="Over each loan's life", pairs="1")
+    assert "1 pair" in run_tool(tool).headline
+    press(tool, "Captions…")
+    fill(tool.dialog.lines["late"], label="Days late")
+    press(tool.dialog, "Use these")
+    for model, pairs in (("Pairs", 1), ("Plain", 0)):
+        tool.model.put(model)
+        press(tool, "Adopt")
+        finish(tool)
+        card = window.workspace.draft.products[0].scorecard
+        assert (len(card.pairs), card.caption("late").label) == (pairs, "Days late")

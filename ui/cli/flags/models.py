@@ -127,6 +127,8 @@ def _add_scorecard(fits: Commands) -> None:
     add("--coding", choices=("binned", "monotone", "linear"), help="of numeric factors; default: binned")
     add("--capping", choices=("quantile", "three_sd"), help="where outliers are capped; default: quantile")
     add("--folds", type=int, help="for cross-validation; default 5")
+    add("--pairs", type=int, metavar="N", help="also fit a card with up to N two-factor tables")
+    add("--model", dest="adopt", choices=("pairs", "plain"), help="for --out, with --pairs; default: pairs")
     add("--max-grade-share", type=share, help="default 25")
     add("--drop-incomplete", action="store_true", help="leave out rows with a missing value")
     add("--published-curve", action="store_true", help="in place of calibration")
