@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.sparse import csr_array, hstack
+from scipy.sparse import block_diag, csr_array, hstack
 from scipy.special import expit
 
 from domain.arrays import Array
@@ -14,17 +14,18 @@ from domain.progress import SILENT, Progress
 from domain.rating.binning import neat
 from domain.rating.card import Block, Coding, Pair, Side, Term
 
-_QUANTILES = np.arange(1, 16) / 16  # of each factor, among which a table's edges are chosen
+_QUANTILES = np.array([0.01, 0.025, 0.05, *np.arange(1, 10) / 10, 0.95, 0.975, 0.99])  # where a table may be cut
 _FINE = len(_QUANTILES) + 1
 _MOST_CUTS = 5  # of each side
 _MOST_FACTORS = 80  # the search grows with the square of this
 _SHORTLIST = 20
-_CELL_RIDGE, _TERM_RIDGE = 5.0, 1.0
+_SEARCH_RIDGE, _CELL_RIDGE, _TERM_RIDGE = 5.0, 2.0, 1.0
+_NEIGHBOURLY, _SHARED = 0.6, 0.2  # prior correlations: of adjacent bands, and of all a side's bands
 _GAIN_TO_CUT, _GAIN_TO_PAIR = 1.0, 20.0  # in chi-square
 
 
 def _fine_side(name: str, coding: Coding, values: Array) -> Side:
-    """Numbers in bands of equal count, and categories in order of risk."""
+    """Numbers in bands between quantiles, and categories in order of risk."""
     if coding.categories:
         levels, ranks = np.unique(coding.evidence, return_inverse=True)
         return Side(name, groups=tuple((ranks * min(_FINE, len(levels)) // len(levels)).tolist()))
@@ -44,7 +45,7 @@ def _coarse(side: Side, cuts: Sequence[int]) -> Side:
 
 def _gain(sums: Array) -> Array:
     """Twice the log-likelihood that a cell would add. The first axis holds its residual and its variance."""
-    return np.asarray(sums[0] ** 2 / (sums[1] + _CELL_RIDGE))
+    return np.asarray(sums[0] ** 2 / (sums[1] + _SEARCH_RIDGE))
 
 
 def _promise(sums: Array) -> Array:
@@ -85,30 +86,39 @@ def _best_cuts(sums: Array, sizes: Sequence[int]) -> tuple[float, list[list[int]
     return gain, cuts
 
 
+def _ridge(side: Side, size: int) -> Array:
+    """The inverse of the bands' prior correlation, by which a thin cell borrows from those beside it."""
+    bands = np.arange(size)
+    ordinary = bands < side.ordinary_bands
+    near = np.where(np.outer(ordinary, ordinary), _NEIGHBOURLY ** np.abs(bands[:, None] - bands), np.eye(size))
+    return np.linalg.inv(_SHARED + (1 - _SHARED) * near)
+
+
 class _Model:
     """One ridge logit of the terms and of every table's cells, refitted as it grows."""
 
     def __init__(self, outcome: Array) -> None:
         self.outcome, self.design = outcome, csr_array(np.ones((len(outcome), 1)))
-        self.ridge, self.weights = np.zeros(1), np.log([outcome.mean() / (1 - outcome.mean())])
+        self.ridge, self.weights = csr_array((1, 1)), np.log([outcome.mean() / (1 - outcome.mean())])
 
-    def add(self, columns: csr_array, ridge: float) -> slice:
+    def add(self, columns: csr_array, ridge: Array) -> slice:
         """Returns where their weights are."""
         start, count = len(self.weights), columns.shape[1]
         self.design = hstack([self.design, columns], format="csr")
-        self.ridge, self.weights = np.append(self.ridge, [ridge] * count), np.append(self.weights, [0.0] * count)
+        self.ridge = block_diag([self.ridge, ridge], format="csr")
+        self.weights = np.append(self.weights, [0.0] * count)
         return slice(start, start + count)
 
     def fit(self, steps: int) -> Array:
         """Returns each row's log-odds."""
         chance, turned = expit(self.design @ self.weights), self.design.T
-        unit = 1 / np.sqrt(turned.power(2) @ (chance * (1 - chance)) + self.ridge)  # evens out the curvature
+        unit = 1 / np.sqrt(turned.power(2) @ (chance * (1 - chance)) + self.ridge.diagonal())  # evens out the curvature
 
         def cost(trial: Array) -> tuple[float, Array]:
             weights = trial * unit
-            log_odds = self.design @ weights
-            misfit = np.sum(np.logaddexp(0, log_odds) - self.outcome * log_odds) + self.ridge @ weights**2 / 2
-            return misfit, unit * (turned @ (expit(log_odds) - self.outcome) + self.ridge * weights)
+            log_odds, pull = self.design @ weights, self.ridge @ weights
+            misfit = np.sum(np.logaddexp(0, log_odds) - self.outcome * log_odds) + pull @ weights / 2
+            return misfit, unit * (turned @ (expit(log_odds) - self.outcome) + pull)
 
         best = minimize(cost, self.weights / unit, jac=True, method="L-BFGS-B", options={"maxiter": steps})
         self.weights = best.x * unit
@@ -156,7 +166,7 @@ def with_pairs(
     def include(*names: str) -> None:
         for name in names:
             if name not in terms:
-                terms[name] = model.add(csr_array(-codings[name].coded(values[name])[:, None]), _TERM_RIDGE)
+                terms[name] = model.add(csr_array(-codings[name].coded(values[name])[:, None]), _TERM_RIDGE * np.eye(1))
 
     include(*(term.name for block in blocks for term in block.terms))
     while left and len(tables) < most:
@@ -169,7 +179,8 @@ def with_pairs(
         shape = [side.size(codings[side.factor]) for side in (rows, columns)]
         cells = np.ravel_multi_index([s.bands(codings[s.factor], values[s.factor]) for s in (rows, columns)], shape)
         marks = csr_array((np.ones(len(cells)), cells, np.arange(len(cells) + 1)), (len(cells), shape[0] * shape[1]))
-        tables.append((rows, columns, marks.sum(axis=0).reshape(shape), model.add(marks, _CELL_RIDGE)))
+        ridge = _CELL_RIDGE * np.kron(_ridge(rows, shape[0]), _ridge(columns, shape[1]))
+        tables.append((rows, columns, marks.sum(axis=0).reshape(shape), model.add(marks, ridge)))
     if not tables:
         return tuple(blocks)
     output, intercept, pairs = model.fit(300), float(model.weights[0]), []

@@ -86,7 +86,7 @@ def test_two_factors_that_tell_only_together_are_found(linear):
 
 def test_pairs_found_in_noise_have_no_power_held_out():
     draw = np.random.default_rng(0)
-    values, outcome = {str(n): draw.normal(size=2000) for n in range(25)}, (draw.random(2000) < 0.3) * 1.0
+    values, outcome = {str(n): draw.normal(size=2000) for n in range(40)}, (draw.random(2000) < 0.3) * 1.0
     paired = fit_cards(values, outcome, Method(pairs=5))[0][1]
     assert paired[0].pairs
     assert 2 * auc(score(paired, values).score, outcome) - 1 > 0.25
