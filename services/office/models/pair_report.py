@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from domain.errors import listed
-from domain.rating.card import Block, Coding, Pair, Side
+from domain.rating.card import Block, Coding, Side
 from services.language.numbers import NumberStyle
 from services.office.models.scorecards import ScorecardFit
 from services.policy.rating import Scorecard
 from services.reports.findings import Section
-from services.tables.report import Report, Series, of_rows
+from services.tables.report import Report, of_rows
 
 _MOST_NAMED = 6
 
@@ -51,8 +51,10 @@ def pair_cautions(fit: ScorecardFit, plain: ScorecardFit) -> Iterator[str]:
 
 def pair_sections(fit: ScorecardFit, plain: ScorecardFit, style: NumberStyle) -> list[Section]:
     (block,) = fit.card.blocks
-    tables = [_table(number, pair, block, style) for number, pair in enumerate(block.pairs, 1)]
-    return [Section("Cards", [_cards(fit, plain), _shapes(fit.card, plain.card)]), Section("Pairs", tables)]
+    return [
+        Section("Cards", [_cards(fit, plain), _shapes(fit.card, plain.card)]),
+        Section("Pairs", [_cells(block, style)]),
+    ]
 
 
 def _cards(fit: ScorecardFit, plain: ScorecardFit) -> Report:
@@ -103,14 +105,18 @@ def _side_names(side: Side, coding: Coding, style: NumberStyle) -> list[str]:
     return [*names, "(missing)", *(f"code {style.short(code)}" for code, _ in coding.codes)]
 
 
-def _table(number: int, pair: Pair, block: Block, style: NumberStyle) -> Report:
-    down, across = (_side_names(side, block.codings[side.factor], style) for side in (pair.rows, pair.columns))
-    points = block.slope * np.array(pair.effects)
-    used = points.any(axis=1)
-    columns = [Series(name, its[used], 1) for name, its in zip(across, points.T, strict=True) if its.any()]
-    notes = [
+def _cells(block: Block, style: NumberStyle) -> Report:
+    rows = []
+    for number, pair in enumerate(block.pairs, 1):
+        down, across = (_side_names(side, block.codings[side.factor], style) for side in (pair.rows, pair.columns))
+        rows += [
+            (number, pair.rows.factor, down[row], pair.columns.factor, across[column], block.slope * float(effect))
+            for (row, column), effect in np.ndenumerate(pair.effects)
+            if effect
+        ]
+    note = (
         "Points for an otherwise average borrower, on top of each factor's own; more is riskier. They are log-odds "
         f"times {style.number(block.slope, 3)}, and shrink towards the ends of the score. A band not shown has none."
-    ] * (number == 1)
-    title = f"{number}. {pair.rows.factor} (down) with {pair.columns.factor} (across)"
-    return Report(title, [Series(pair.rows.factor, np.array(down, dtype=object)[used]), *columns], notes)
+    )
+    headings = {"Pair": 0, "Factor": None, "Band": None, "With": None, "Its band": None, "Points": 1}
+    return of_rows("Pairs", headings, rows, [note])
