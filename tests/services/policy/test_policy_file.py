@@ -4,6 +4,7 @@ import pytest
 
 from domain.errors import InputError
 from services.policy.file import read_policy, write_policy
+from services.policy.signing import read_published
 from tests.support import FIXTURES, edited, quote_for
 
 
@@ -17,6 +18,27 @@ def test_a_version_1_file_still_gives_the_same_floor():
     assert quote_for(
         read_policy(FIXTURES / "policy_v1.json"), amount=250_000, grade="Ba1"
     ).rates.floor == pytest.approx(6.428163)
+
+
+@pytest.mark.parametrize(
+    ("product", "floor", "recommended"),
+    [
+        ("SME term loan", 6.065224, "6.90"),
+        ("Personal loan", 6.231801, "8.00"),
+        ("Vehicle loan", 5.132368, "6.35"),
+        ("Mortgage", 6.464801, "6.90"),
+        ("Business credit line", 6.246272, "7.25"),
+        ("Commercial mortgage", 7.412831, "8.05"),
+        ("Building loan", 9.120029, "10.05"),
+        ("Farm loan", 6.038194, "7.05"),
+    ],
+)
+def test_a_version_2_file_still_gives_the_same_prices(product, floor, recommended):
+    """Version 0.2.0 wrote the file and gave these figures. Neither is ever made again."""
+    policy = read_published(FIXTURES / "published_v2.json").policy
+    loan = {"amount": 75_000 if product == "Personal loan" else 100_000, "grade": "Ba1", "sector": "Services"}
+    rates = quote_for(policy, product=product, **loan, collateral="Home", collateral_value=180_000).rates
+    assert (rates.floor, str(rates.recommended)) == (pytest.approx(floor), recommended)
 
 
 @pytest.mark.parametrize(
