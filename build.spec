@@ -4,17 +4,23 @@ import re
 import sys
 from importlib.metadata import version
 from pathlib import Path
+from runpy import run_path
 
 from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImageReader
 
 VERSION = version("ratedesk")
+FIRST_SCRIPT = str(Path(SPECPATH, "installer/frozen_start.py"))
+AT_START = run_path(FIRST_SCRIPT)
 # Libraries mention these modules, but nothing that RateDesk does imports them.
 UNUSED_MODULES = [
     *("hypothesis", "matplotlib", "mypy", "odf", "pytest", "sklearn", "xlwt"),  # for tests and benchmarks
-    *("pygments", "rich", "setuptools", "tkinter"),
-    *("PIL._avif", "PIL._imagingft", "PIL._imagingtk", "PIL.ImageQt"),  # a template's pictures are only copied
+    *("distutils", "pydoc_data", "pygments", "rich", "setuptools", "tkinter"),
+    *("pandas.io.sas.sas7bdat", "pandas._libs.sas", "pydantic.mypy", "pydantic.v1"),
+    *("pyqtgraph.console", "pyqtgraph.dockarea", "pyqtgraph.flowchart"),
+    *("scipy.cluster", "scipy.io", "scipy.odr", "scipy.signal"),
+    *("PIL._avif", "PIL._imagingcms", "PIL._imagingft", "PIL._imagingtk", "PIL.ImageQt"),  # a template's pictures are only copied
     *("PySide6.QtNetwork", "PySide6.QtTest"),
 ]
 # Files that PyInstaller's hooks add, by their place in the folder.
@@ -28,7 +34,6 @@ UNUSED_FILES = re.compile(
     | /plugins/imageformats/(lib)?q(?!jpeg|svg)         # a logo is PNG, which is built in, or JPEG
     | /(lib)?(Qt6?(Network|Qml|Quick|VirtualKeyboard)|qtvirtualkeyboard)
     | ^(_ssl|_hashlib|lib(ssl|crypto)-.*)\.(pyd|dll)$   # no network; Python has its own hashes, and cryptography its own OpenSSL
-    | ^scipy/(cluster|io|odr|signal)/
     | \.dist-info/sboms/
     | ^pyqtgraph/(colors/maps|icons/peegee)/
     | ^(ucrtbase|api-ms-win-.*|bcryptprimitives|icuuc.*|icudt.*|mscms)\.dll$   # Windows 10 has its own
@@ -90,13 +95,15 @@ analysis = Analysis(
         *(".".join(path.relative_to(SPECPATH).with_suffix("").parts) for path in Path(SPECPATH, "ui").rglob("[!_]*.py")),
         *collect_submodules("holidays"),
     ],
-    excludes=UNUSED_MODULES,
+    excludes=[*UNUSED_MODULES, *AT_START["NEVER_CALLED"]],
+    runtime_hooks=[FIRST_SCRIPT],
 )
 binaries, datas = used(analysis.binaries), used(analysis.datas)
-archive = PYZ(analysis.pure)
+datas.append((AT_START["SHARED_ARCHIVE"], PYZ(analysis.pure).name, "DATA"))
+no_modules = PYZ([])
 # The names differ by more than case, which Windows and macOS ignore. A macOS bundle starts the first.
 programs = [
-    EXE(archive, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon, version=windows_version())
+    EXE(no_modules, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon, version=windows_version())
     for name, console in (("RateDesk-window", False), ("ratedesk", True))
 ]
 folder = COLLECT(*programs, binaries, datas, name="RateDesk")

@@ -6,7 +6,7 @@
   Unicode true
 !endif
 SetCompressor /SOLID lzma
-SetCompressorDictSize 64  ; megabytes: the two programs hold the same archive, which this stores once
+SetCompressorDictSize 64  ; megabytes: enough to see that numpy and scipy carry much the same OpenBLAS
 RequestExecutionLevel user
 ManifestDPIAware true
 
