@@ -11,6 +11,7 @@ from domain.arrays import Array, ratio
 
 TOLERANCE = 1e-13
 _MOST_STEPS = 200  # bisection alone needs under 60
+_LEAST_STEP = 1e-10
 _WORTH_NARROWING = 100  # elements
 
 
@@ -57,8 +58,10 @@ def rising_root(
         root = np.where(np.isnan(root), found, root)
         if not np.isnan(root).any():
             break
+        # A long step that lands on the root is confirmed by a short one, and not by halving all that lies between.
+        proposal = np.where(step < _LEAST_STEP, point - np.sign(value) * _LEAST_STEP, proposal)
         # Brent's guard: a secant step must stay in the bracket and be half the step before last.
-        trusted = (proposal > below) & (proposal < above) & (step < step_before / 2)
+        trusted = (proposal > below) & (proposal < above) & (np.maximum(step, _LEAST_STEP) < step_before / 2)
         halfway = (np.maximum(below, lowest) + np.minimum(above, highest)) / 2
         fallback = np.where(np.isinf(below), lowest, np.where(np.isinf(above), highest, halfway))
         next_point = np.clip(np.where(trusted, proposal, fallback), lowest, highest)

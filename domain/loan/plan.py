@@ -145,7 +145,8 @@ class Plan:
         """Discount factors at a nominal annual rate, compounded at each loan's own frequency."""
         per_year = self.per_year[:, None]
         rate = rate[:, None] if rate.ndim == 1 else rate
-        return np.exp(-per_year * np.log1p(rate / per_year) * self.years)
+        exponent = -per_year * np.log1p(rate / per_year) * self.years
+        return np.exp(exponent, out=exponent)
 
     def worth(self, flows: Curves) -> Callable[[PerLoan], PerLoan]:
         """The present value of each loan's `flows`, as a function of the rate that `discount` takes."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -107,11 +108,12 @@ class Valuer:
             capital_years=paying_years * loans.capital,
             paying_years=paying_years,
             lost=alive * (loans.default * loans.lgd),
-            own_plan_funding=self._own_plan_funding() * discount if has_own_plan else np.zeros((1, 1)),
+            own_plan_funding=self._own_plan_funding * discount if has_own_plan else np.zeros((1, 1)),
             accounts_paying=runoff.accounts_paying * discount,
             accounts_defaulting=runoff.accounts_open * discount * loans.default,
         )
 
+    @cached_property
     def _own_plan_funding(self) -> Curves:
         loans, plan = self.loans, self.loans.plan
         leaving = loans.prepay + self.runoff.partial + (1 - loans.lgd) * loans.default

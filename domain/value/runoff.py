@@ -15,7 +15,10 @@ def per_period(annual: PerLoan, length: Curves) -> Curves:
 
 def impossible(loans: Loans) -> PerLoan:
     """Loans whose chances of default and prepayment in some period sum past 1."""
-    leaving = loans.default + loans.prepay + per_period(loans.partial_prepay, loans.plan.length)
+    leaving, length = loans.default + loans.prepay, loans.plan.length
+    if np.max(leaving) + per_period(np.max(loans.partial_prepay, keepdims=True), np.max(length)) < 1:  # as a rule
+        return np.zeros(len(loans.plan.amount), dtype=bool)
+    leaving = leaving + per_period(loans.partial_prepay, length)
     return ((leaving > 1 + 1e-12) & loans.plan.running).any(axis=1) & ~loans.initial_balance
 
 

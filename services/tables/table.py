@@ -119,12 +119,10 @@ class Table(MatchedTable):
     def texts(self, name: str, *, keep_na: bool = False) -> Array:
         """Trimmed text, and "" where there is none."""
         codes, cells = self._distinct(name)
-        texts = np.array(["" if is_missing(cell) and not keep_na else text_of(cell) for cell in cells], dtype=object)[
-            codes
-        ]
+        texts = np.array(["" if is_missing(cell) and not keep_na else text_of(cell) for cell in cells], dtype=object)
         faults = {place: cell.cause for place, cell in enumerate(cells) if isinstance(cell, Unreadable)}
-        self._flag_cells(name, codes, faults, is_empty := texts == "")
-        return self._take(name, texts, is_empty)
+        self._flag_cells(name, codes, faults, is_empty := (texts == "")[codes])
+        return self._take(name, texts[codes], is_empty)
 
     def choices(self, name: str, allowed: Sequence[str], also: Mapping[str, str] | None = None) -> Array:
         """Each row's position in `allowed`, and -1 where there is none. `also` gives other words for them."""

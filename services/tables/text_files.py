@@ -61,7 +61,8 @@ def _need_no_care(cells: Sequence[Any], separator: str) -> bool:
         text = "\n" + "\n".join(cells)
     except TypeError:
         return False
-    signs = ('"', "\r", separator, *(f"\n{sign}" for sign in _FORMULA_SIGNS))
+    # One character is found much faster than two.
+    signs = ('"', "\r", separator, *(f"\n{sign}" for sign in _FORMULA_SIGNS if sign in text))
     return text.count("\n") == len(cells) and not any(sign in text for sign in signs)
 
 

@@ -166,3 +166,15 @@ def test_a_ratings_own_pd_gives_back_the_matrix_powers():
     defaulted = 1 - np.cumprod(1 - hazards, axis=1)
     assert defaulted[:2, 35] == pytest.approx(np.linalg.matrix_power(matrix, 3)[:2, 2])
     assert defaulted[:, 11] == pytest.approx([0.01, 0.1, 0.03])
+
+
+def test_a_straight_line_is_solved_in_a_few_steps_wherever_rounding_leaves_it():
+    draw, calls = np.random.default_rng(0), []
+    slope, height = draw.uniform(1e3, 1e5, 5000), draw.uniform(1e2, 9e2, 5000)
+
+    def line(point):
+        calls.append(point)
+        return (slope * point + 1e3) - (height + 1e3)
+
+    assert rising_root(line, np.full(5000, 0.07), -0.5, 10) == pytest.approx(height / slope, abs=1e-13, rel=0)
+    assert len(calls) <= 5
