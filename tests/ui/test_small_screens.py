@@ -5,17 +5,19 @@ from datetime import date, timedelta
 
 import pytest
 from PySide6.QtPrintSupport import QPrintPreviewDialog
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QDialog, QPushButton, QScrollArea, QToolBar
 
 from services.desk.saved import approval, erasing
 from services.policy.signing import publish
 from tests.ui.desk_work import add_part, begin, printed
-from tests.ui.driving import LAPTOP, fill, open_tab, press
+from tests.ui.driving import LAPTOP, fill, open_tab, open_tool, press
 from tests.ui.exploring import discard, settle
 from ui.app import open_window
 from ui.desk.deal_bar import DealBar
 from ui.office.policy.page import InstallDialog
 from ui.pages import ANALYSTS_PAGES
+from ui.widgets.fields import Entry
 
 SCALED = (910, 480)
 
@@ -182,3 +184,59 @@ def test_every_section_of_the_policy_editor_fits(window):
         page.draft.list.setCurrentRow(place)
         faults += sideways(window, f"Policy {place}")
     assert faults == []
+
+
+def after_scrolling(window):
+    QTest.qWait(60)
+    laid_out(window)
+
+
+def scroll_form(page, to_end):
+    area = next(area for area in page.findChildren(QScrollArea) if area.isAncestorOf(page.form))
+    area.verticalScrollBar().setValue(area.verticalScrollBar().maximum() if to_end else 0)
+
+
+def test_a_missing_reason_comes_into_view(window, page):
+    sized(window, SCALED)
+    begin(page, amount="250k", term="60", rate="4")
+    reason = page.form.fields["exception_reason"]
+    laid_out(window)
+    assert not in_view(reason)
+    press(page, "PDF…")
+    after_scrolling(window)
+    assert reason.error.text() and in_view(reason)
+
+
+def test_a_fault_is_seen_where_it_is_typed_and_named_from_elsewhere(window, page):
+    sized(window, SCALED)
+    begin(page, amount="250k", term="60")
+    press(page, "More terms")
+    balloon, name = page.form.fields["balloon"], page.form.fields["name"]
+    balloon.setFocus()
+    fill(page.form.fields, balloon="half")
+    after_scrolling(window)
+    assert balloon.error.text() and in_view(balloon)
+    scroll_form(page, to_end=False)
+    name.setFocus()
+    fill(page.form.fields, name="Harbour Bakery Ltd")
+    after_scrolling(window)
+    assert in_view(name) and not in_view(balloon)
+    assert page.headline.verdict.text() == "Correct “Balloon” to see the price."
+    line = add_part(page, "Payment holiday", first="soon", last="3")
+    after_scrolling(window)
+    assert in_view(line.fields["first"])
+    assert page.headline.verdict.text() == "Correct “Balloon” and “Payment holiday” to see the price."
+
+
+def test_a_tool_scrolls_to_its_first_fault(window):
+    sized(window, SCALED)
+    tool = open_tool(window, "Optimise", "Pipeline")
+    press(tool, "More settings")
+    tool.fields["file"].take_sample()
+    last = [field for field in tool.fields.values() if isinstance(field, Entry)][-1]
+    last.put("many")
+    laid_out(window)
+    assert not in_view(last)
+    tool.run()
+    after_scrolling(window)
+    assert last.error.text() and in_view(last)

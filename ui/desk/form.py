@@ -345,6 +345,12 @@ class QuoteForm(QWidget):
             field.mark(str(error))
             self._reveal_faults()
 
+    def marked(self) -> list[str]:
+        """The captions of what has a fault, which may be scrolled out of sight."""
+        fields = [*self.fields.values(), *self.features.fields.values()]
+        captions = [field.caption.text() for field in fields if field.error.text() and not field.isHidden()]
+        return [f"“{caption}”" for caption in (*captions, *self.parts.marked)] or ["the marked field"]
+
     def _reveal_faults(self) -> None:
         self._open_folds({name for name, field in self.fields.items() if field.error.text()})
 

@@ -46,7 +46,7 @@ class Keeper(QObject):
         workspace.quotes_changed.connect(self._catch_up)
 
     def recompute(self) -> None:
-        self.quote, self.problem = None, "Correct the marked field to see the price."
+        self.quote, self.problem = None, "There is no price."
         try:
             if fixed := self.record.fixed:
                 self._fixed_terms, typed = self._form.terms(), self._typed_approval()
@@ -56,6 +56,8 @@ class Keeper(QObject):
                 self.quote = make_quote(request, self._workspace.policy, date.today(), self.record.reference)
             elif self._form.needed:
                 self.problem = f"Still needed: {listed(self._form.needed, 'and')}."
+            else:
+                self.problem = f"Correct {listed(self._form.marked(), 'and')} to see the price."
         except InputError as error:
             self._form.mark(error)
             self.problem = str(error)

@@ -15,6 +15,7 @@ from services.policy.products import Product
 from ui.desk.part_fields import is_on_index, part_fields, part_of, typed_part, unused_fields
 from ui.widgets.basics import Label, button, column, notice, panel, row, tip
 from ui.widgets.fields import Choice, MissingError
+from ui.widgets.sight import FaultLine, bring_into_view
 from ui.workspace import Workspace
 
 _GROUPS = (Kind.RATE_CHANGE, Kind.PREPAYMENT_FEE, Kind.EXTRA)  # each begins a group of the menu
@@ -31,7 +32,7 @@ class PartLine(QWidget):
         self.part: LoanPart | None = None
         self.needed: list[str] = []
         self.fields = part_fields(kind, workspace, per_year)
-        self.words, self.answer, self.error = Label(TITLES[kind]), notice("muted"), notice("error")
+        self.words, self.answer, self.error = Label(TITLES[kind]), notice("muted"), FaultLine()
         self.edit = button("Edit", lambda: self.open(self._body.isHidden()), role="link")
         remove = button("Remove", self.removed.emit, role="link")
         remove.setAccessibleName(f"Remove: {TITLES[kind]}")
@@ -94,7 +95,6 @@ class PartList(QWidget):
     """`add_button` is for the form to place."""
 
     changed = Signal()
-    added = Signal(object)  # a line
 
     def __init__(
         self, workspace: Workspace, product: Callable[[], Product | None], per_year: Callable[[], int]
@@ -152,7 +152,7 @@ class PartList(QWidget):
         self.changed.emit()
         if line.fields:
             next(iter(line.fields.values())).setFocus()
-        self.added.emit(line)
+        bring_into_view(line)
 
     def _edited(self, line: PartLine) -> None:
         line.is_usual = False
@@ -203,6 +203,11 @@ class PartList(QWidget):
         if any(line.part is None and not line.needed for line in self.lines):
             return None
         return [f"the details under “{TITLES[line.kind]}”" for line in self.lines if line.needed]
+
+    @property
+    def marked(self) -> list[str]:
+        """The titles of the lines that have a fault."""
+        return list(dict.fromkeys(TITLES[line.kind] for line in self.lines if line.part is None and not line.needed))
 
     @property
     def has_index(self) -> bool:

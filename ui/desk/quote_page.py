@@ -4,7 +4,6 @@ from dataclasses import replace
 from datetime import date
 from functools import partial
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from domain.errors import InputError, listed
@@ -52,8 +51,7 @@ class QuotePage(QWidget):
         self.dialog: FormDialog | None = None
         self.form, self.headline, self.bar, self.standing = QuoteForm(workspace), Headline(), ActionBar(), DealBar()
         self.tabs = TabSet(workspace, [ScheduleTab, ProfitTab, RateTab, RatingTab, OptionsTab, CompareTab, DealTab])
-        self._scroller = scrolling(column(self.form, margin=10))
-        self._form_card = card(column(self._scroller, margin=1))
+        self._form_card = card(column(scrolling(column(self.form, margin=10)), margin=1))
         answer = column(self.headline, (card(column(self.tabs, margin=2)), 1), spacing=6)
         self._grid = QGridLayout(self)
         self._grid.addLayout(answer, 1, 1)
@@ -89,10 +87,6 @@ class QuotePage(QWidget):
         self.form.solve_asked.connect(self._work_back)
         self.form.request_asked.connect(partial(self._seek_approval, has_code=False))
         self.form.code_offered.connect(partial(self._seek_approval, has_code=True))
-        # Once the new line has been laid out.
-        self.form.parts.added.connect(
-            lambda line: QTimer.singleShot(0, line, lambda: self._scroller.ensureWidgetVisible(line))
-        )
         self.standing.chosen.connect(self._begin)
         self.tabs.built.connect(self._connect_tab)
         bar.customer_view.toggled.connect(self._workspace.customer_view)

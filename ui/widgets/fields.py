@@ -11,7 +11,8 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QListWidget, QLis
 from domain.errors import InputError
 from services.language.numbers import NumberStyle
 from services.language.words import label
-from ui.widgets.basics import Label, button, column, notice, panel, restyle, row, tip
+from ui.widgets.basics import Label, button, column, panel, restyle, row, tip
+from ui.widgets.sight import FaultLine
 
 CAPTION_WIDTH = 104
 UNCHOSEN = "\0"  # what a blank list holds, where None is one of its choices
@@ -32,7 +33,7 @@ class Field(QWidget):
         self.caption.setFixedWidth(caption_width)
         if not caption_width:
             self.caption.hide()
-        self.error = notice("error")
+        self.error = FaultLine()
         self.line = row(self.caption, (editor, 1), spacing=6)
         self.setLayout(column(self.line, self.error, spacing=2))
         self.setFocusProxy(editor)

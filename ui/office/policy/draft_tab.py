@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QListWidget, QScrollArea, QStackedWidget, QWidget
+from PySide6.QtWidgets import QListWidget, QStackedWidget, QWidget
 
 from domain.errors import InputError
 from services.policy.draft import Draft, read_draft, write_draft
@@ -24,6 +24,7 @@ from ui.office.policy.setting_fields import Lookup
 from ui.widgets.basics import button, card, column, row, scrolling
 from ui.widgets.dialogs import POLICY, choose_file, confirm, save_as, showing_errors
 from ui.widgets.fields import Field
+from ui.widgets.sight import bring_into_view
 from ui.workspace import Workspace
 
 _PAUSE_MS = 250
@@ -141,8 +142,7 @@ class DraftTab(QWidget):
             if (place := items.place_of(field)) is not None:
                 items.picker.setCurrentIndex(place)
         field.setFocus()
-        if isinstance(area := self._stack.currentWidget(), QScrollArea):
-            QTimer.singleShot(20, field, lambda: area.ensureWidgetVisible(field, 0, 60))  # once it is laid out
+        bring_into_view(field)
 
     def _show_faults(self, faults: list[Link], *, has_remedy: bool = False) -> None:
         self.fault.show_faults(faults, has_remedy=has_remedy)
