@@ -123,9 +123,9 @@ def run():
     is_met = large <= 11 * seconds and gigabytes < 1
     report(f"1,000,000 loans, {gigabytes:.2f} GB", large, "100,000", seconds, "11x, 1 GB", is_met)
 
-    mixed = _price(mixed_loans(LOANS))[0]
+    mixed = _price(mixed_loans(LOANS), repeats=3)[0]
     if earlier := os.environ.get("RATEDESK_EARLIER"):  # a folder with an earlier release's source
-        before = _price(mixed_loans(LOANS), source=earlier)[0]
+        before = _price(mixed_loans(LOANS), repeats=3, source=earlier)[0]
         report("100,000 loans of every model", mixed, "the earlier release", before, "2x", before >= 2 * mixed)
     else:
         report("100,000 loans of every model", mixed, "of one model", seconds, "3x its time", mixed <= 3 * seconds)

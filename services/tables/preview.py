@@ -47,10 +47,12 @@ def preview(
     """
     head, shown = source.head(_ROWS_READ), Preview()
     try:
-        # Headings come first and alone, so that two columns of one name can still be told apart by hand.
-        unmapped = ReadOptions(columns={column.name: "" for column in columns}, sheet=options.sheet)
-        shown.headings = head.table(columns, unmapped).headings
-        table = head.table(columns, options)
+        try:
+            table = head.table(columns, options)
+        except InputError:  # the headings alone, so that two columns of one name can still be told apart by hand
+            unmapped = ReadOptions(columns={column.name: "" for column in columns}, sheet=options.sheet)
+            shown.headings = head.table(columns, unmapped).headings
+            raise
         shown.headings, shown.other_headings = table.headings, table.other_headings
         shown.mapping = {name: table.heading(name) for name in table.positions}
         shown.asked = [each.name for each in table.open_lookalikes()]

@@ -92,7 +92,7 @@ class ImportDialog(QDialog):
     def open(self) -> None:
         """It is on screen before the rows are read, so that the window does not stall."""
         super().open()
-        QTimer.singleShot(_FIRST_PAINT_MS, self, self._begin)
+        self._in_turns(self._read, self._add_mappings, self._fill)
 
     def _settings(self, workspace: Workspace) -> dict[str, Field]:
         names, sheets = [item.name for item in self.intake.columns], [grid.sheet for grid in self.source.grids]
@@ -184,7 +184,10 @@ class ImportDialog(QDialog):
             self.intake.check(table, self._policy)
 
     def _read(self) -> None:
-        self.shown = shown = preview(self.source, self.intake.columns, self.options, self._check)
+        self.shown = preview(self.source, self.intake.columns, self.options, self._check)
+
+    def _add_mappings(self) -> None:
+        shown = self.shown
         for place, item in enumerate(self.intake.columns):
             is_in_use = item.required or item.name in shown.mapping or item.name in self.options.values
             is_in_use = is_in_use or item.name in shown.asked
@@ -192,13 +195,19 @@ class ImportDialog(QDialog):
                 self._add_mapping(item)
         self._all_button.setHidden(len(self.mapping) == len(self.intake.columns))
 
-    def _begin(self) -> None:
-        """In two turns of the event loop, so that neither is long."""
-        self._read()
-        QTimer.singleShot(_FIRST_PAINT_MS, self, self._fill)
+    def _in_turns(self, *steps: Callable[[], None]) -> None:
+        """Each in its own turn of the event loop, so that none is long."""
+
+        def take_first() -> None:
+            steps[0]()
+            self._in_turns(*steps[1:])
+
+        if steps:
+            QTimer.singleShot(_FIRST_PAINT_MS, self, take_first)
 
     def _show(self) -> None:
         self._read()
+        self._add_mappings()
         self._fill()
 
     def _fill(self) -> None:
