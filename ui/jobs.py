@@ -14,6 +14,7 @@ from domain.progress import CancelledError, Progress
 from services.system.log import log_unexpected
 
 _POLL_MS = 15
+_SWITCH_SECONDS = 0.001  # the window waits this long for the interpreter at each of a repaint's many events
 _PATIENCE_SECONDS = 20  # for a job to notice that the window has closed
 _alive: list["_Job"] = []
 _frozen_at: set[int] = set()  # numbers of modules loaded
@@ -86,6 +87,7 @@ class Jobs(QObject):
         self.cancel()
         # The collector runs in whichever thread trips it, and a widget freed in a worker crashes Qt.
         gc.disable()
+        sys.setswitchinterval(_SWITCH_SECONDS)
         self._job, self._done = _Job(work, self._patience), done
         _alive.append(self._job)
         self._job.start()
