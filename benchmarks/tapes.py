@@ -106,8 +106,8 @@ def _writers(result):
             sheet.append(cells)
         book.save(_file("streamed.xlsx"))
 
-    fast = timed(lambda: excel_sheets.write_large(_file("large.xlsx"), sheets), 1, process_time)[0]
-    usual = timed(streamed, 1, process_time)[0]
+    fast = timed(lambda: excel_sheets.write_large(_file("large.xlsx"), sheets), 3, process_time)[0]
+    usual = timed(streamed, 3, process_time)[0]
     report(f"{len(rows):,} results by XlsxWriter", fast, "by openpyxl, streamed", usual, "2x", usual > 2 * fast)
 
 
@@ -130,7 +130,7 @@ def run():
     else:
         report("100,000 loans of every model", mixed, "of one model", seconds, "3x its time", mixed <= 3 * seconds)
 
-    workbook = _price(loans[:IN_WORKBOOK], "priced.xlsx")[0]
-    copied = _copy(figures[:IN_WORKBOOK], "copied.xlsx")
+    workbook = _price(loans[:IN_WORKBOOK], "priced.xlsx", 3)[0]
+    copied = _copy(figures[:IN_WORKBOOK], "copied.xlsx", 3)
     report(f"{IN_WORKBOOK:,} loans to xlsx", workbook, "pandas copies them", copied, "1x", workbook <= copied)
     _writers(result[:IN_WORKBOOK])
