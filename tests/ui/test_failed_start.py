@@ -68,7 +68,7 @@ def test_a_missing_platform_plugin_is_told_and_logged(home):
         cwd=Path(__file__).parents[2],
         env=os.environ | {"QT_QPA_PLATFORM": "absent"},
         capture_output=True,
-        text=True,
+        encoding="utf-8",
         check=False,
         # With no console, Qt on Windows first shows a box of its own, and waits for it to be closed.
         creationflags=getattr(subprocess, "CREATE_NEW_CONSOLE", 0),

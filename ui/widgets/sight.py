@@ -25,6 +25,7 @@ def _scroll_to(widget: QWidget) -> None:
 
 
 def bring_into_view(widget: QWidget) -> None:
+    """Scrolls every area around the widget to it, once the layout has settled."""
     QTimer.singleShot(_LAID_OUT_MS, widget, lambda: _scroll_to(widget))
 
 

@@ -71,7 +71,7 @@ def outcome_rows():
 
 def upgrader(point):
     command, root = [sys.executable, "-c", UPGRADER, point], FIXTURES.parents[1]
-    return subprocess.Popen(command, cwd=root, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+    return subprocess.Popen(command, cwd=root, stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="utf-8")
 
 
 @pytest.fixture

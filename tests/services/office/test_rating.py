@@ -65,7 +65,7 @@ def test_a_saved_model_scores_identically_and_without_a_fitting_library(cli, his
     script = "import sys; from ui.launch import launch; launch(sys.argv[1:]); print(*sys.modules)"
     arguments = f"rate {tmp_path}/h.csv --policy {tmp_path}/p.json --out {tmp_path}/r.csv".split()
     loaded = subprocess.run(
-        [sys.executable, "-c", script, *arguments], capture_output=True, text=True, check=True
+        [sys.executable, "-c", script, *arguments], capture_output=True, encoding="utf-8", check=True
     ).stdout.split()
     assert not {"scipy.optimize", "scipy.stats", "domain.logit"} & set(loaded)
     assert (pd.read_csv(tmp_path / "r.csv", converters={"score": float}).score == fit.score).all()

@@ -125,7 +125,11 @@ def server():
 def test_a4_letter_a_range_and_a_refusal(server):
     spool, settings = server
     ran = subprocess.run(
-        [sys.executable, "-c", OFFICER, json.dumps(JOBS)], env=settings, capture_output=True, text=True, timeout=120
+        [sys.executable, "-c", OFFICER, json.dumps(JOBS)],
+        env=settings,
+        capture_output=True,
+        encoding="utf-8",
+        timeout=120,
     )
     assert ran.returncode == 0, ran.stderr
     results, jobs = json.loads(ran.stdout), sorted(spool.glob("d0*"))
