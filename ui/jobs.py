@@ -124,13 +124,19 @@ class Jobs(QObject):
 
 def wait_for(parent: QWidget | None, caption: str, work: Callable[[Progress], Any]) -> Any:
     """Runs a job that the user must wait for, with progress and Cancel. Raises what the job raised."""
-    dialog, loop = QProgressDialog(caption, "Cancel", 0, 101, parent), QEventLoop()
+    dialog, loop = QProgressDialog(caption, "Cancel", 0, 0, parent), QEventLoop()
     dialog.setWindowModality(Qt.WindowModality.WindowModal)
     dialog.setMinimumDuration(200)
+    dialog.setAutoReset(False)
     dialog.setValue(0)
     jobs = Jobs(dialog)
     outcome: list[Any] = []
-    jobs.stepped.connect(lambda share, _: dialog.setValue(round(100 * share)))
+
+    def show_step(share: float, _: str) -> None:
+        dialog.setMaximum(100 if share else 0)  # with no maximum the bar moves to and fro, where 0% would look stuck
+        dialog.setValue(round(100 * share))
+
+    jobs.stepped.connect(show_step)
     jobs.failed.connect(outcome.append)
     jobs.busy.connect(lambda is_busy: None if is_busy else loop.quit())
     dialog.canceled.connect(jobs.cancel)

@@ -1,7 +1,10 @@
 import gc
+import sys
+import traceback
 
 import pytest
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtWidgets import QDialog, QMainWindow, QWidget
 
 from ui.app import open_window
 from ui.theme import apply_palette
@@ -12,6 +15,27 @@ from ui.widgets import dialogs
 def _one_application(qapp):
     """The command line would otherwise make a windowless application first."""
     apply_palette(qapp, dark=False)
+
+
+@pytest.fixture(autouse=True)
+def _nothing_flashes(monkeypatch):
+    """A widget shown before it has a parent is a window for a moment, and takes the focus from the real one."""
+    flashed = set()
+
+    def watched(method):
+        def call(widget, *arguments):
+            method(widget, *arguments)
+            is_stray = widget.parentWidget() is None and not isinstance(widget, QDialog | QMainWindow)
+            is_seen = widget.isVisible() and not widget.testAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+            if is_stray and is_seen and sys._getframe(1).f_globals["__name__"].startswith("ui."):
+                flashed.add("".join(traceback.format_stack(limit=4)[:-1]))
+
+        return call
+
+    for name in ("show", "setHidden"):  # not setVisible, a virtual, which Qt calls on widgets that it is deleting
+        monkeypatch.setattr(QWidget, name, watched(getattr(QWidget, name)))
+    yield
+    assert not flashed, "\n".join(flashed)
 
 
 @pytest.fixture

@@ -81,9 +81,9 @@ class RequestDialog(QDialog):
         except InputError as error:
             doubts.insert(0, str(error))
             sign.setEnabled(False)
-        self.doubts.show_text(" ".join(doubts))
         actions = row((self.why, 1), sign, button("Close", self.reject))
         self.setLayout(column(self.doubts, (self.sheet, 1), actions, self.code, self.said, margin=12))
+        self.doubts.show_text(" ".join(doubts))
         self.resize(min(780, parent.window().width() - 40), parent.window().height() - 40)
         self.finished.connect(self.deleteLater)
 

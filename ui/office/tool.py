@@ -46,8 +46,8 @@ class Tool(QWidget):
         self.status = notice("good")
         self._more = panel(column(*(more or {}).values(), spacing=5))
         self._more_button = fold("More settings", self._more)
-        self._more_button.setHidden(not more)
         settings = scrolling(column(*fields.values(), self._more_button, self._more, None, spacing=6, margin=10))
+        self._more_button.setHidden(not more)
         actions = row(
             button("Try the sample", self.try_sample, "Run on synthetic data."), (self.run_button, 1), margin=10
         )
