@@ -18,6 +18,7 @@ from services.system.files import data_folder, make_data_folder, read_bytes, wri
 
 _LOOK_EVERY_MS = 400
 _PATIENCE_SECONDS = 20  # the first may itself be starting
+_NEW_LOCK_MS = 2000
 _ANY_PROCESS = -1
 
 
@@ -33,7 +34,8 @@ class OnlyWindow(QObject):
     def __init__(self) -> None:
         super().__init__()
         self._lock = QLockFile(str(data_folder() / "window.lock"))
-        self._lock.setStaleLockTime(0)  # it is stale only when its process has gone
+        # A crashed process's number may be in use again, so any lock but a new one is tried. One that is held stays.
+        self._lock.setStaleLockTime(_NEW_LOCK_MS)
         self._timer = QTimer(self, interval=_LOOK_EVERY_MS)
         self._timer.timeout.connect(self._look)
 

@@ -4,6 +4,7 @@ import errno
 import os
 import subprocess
 import sys
+import time
 from datetime import date
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from domain.errors import InputError
 from services.policy.installed import installed
 from services.policy.signing import key_path, publish
 from tests.support import FIXTURES, words_in
@@ -48,6 +50,23 @@ def test_a_window_that_crashed_does_not_lock_out_the_next():
     only = OnlyWindow()
     assert only.claim(None)
     only.release()
+
+
+def test_a_lock_is_taken_over_only_if_nobody_holds_it(home, monkeypatch):
+    """After a restart of the computer, a live process may have the number that the lock names."""
+    monkeypatch.setattr("ui.one_window._PATIENCE_SECONDS", 0.1)
+    first, lock, long_ago = OnlyWindow(), home / "window.lock", (1e9, 1e9)
+    assert first.claim(None)
+    content = lock.read_bytes()
+    time.sleep(2.1)
+    with pytest.raises(InputError, match="already open"):
+        OnlyWindow().claim(None)
+    first.release()
+    lock.write_bytes(content)
+    os.utime(lock, long_ago)
+    second = OnlyWindow()
+    assert second.claim(None)
+    second.release()
 
 
 def test_a_request_opens_but_not_before_a_customer_and_rubbish_is_refused(window, page, user, tmp_path):
