@@ -98,6 +98,11 @@ def dated_flows(terms: Terms, sums: Advance, payments: Sequence[Decimal]) -> lis
     ]
 
 
+def level_year(terms: Terms, payment: Decimal, charges: tuple[Charge, ...]) -> Decimal:
+    """A year of a loan for which one `payment` stands for the rest, with its yearly charges."""
+    return payment * min(terms.frequency.per_year, terms.payments) + total(charges, Due.YEARLY)
+
+
 @dataclass(frozen=True)
 class Costs:
     """A schedule with its charges: everything that the customer pays, in money."""
@@ -124,6 +129,17 @@ class Costs:
     def amounts_due(self) -> list[Decimal]:
         """All that is paid at each row."""
         return [row.payment + added for row, added in zip(self.schedule.rows, self.added, strict=True)]
+
+    @property
+    def dearest_year(self) -> Decimal:
+        """Of regular payments, with their charges. Extra payments, and a balloon or bullet at the end, are left out."""
+        terms = self.terms
+        if not terms.structure or terms.payments == 1:
+            return level_year(terms, self.payment, self.charges)
+        count, paid = terms.frequency.per_year, [row.payment - row.extra + self.with_each for row in self.schedule.rows]
+        paid[-1] = min(paid[-1], max(*paid[:-1], self.payment, self.with_each))
+        dearest = max(sum(paid[start : start + count], _NOTHING) for start in range(len(paid)))
+        return dearest + total(self.charges, Due.YEARLY)
 
     @property
     def total_repayable(self) -> Decimal:

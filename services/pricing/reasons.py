@@ -337,6 +337,10 @@ class PursuesVolume(Reason):
     worth: float
 
 
+class NoIncome(Reason):
+    """The product limits affordability, and nothing is known to check it with."""
+
+
 class OwedBesides(Reason):
     """What else the borrower owes or is offered. `is_counted` is False where no limit of the policy's sees it."""
 

@@ -94,6 +94,8 @@ def _of_verdict(reason: why.Reason, style: NumberStyle) -> str | None:
             return breach_words(reason, style)
         case why.MeetsPolicy(rate, hurdle):
             return f"At {style.rate(rate)} the loan earns the {style.short(hurdle)}% hurdle and meets every limit."
+        case why.NoIncome():
+            return "Affordability is not checked."
         case why.OverCap(apr, cap) if cap.apr_label:
             shown = _apart(apr, cap.rate, style)
             return f"The {cap.apr_label} of {shown} is above the legal cap of {style.percent(cap.rate)}."
@@ -116,7 +118,12 @@ def _of_verdict(reason: why.Reason, style: NumberStyle) -> str | None:
         case why.BookOverLimit(reading):
             return f"The book is already over its limit: {_risks([reading], style)}."
         case why.FactorsMissing(blank, total):
-            return f"{blank} of {total} factors are not given, and score as missing values."
+            missing = (
+                "is not given, and scores as a missing value"
+                if blank == 1
+                else "are not given, and score as missing values"
+            )
+            return f"{blank} of {total} factors {missing}."
         case why.FarOutside(label, value, low, high):
             return (
                 f"{label} is {style.short(value)}, far outside the usual {style.short(low)} to {style.short(high)}. "

@@ -1,6 +1,6 @@
 """The form: what the officer types, read into a request."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -129,7 +129,7 @@ class QuoteForm(QWidget):
         self._touched.add(name)
         if name == "name" and name in self.examples:  # a real customer must not inherit the example's facts
             with self._quietly():
-                self.put({other: _BLANK[other] for other in self.examples if other != "name"})
+                self.put({other: self._blank()[other] for other in self.examples if other != "name"})
             self.examples = []
         elif name in self.examples:
             self.examples.remove(name)
@@ -196,9 +196,13 @@ class QuoteForm(QWidget):
         self.hint("fee", f"{short(fee)}% (usual)" if fee else "None")
         self.features.ask(product.asked_features if product else [])
 
+    def _blank(self) -> dict[str, Any]:
+        sectors = self._workspace.policy.sectors
+        return _BLANK | ({"sector": sectors[0]} if len(sectors) == 1 else {})
+
     def start_afresh(self) -> None:
         """Nothing is known of the customer. Only the first product, its conventions and a sole sector are chosen."""
-        blank = {key: "" for key, field in self.fields.items() if isinstance(field, Entry)} | _BLANK
+        blank = {key: "" for key, field in self.fields.items() if isinstance(field, Entry)} | self._blank()
         self.examples, self._touched = [], set()
         with self._as_one_change():
             self.payment.put("")
@@ -206,9 +210,7 @@ class QuoteForm(QWidget):
             self.features.put({})
             self.parts.put_state(())
             remembered = {name: self._workspace.preference(name) for name in _REMEMBERED}
-            policy = self._workspace.policy
-            only_sector = {"sector": policy.sectors[0]} if len(policy.sectors) == 1 else {}
-            self.put(blank | remembered | only_sector | {"product": policy.products[0].name})
+            self.put(blank | remembered | {"product": self._workspace.policy.products[0].name})
             self._take_usual_terms()
 
     def start_loan(self) -> None:
@@ -216,7 +218,7 @@ class QuoteForm(QWidget):
         state = self.state()
         with self._as_one_change():
             self.start_afresh()
-            self.grade.put_answers(state["answers"])
+            self.grade.put_answers(state["answers"], state["accounts"])
             self.features.put(state["features"])
             self.put({name: state["typed"][name] for name in (*_BORROWER, "income", "other_payments", "existing")})
 
@@ -334,6 +336,7 @@ class QuoteForm(QWidget):
             parts=parts,
             takes_usual_parts=False,
             factors=self.grade.answers,
+            accounts=self.grade.accounts,
             features=features,
             **{name: value for name, value in values.items() if value is not None},
         )
@@ -379,6 +382,8 @@ class QuoteForm(QWidget):
         return {
             "typed": self.typed(),
             "answers": self.grade.answers,
+            "accounts": self.grade.accounts,
+            "unread": self.grade.unread,
             "features": self.features.typed(),
             "parts": self.parts.state(),
             "examples": self.examples,
@@ -388,7 +393,7 @@ class QuoteForm(QWidget):
     def terms(self) -> tuple[object, ...]:
         """All that is typed which bears on the price."""
         typed = {name: value for name, value in self.typed().items() if name not in _NO_PART_OF_THE_TERMS}
-        return typed, self.grade.answers, self.features.typed(), self.parts.state()
+        return typed, self.grade.answers, self.grade.accounts, self.features.typed(), self.parts.state()
 
     def put_state(
         self,
@@ -398,10 +403,12 @@ class QuoteForm(QWidget):
         examples: Iterable[str] = (),
         chosen: Iterable[str] = (),
         parts: Iterable[Mapping[str, Any]] = (),
+        accounts: Iterable[Any] = (),
+        unread: Sequence[Mapping[str, Any]] = (),
     ) -> None:
         with self._as_one_change():
             self.put({"product": typed.get("product")})
-            self.grade.put_answers(tuple((name, value) for name, value in answers))
+            self.grade.put_answers(tuple(map(tuple, answers)), tuple(map(tuple, accounts)), unread)
             self.features.put(features)
             self.put({name: value for name, value in typed.items() if name in self.fields})
             self.parts.put_state(parts)
@@ -423,4 +430,4 @@ class QuoteForm(QWidget):
             typed["grade"] = quote.exposure.grade
         floating = filter(None, (quote.offer.floating, *(later.floating for later in quote.offer.later_rates)))
         parts = self.parts.state_of(request.parts, next((each.index for each in floating), None))
-        self.put_state(typed, request.factors, features, parts=parts)
+        self.put_state(typed, request.factors, features, parts=parts, accounts=request.accounts)

@@ -12,7 +12,7 @@ from domain.loan.fees import FeeTreatment
 from domain.loan.money import Rounding
 from domain.loan.terms import Repayment
 from services.desk.quoting.quote import Quote
-from services.desk.quoting.request import Fee
+from services.desk.quoting.request import DESK_ONLY, Fee
 from services.desk.views.typed import read_fee, read_rate, typed_fee
 from services.language.numbers import NumberStyle, currencies_in
 from services.language.words import counted
@@ -97,7 +97,10 @@ def request_fields(workspace: Workspace) -> dict[str, Field]:
         ),
         "income": Entry("Income a year", money, "What the borrower has to pay debts from.", hint="Not checked"),
         "other_payments": Entry(
-            "Other debts", money, "Payments a year on the borrower's other debts.", hint="Payments a year"
+            "Other debts",
+            money,
+            "Payments a year on the borrower's other debts. Leave out this deal’s other loans: they are counted.",
+            hint="Payments a year",
         ),
         "existing": Entry(
             "Already owes us",
@@ -157,7 +160,7 @@ def typed_of(quote: Quote, policy: Policy, style: NumberStyle) -> dict[str, Any]
                 style.short(value, 12) if value or name in ("rate", "rate_floor", "rate_cap", "commitment_fee") else ""
             )
         typed[name] = "" if value is None else value.isoformat() if isinstance(value, date) else value
-    for name in ("factors", "features", "spread", "index", "parts", "takes_usual_parts", "in_deal"):
+    for name in ("factors", "features", "spread", "index", "parts", "takes_usual_parts", *DESK_ONLY):
         del typed[name]
     if (spread := quote.request.spread) is not None:
         typed["rate"] = ("-" if spread < 0 else "+") + style.short(abs(spread), 12)

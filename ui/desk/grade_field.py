@@ -1,5 +1,6 @@
 """The grade: chosen from a list, or rated by the product's scorecard."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from domain.errors import InputError
@@ -22,6 +23,7 @@ class GradeField(Choice):
         self._workspace = workspace
         self._product: Product | None = None
         self._answers: Answers | None = ()  # None while the rating form has a bad field
+        self.accounts: Answers = ()  # the figures behind the answers
         self._rating: Rating | None = None
         self.rating_form: RatingForm | None = None
         self.rate_button = button("Rate…", self._open_form, "Work the grade out with the scorecard.", keys="Ctrl+R")
@@ -46,10 +48,17 @@ class GradeField(Choice):
             self._drop_form()
         self._offer()
 
-    def put_answers(self, answers: Answers) -> None:
+    @property
+    def unread(self) -> list[dict[str, Any]]:
+        """What is typed in the rating form while it has a fault, and so no answers."""
+        return self.rating_form.typed() if self.rating_form is not None and self._answers is None else []
+
+    def put_answers(self, answers: Answers, accounts: Answers = (), unread: Sequence[Mapping[str, Any]] = ()) -> None:
         self._drop_form()
-        self._answers = answers
+        self._answers, self.accounts = answers, accounts
         self._offer()
+        if unread and self.rate_button.isEnabled():
+            self._form().put(unread)
 
     def show_rated(self, rating: Rating | None) -> None:
         self._rating = rating
@@ -78,18 +87,23 @@ class GradeField(Choice):
         self.put(chosen)
         self.editor.blockSignals(False)
 
-    def _open_form(self) -> None:
+    def _form(self) -> RatingForm:
         assert self._product is not None
         if self.rating_form is None:
-            self.rating_form = RatingForm(self, self._workspace, self._product, self.answers)
+            self.rating_form = RatingForm(self, self._workspace, self._product, self.answers, self.accounts)
             self.rating_form.answered.connect(self._take)
             self.rating_form.follow(self._rating)
-        self.rating_form.show()
-        self.rating_form.activateWindow()
+        return self.rating_form
+
+    def _open_form(self) -> None:
+        self._form().show()
+        self._form().activateWindow()
 
     def _take(self, answers: Answers | None) -> None:
         is_first, self._answers = self._answers == (), answers
         if answers is not None:
+            if self._form().accounts:
+                self.accounts = self._form().figures()
             self._offer()
             if self.offers(AS_RATED) and (is_first or self.typed() is None):  # a later edit must not undo an override
                 self.put(AS_RATED)

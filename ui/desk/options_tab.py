@@ -17,7 +17,7 @@ from ui.widgets.basics import Label, button, clear, column, panel, row, scrollin
 from ui.widgets.table import ROW_HEIGHT, ReportView
 from ui.workspace import Workspace
 
-_PAUSE_MS = 40  # so that a burst of keys starts one search
+_PAUSE_MS = 200  # longer than between a typist's keys, so that a figure starts one search
 _WORKS = "It works as it is."
 
 

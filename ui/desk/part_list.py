@@ -202,7 +202,13 @@ class PartList(QWidget):
         """A phrase for each unfinished line; None if one has a fault."""
         if any(line.part is None and not line.needed for line in self.lines):
             return None
-        return [f"the details under “{TITLES[line.kind]}”" for line in self.lines if line.needed]
+        return [
+            f"“{line.needed[0]}” under “{TITLES[line.kind]}”"
+            if len(line.needed) == 1
+            else f"the details under “{TITLES[line.kind]}”"
+            for line in self.lines
+            if line.needed
+        ]
 
     @property
     def marked(self) -> list[str]:

@@ -37,6 +37,7 @@ from ui.widgets.basics import card, column, scrolling
 from ui.widgets.dialogs import showing_errors, tell
 from ui.widgets.fields import read_fields
 from ui.widgets.form_dialog import FormDialog
+from ui.widgets.sight import bring_into_view
 from ui.workspace import Workspace
 
 _EXAMPLE = "This is an example, with a made-up borrower. Press New, or type a name, to start a real quote."
@@ -141,7 +142,11 @@ class QuotePage(QWidget):
 
     def start_afresh(self) -> None:
         if self.keeper.replace_with(Record, self.form.start_afresh):
-            self.setFocus()
+            self._go_to_top()
+
+    def _go_to_top(self) -> None:
+        self.setFocus()
+        bring_into_view(self.form.fields["name"])
 
     def reopen(self, reference: str, *, as_copy: bool = False) -> bool:
         """False if it cannot be read, or the officer keeps what is on the desk."""
@@ -157,7 +162,7 @@ class QuotePage(QWidget):
         with showing_errors(self):
             load()
             if self.keeper.replace_with(Record if as_copy else lambda: Record.of(load(), date.today()), fill):
-                self.setFocus()
+                self._go_to_top()
                 return True
         return False
 

@@ -1,6 +1,8 @@
 """The form that "Rate…" opens, built from the product's scorecard."""
 
+from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QSize, Signal
 from PySide6.QtWidgets import QDialog, QWidget
@@ -56,7 +58,9 @@ class RatingForm(QDialog):
 
     answered = Signal(object)  # Answers, or None while a field cannot be read
 
-    def __init__(self, parent: QWidget, workspace: Workspace, product: Product, answers: Answers) -> None:
+    def __init__(
+        self, parent: QWidget, workspace: Workspace, product: Product, answers: Answers, accounts: Answers = ()
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Rate the borrower")
         self._workspace, self._product, style = workspace, product, workspace.style
@@ -71,11 +75,14 @@ class RatingForm(QDialog):
             for name, caption in FIGURES.items()
             if RATIO_NAMES & self.fields.keys()
         }
-        self._worked_out: dict[str, float] = {}
+        self._worked_out = finite(ratios({name: float(value) for name, value in accounts}), card)
         self._quoted: Rating | None = None
         self._answers: Answers | None = answers
         for name, value in answers:
             self.fields[name].put(value if isinstance(value, str) else style.short(value, 12))
+        for name, value in accounts:
+            if name in self.accounts:
+                self.accounts[name].put(style.short(float(value), 12))
         self.outcome, self.doubt = Label(role="figure"), notice("warn")
         parts = [column(Label("Factors", "section"), *self.fields.values(), None, spacing=3)]
         if tied := dict.fromkeys(card.caption(name).label for name in card.ties):
@@ -100,6 +107,20 @@ class RatingForm(QDialog):
         for field in self.accounts.values():
             field.changed.connect(self._work_out)
         self._show(answers)
+
+    def figures(self) -> Answers:
+        """Those from the accounts; none while one cannot be read."""
+        return tuple((name, value) for name, value in (read_fields(self.accounts) or {}).items() if value is not None)
+
+    def typed(self) -> list[dict[str, Any]]:
+        """The accounts and the factors, whether or not they can be read."""
+        return [{name: field.typed() for name, field in fields.items()} for fields in (self.accounts, self.fields)]
+
+    def put(self, typed: Sequence[Mapping[str, Any]]) -> None:
+        """The accounts go first, so that a ratio that was typed over stays so."""
+        for fields, texts in zip((self.accounts, self.fields), typed, strict=True):
+            for name in texts.keys() & fields.keys():
+                fields[name].put(texts[name])
 
     def _work_out(self) -> None:
         figures = read_fields(self.accounts)

@@ -120,7 +120,9 @@ class SavedPage(QWidget):
         self.table.show_report(exports.listing(found, self._workspace.policy.rules.decimals))
         references = [quote.id for quote in found]
         # A deal goes by its first reference, so typing that finds the later versions too.
-        wanted = (self.search.typed().strip().upper(), chosen.id if chosen else "")
+        typed = self.search.typed().strip().upper()
+        named = [each for each in references if typed in each]
+        wanted = [*(each for each in named if chosen and each == chosen.id), *named, chosen.id if chosen else ""]
         self.table.selectRow(next((references.index(each) for each in wanted if each in references), 0))
         is_cut = len(found) == _MOST_SHOWN
         full = f"The first {_MOST_SHOWN}. Search to narrow them." if is_cut else counted(len(found), "quote")

@@ -24,6 +24,7 @@ class TabSet(QTabWidget):
         super().__init__()
         self._workspace, self._kinds, self._for_customer = workspace, kinds, False
         self._summary: Summary | None = None
+        self._left_for_customer: int | None = None  # the tab to go back to
         self._tabs: dict[type[QuoteTab], Any] = {}
         self._covers = {kind: Stack() for kind in kinds}
         for kind, cover in self._covers.items():
@@ -52,9 +53,15 @@ class TabSet(QTabWidget):
         self._summary, self._for_customer = summary, for_customer
         for tab in self._tabs.values():
             tab.put_away()
+        if for_customer and self._kinds[self.currentIndex()].is_internal:  # Qt would choose the next, whatever it is
+            self._left_for_customer = self.currentIndex()
+            self.setCurrentIndex(0)
         for place, kind in enumerate(self._kinds):
             if self.isTabVisible(place) == ((for_customer and kind.is_internal) or kind in unused):
                 self.setTabVisible(place, not self.isTabVisible(place))
+        if not for_customer and self._left_for_customer is not None:
+            self.setCurrentIndex(self._left_for_customer)
+            self._left_for_customer = None
         self._draw()
 
     def _draw(self) -> None:

@@ -19,7 +19,7 @@ def _areas_around(widget: QWidget) -> list[QScrollArea]:
 def _scroll_to(widget: QWidget) -> None:
     """All of it, or its end if it is too tall: that is where a fault is told."""
     for area in _areas_around(widget):
-        top = widget.mapTo(area.widget(), QPoint())
+        top = widget.mapTo(area.widget() or area, QPoint())
         for y in (top.y(), top.y() + widget.height()):
             area.ensureVisible(top.x(), y, 0, _MARGIN)
 

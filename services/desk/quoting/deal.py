@@ -9,7 +9,18 @@ import numpy as np
 
 from domain.errors import InputError
 from domain.loan.apr import timing
-from domain.loan.fees import Advance, Charge, Costs, Due, FeeTreatment, dated_flows, running, total, with_fees
+from domain.loan.fees import (
+    Advance,
+    Charge,
+    Costs,
+    Due,
+    FeeTreatment,
+    dated_flows,
+    level_year,
+    running,
+    total,
+    with_fees,
+)
 from domain.loan.plan import Plan, rate_worth
 from domain.loan.schedule import build_schedule, regular_payment
 from domain.loan.settlement import fee_share
@@ -251,18 +262,18 @@ class Deal:
             checks.append(Check(Limit.GUARANTEE, backing.share, float(backing.share) <= most, None, most))
         return sorted(checks, key=lambda check: check.limit.value)
 
+    @property
+    def lacks_income(self) -> bool:
+        """The product has a limit on affordability, which cannot be checked."""
+        return self.request.income is None and bool(affordability_checks(self.product, Decimal(1), Decimal(1)))
+
     def affordability(self, rate: Decimal) -> list[Check]:
-        """On the dearest year of regular payments. Extra payments, and a balloon or bullet at the end, are left out."""
+        """On the dearest year, with the deal's other loans and the borrower's other debts."""
         request, terms = self.request, self.terms
         if request.income is None:
             return []
-        count = min(terms.frequency.per_year, terms.payments)
-        yearly = self.payment_at(rate) * count
-        if terms.structure and terms.payments > 1:  # then no one payment stands for the rest
-            costs = self.costs_at(rate)
-            paid = [row.payment - row.extra + costs.with_each for row in costs.schedule.rows]
-            paid[-1] = min(paid[-1], max(*paid[:-1], costs.payment, costs.with_each))
-            yearly = max(sum(paid[start : start + count], Decimal(0)) for start in range(len(paid)))
-        return affordability_checks(
-            self.product, request.income, yearly + total(self.charges, Due.YEARLY) + request.other_payments
-        )
+        if terms.structure:
+            own = self.costs_at(rate).dearest_year
+        else:  # the same, without building a schedule
+            own = level_year(terms, self.payment_at(rate), self.charges)
+        return affordability_checks(self.product, request.income, own + request.deal_payments + request.other_payments)

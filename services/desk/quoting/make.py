@@ -38,6 +38,7 @@ from services.pricing.product_limits import lapse
 from services.pricing.reasons import (
     FeeTakenAsSum,
     GuaranteeNotPriced,
+    NoIncome,
     OpeningTooShort,
     OwedBesides,
     Reason,
@@ -122,7 +123,7 @@ def make_quote(request: Request, policy: Policy, today: date, reference: str = "
             sector=deal.sector,
             bank_ratio=_bank_ratio(deal),
         ),
-        limits=(*deal.checks, *deal.affordability(rate), *_risk_rows(deal, rate)),
+        limits=(*deal.checks, *deal.affordability(rate), *[NoIncome()] * deal.lacks_income, *_risk_rows(deal, rate)),
         rating=deal.rating,
         scale=tuple((grade.name, grade.pd) for grade in policy.scale),
         cut_off=deal.product.limits.cut_off,

@@ -17,7 +17,7 @@ from domain.loan.terms import Terms
 from domain.portfolio.measures import Measure
 from services.desk.quoting.request import Request
 from services.policy.bank import Approver, Letterhead, Rules
-from services.pricing.reasons import Check, OwedBesides, Reason, RiskReading, SectorAssumed
+from services.pricing.reasons import Check, NoIncome, OwedBesides, Reason, RiskReading, SectorAssumed
 from services.pricing.scoring import Rating
 
 
@@ -136,6 +136,12 @@ class Offer:
         return Costs(self.terms, self.schedule, charges, self.advance)
 
     @property
+    def first_floating(self) -> tuple[int, Floating] | None:
+        """The first rate that a rise would make dearer, after the number of its first payment."""
+        steps = [(1, self.floating), *((later.number, later.floating) for later in self.later_rates)]
+        return next(((number, floating) for number, floating in steps if floating and floating.raised_payment), None)
+
+    @property
     def rates_borne(self) -> list[Decimal]:
         """On the balance, in turn. Under a flat rate that is its equivalent."""
         if self.terms.structure.flat:
@@ -232,7 +238,7 @@ class RecordedRow(NamedTuple):
     allowed: str
 
 
-LimitRow: TypeAlias = Check | RiskRow | SectorAssumed | OwedBesides | RecordedRow
+LimitRow: TypeAlias = Check | RiskRow | SectorAssumed | NoIncome | OwedBesides | RecordedRow
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,8 @@ from services.policy.parts import LoanPart
 from services.policy.products import Product
 from services.pricing.scoring import Answers
 
+DESK_ONLY = ("in_deal", "deal_payments", "accounts")  # of a request: neither a field of the form nor a flag
+
 
 @dataclass(frozen=True)
 class Fee:
@@ -74,6 +76,8 @@ class Request:
     branch: str = ""
     existing: Decimal = Decimal(0)  # what the borrower already owes the bank
     in_deal: Decimal = Decimal(0)  # the deal's other loans and limits
+    deal_payments: Decimal = Decimal(0)  # on those, a year
+    accounts: Answers = ()  # the figures that `factors` were worked out from; only recorded
 
     @property
     def names_rate(self) -> bool:

@@ -36,7 +36,8 @@ def verdict(deal: Deal, advice: Advice, rate: Decimal, offer: Offer, profit: Pro
         list(_other_exceptions(deal, advice, rate)),
     )
     if not cheap and not others:
-        return Verdict(Decision.APPROVE, [why.MeetsPolicy(offer.rate, profit.hurdle), *advice.moved_to(rate)])
+        met: list[why.Reason] = [why.MeetsPolicy(offer.rate, profit.hurdle), *advice.moved_to(rate)]
+        return Verdict(Decision.APPROVE, [*met, why.NoIncome()] if deal.lacks_income else met)
     # A rate under the floor that also breaks a risk limit is one fault, and is judged by how far under it is.
     is_only_price = cheap and all(isinstance(reason, why.OverRisk) for reason in others)
     under = (

@@ -63,13 +63,14 @@ def _exception(saved: Saved) -> tuple[Any, ...] | None:
     if not (is_referred or override):
         return None
     reasons = filter(None, (request.exception_reason * is_referred, request.override_reason * quote.is_overridden))
+    own_reason = approval.why if approval and approval.why != request.exception_reason else None
     return (
         *(quote.reference, quote.issued, request.name, request.officer),
         *(request.amount, quote.offer.rate, quote.rates.floor, quote.profit.clv),
         " ".join([*sentences(quote.reasons, PLAIN) * is_referred, *override]),
         "; ".join(reasons),
         *(quote.approval_level, request.approver, label(saved.status), request.branch),
-        *((approval.day, approval.why, "Signed code" if approval.code else "Typed name") if approval else [None] * 3),
+        *((approval.day, own_reason, "Signed code" if approval.code else "Typed name") if approval else [None] * 3),
     )
 
 

@@ -207,7 +207,10 @@ def offer(shown: Sequence[Quote], today: date, style: NumberStyle = PLAIN) -> No
     with opened(to_write=True) as connection:
         for quote in shown:
             saved = read(connection, quote.reference, today)
-            basis = [(each.issued, each.policy.fingerprint, each.request.in_deal) for each in (saved.quote, quote)]
+            basis = [
+                (each.issued, each.policy.fingerprint, each.request.in_deal, each.request.deal_payments)
+                for each in (saved.quote, quote)
+            ]
             if not saved.is_fixed and basis[0] != basis[1]:
                 write(connection, quote, style=style)
                 saved = read(connection, quote.reference, today)

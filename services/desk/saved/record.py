@@ -102,12 +102,17 @@ class Record:
             self.place, self.before = Place(self.place.deal if choice is Next.LOAN else None), None
             self.catch_up(today)
 
-    def _others(self, loan: int | None) -> Decimal:
+    def _beside_others(self, request: Request, loan: int | None) -> Request:
         kept = (each.quote for each in self.standing() if each.loan != loan)
-        return sum((quote.offer.committed for quote in kept if quote.decision is not Decision.DECLINE), Decimal(0))
+        offers = [quote.offer for quote in kept if quote.decision is not Decision.DECLINE]
+        return replace(
+            request,
+            in_deal=sum((offer.committed for offer in offers), Decimal(0)),
+            deal_payments=sum((offer.costs.dearest_year for offer in offers), Decimal(0)),
+        )
 
     def joined(self, request: Request) -> Request:
-        """With the deal's other loans, which would default together with it.
+        """With the deal's other loans, which would default together with it and are paid from the same income.
 
         Deposits and other income belong to the deal, so InputError is raised if a second loan is priced on them.
         """
@@ -117,7 +122,7 @@ class Record:
                 raise InputError(
                     f"Deposits and other income are counted once, with loan {carrier.loan}, {product}.", name
                 )
-        return replace(request, in_deal=self._others(self.place.loan))
+        return self._beside_others(request, self.place.loan)
 
     @property
     def carrier(self) -> Saved | None:
@@ -142,7 +147,7 @@ class Record:
     def current(self, saved: Saved, policy: Policy, today: date) -> Quote:
         """A draft is priced on today and the policy in force, as it would be if opened. If it cannot be, as saved."""
         quote, key = saved.quote, (saved.quote.reference, today, policy.fingerprint)
-        request = replace(quote.request, in_deal=self._others(saved.loan))
+        request = self._beside_others(quote.request, saved.loan)
         if saved.is_fixed or (quote.issued, quote.policy.fingerprint, quote.request) == (*key[1:], request):
             return quote
         if key not in self._repriced:

@@ -69,6 +69,8 @@ class Request(Stored):
     branch: str = ""
     existing: Decimal = Decimal(0)
     in_deal: Decimal = Decimal(0)
+    deal_payments: Decimal = Decimal(0)
+    accounts: _Answers = ()
 
 
 class PolicyStamp(Stored):

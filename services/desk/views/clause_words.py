@@ -58,9 +58,9 @@ class ClauseWords:
                 else f"{shown(step.rate)} a year, fixed"
             )
             yield f"From {day_words(dues[step.number - 2])}", f"{words}. It is first paid in payment {step.number}"
-        steps = [("", offer.floating), *((f" from no. {step.number}", step.floating) for step in later)]
-        if rises := [(when, floating) for when, floating in steps if floating and floating.raised_payment]:
-            when, floating = rises[0]
+        if raised := offer.first_floating:
+            number, floating = raised
+            when = f" from no. {number}" * (number > 1)
             yield (
                 "If rates rise 2 points",
                 f"At {shown(floating.raised_rate)} the payment{when} would be {self.money(floating.raised_payment)}. "
@@ -82,6 +82,8 @@ class ClauseWords:
             if first <= len(rows):
                 span = dict.fromkeys(day_words(rows[min(number, len(rows)) - 1].date) for number in (first, last))
                 yield f"No instalment is due {'from' if len(span) > 1 else 'on'} {' to '.join(span)}"
+        if (season := terms.structure.season) and rows[-1].date.month not in season.months:
+            yield f"The last payment, on {day_words(rows[-1].date)}, is due although it is out of season"
         if any(period.role is Role.NOTHING for period in terms.timeline[: len(rows) - 1]):
             yield "Interest that is not paid is added to what you owe"
 

@@ -26,15 +26,24 @@ def _facts(quote: Quote, style: NumberStyle, for_customer: bool) -> dict[str, st
         if rate is not None
     )
     kind_of_rate = "floating" if offer.floating else "flat" if offer.terms.structure.flat else "fixed"
+    rates = [f"{style.rate(offer.rate)} {kind_of_rate}"] + [
+        f"from payment {later.number}, {style.rate(later.rate)} {'floating' if later.floating else 'fixed'}"
+        for later in offer.later_rates
+    ]
+    rise = ""
+    if raised := offer.first_floating:
+        number, floating = raised
+        rise = summary.number(floating.raised_payment) + f" from no. {number}" * (number > 1)
     facts = {
         "Product": offer.product,
         "Amount": money(summary.amount),
         "Drawn, assumed": money(offer.terms.amount) if offer.line else "",
         "Term": summary.term,
-        "Rate": f"{style.rate(offer.rate)} {kind_of_rate}{bounds}",
+        "Rate": "; ".join(rates) + bounds,
         quote.policy.rules.apr_label: summary.percent(offer.apr),
         "Payment": f"{summary.number(offer.payment)} {summary.payment_caption}",
-        "If rates rise 2 points": summary.number(offer.floating.raised_payment) if offer.floating else "",
+        "Of which fees and charges": summary.number(offer.costs.with_each) if offer.costs.with_each else "",
+        "If rates rise 2 points": rise and f"{rise}. All other figures assume no change",
         "Last payment": f"{summary.number(offer.amounts_due[-1])} on {day_words(rows[-1].date)}",
     }
     internal = {} if for_customer else {"Verdict": label(quote.decision), **dict(summary.pricing()[4:])}
@@ -42,7 +51,6 @@ def _facts(quote: Quote, style: NumberStyle, for_customer: bool) -> dict[str, st
     return (
         facts
         | internal
-        | {"Fees in each payment": money(offer.costs.with_each) if offer.costs.with_each else ""}
         | {
             _PART_ROWS.get(kind, TITLES[kind]): "; ".join(
                 part_words(part, style, for_customer=for_customer) for part in request.parts if part.kind is kind

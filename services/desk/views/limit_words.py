@@ -3,7 +3,7 @@
 from services.desk.quoting.quote import LimitRow, RecordedRow, RiskRow
 from services.language.numbers import NumberStyle
 from services.language.words import label
-from services.pricing.reasons import Check, OwedBesides, SectorAssumed
+from services.pricing.reasons import Check, NoIncome, OwedBesides, SectorAssumed
 from services.reports.check_words import check_row
 
 
@@ -14,6 +14,8 @@ def limit_row(row: LimitRow, style: NumberStyle) -> tuple[str, str, str]:
             return name, figure, allowed
         case SectorAssumed(sector):
             return "Sector", "not given", f"taken as {sector}"
+        case NoIncome():
+            return "Affordability", "not checked", "needs the income"
         case OwedBesides(amount, is_counted):
             return "Other loans with us", style.short(amount), "default together" if is_counted else "no limit is set"
         case RiskRow(measure, reading):

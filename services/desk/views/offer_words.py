@@ -113,9 +113,15 @@ class OfferWords:
             (
                 "Total of payments",
                 self.money(costs.total_of_payments),
-                "Those two together; not what is paid at signing",
+                "Those two together. It leaves out fees paid at signing",
             ),
         ]
+
+    @property
+    def amount_caption(self) -> str:
+        """A few words for under the amount. A credit line's other figures rest on what is drawn."""
+        offer, currency = self.quote.offer, self.quote.policy.rules.currency
+        return f"{currency}; {self.number(offer.terms.amount)} taken as drawn" if offer.line else currency
 
     @property
     def rate_kind(self) -> str:

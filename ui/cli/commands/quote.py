@@ -6,7 +6,7 @@ from datetime import date
 from domain.errors import InputError
 from services.desk.quoting.make import make_quote
 from services.desk.quoting.quote import Decision, Quote
-from services.desk.quoting.request import Request
+from services.desk.quoting.request import DESK_ONLY, Request
 from services.desk.saved.events import Status
 from services.desk.saved.quotes import load
 from services.desk.saved.record import Next, Record
@@ -59,7 +59,7 @@ def run(options: Options) -> None:
         raise InputError("It chooses the sheet that --pdf writes, so give --pdf too.", "internal")
     policy, asked = (
         current_policy(options.policy),
-        given(options, tuple(field.name for field in fields(Request) if field.name != "in_deal")),
+        given(options, tuple(field.name for field in fields(Request) if field.name not in DESK_ONLY)),
     )
     rate, product = asked.pop("rate", {}), policy.product(asked.get("product"))
     if "spread" in asked and rate:
