@@ -70,6 +70,7 @@ class Findings:
     notes: Sequence[str] = ()
     data: Mapping[str, Any] = field(default_factory=dict)  # for --json
     is_failure: bool = False
+    is_synthetic: bool = False  # made from a sample file
     # Ways to write the result into a policy, for a named product, by caption; the first is the one to prefer.
     adoptions: Mapping[str, Adoption] = field(default_factory=dict)
     quality: str = ""  # how well what is adopted fits, in a few words for its origin
@@ -93,8 +94,11 @@ class Findings:
             for place, line in enumerate(table.reading())
         ]
         on_pick, after = self.on_pick, self.follow_up
+        is_synthetic = self.is_synthetic or any(table.is_synthetic for table in given)
         return replace(
             self,
+            is_synthetic=is_synthetic,
+            handout=self.handout and replace(self.handout, is_synthetic=is_synthetic),
             warnings=[*doubts, *self.warnings],
             notes=[*self.notes, *lines],
             follow_up=after and after._replace(run=lambda progress: after.run(progress).with_account(*tables)),

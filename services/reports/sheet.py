@@ -11,13 +11,14 @@ import resources
 from services.language.words import SAMPLE_NOTICE, day_words, label
 from services.policy.bank import Letterhead
 from services.reports.findings import Findings, Work
+from services.reports.paper_tables import UNBROKEN, for_paper
 from services.reports.plots import Plot
 from services.tables.report import Report
 
 if TYPE_CHECKING:
     from jinja2 import Environment
 
-_MOST_PRINTED_ROWS = 400
+_SYNTHETIC = "Made from synthetic data: figures are for illustration only"
 _LOGO_ROOM = (220, 44)  # pixels
 
 
@@ -54,20 +55,15 @@ def render(template: str, title: str, footer: str, letterhead: Letterhead, **con
 
 
 def findings_sheet(findings: Findings, work: Work, today: date, picture: Callable[[Plot], bytes]) -> Sheet:
-    """`picture` draws a plot as an image. A very long table is cut, and says so."""
+    """`picture` draws a plot as an image."""
     images: dict[str, bytes] = {}
     parts: list[Report | str] = []
     for part in (part for section in findings.sections for part in section.parts):
         if isinstance(part, Plot):
             parts.append(f"plot{len(images)}")
             images[f"plot{len(images)}"] = picture(part)
-        elif len(part) > _MOST_PRINTED_ROWS:
-            columns = [replace(column, values=column.values[:_MOST_PRINTED_ROWS]) for column in part.columns]
-            parts.append(
-                Report(part.title, columns, [f"The first {_MOST_PRINTED_ROWS} of {len(part):,} rows. Excel has all."])
-            )
         else:
-            parts.append(part)
+            parts += for_paper(part, work.style)
     policy = work.policy
     sheet = render(
         "findings.html",
@@ -76,8 +72,9 @@ def findings_sheet(findings: Findings, work: Work, today: date, picture: Callabl
         policy.letterhead,
         findings=findings,
         items=parts,
+        unbroken=UNBROKEN,
         today=today,
         style=work.style,
-        notices=[SAMPLE_NOTICE] if policy.is_sample else [],
+        notices=[SAMPLE_NOTICE] if policy.is_sample else [_SYNTHETIC] * findings.is_synthetic,
     )
     return replace(sheet, images=sheet.images | images)

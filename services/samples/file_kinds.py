@@ -38,12 +38,14 @@ BORROWER_HISTORY = Intake(
     "A row for each past borrower: the outcome (1 = defaulted), and what was known when they applied.",
     HISTORY,
     lambda _: business_history(),
+    others="Offered as factors",
 )
 LATER_LOANS = Intake(
     "Later loans",
     "A row for each loan made since the scorecard was fitted: the outcome (1 = defaulted), and its factors.",
     HISTORY,
     lambda _: later_business_loans(),
+    others="Read if the scorecard uses them",
 )
 LOAN_LIVES = Intake(
     "Loan history",
@@ -73,6 +75,7 @@ PAST_OFFERS = Intake(
     "With expected_loss_pct, which is PD times LGD, take-up follows a loan's collateral.",
     OFFERS,
     past_offers,
+    others="Offered as features",
 )
 BRANCH_OUTCOMES = Intake(
     "Outcomes",

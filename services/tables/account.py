@@ -13,6 +13,7 @@ from services.tables.columns import Column, Kind, plain
 from services.tables.units import unit_words
 
 SAMPLED_ROWS = 2000  # for a typical value
+UNUSED = "Not used"
 _MOST_NAMED = 40
 _AFTER = {Kind.PERCENT: "%", Kind.MONTHS: " months"}
 
@@ -52,7 +53,7 @@ def _some(names: Sequence[str]) -> str:
     return listed([*names[:_MOST_NAMED], *more], "and")
 
 
-def account_of(taken: Sequence[Taken], absent: Sequence[Column], unused: Sequence[str]) -> list[str]:
+def account_of(taken: Sequence[Taken], absent: Sequence[Column], unused: Sequence[str], others: str) -> list[str]:
     """A line for the columns read, one for each thing that stood in for others, and one for the headings left."""
     lines = [f"Read, with a typical value of each: {_some([str(each) for each in taken])}."] if taken else []
     stand_ins: dict[str, list[str]] = {}
@@ -62,4 +63,4 @@ def account_of(taken: Sequence[Taken], absent: Sequence[Column], unused: Sequenc
         if each.empty:
             stand_ins.setdefault(each.column.if_absent, []).append(f"{each.column.name} in {each.empty:,} row(s)")
     lines += [f"Not in the file, so {words}: {_some(names)}." for words, names in stand_ins.items() if words]
-    return lines + ([f"Not used: {_some([f'“{heading}”' for heading in unused])}."] if unused else [])
+    return lines + ([f"{others}: {_some([f'“{heading}”' for heading in unused])}."] if unused else [])

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from services.policy.model import Policy
+from services.tables.account import UNUSED
 from services.tables.columns import Column
 from services.tables.report import Report
 from services.tables.table import Table
@@ -20,6 +21,7 @@ class Intake:
     columns: Sequence[Column]
     sample: Callable[[Policy], Report]
     check: Callable[[Table, Policy], object] | None = None  # a quick reading of the first rows, for the preview
+    others: str = UNUSED  # what the preview calls the file's other columns
 
     def template(self, policy: Policy) -> Report:
         """The sample's first rows, with a note that they are to be replaced."""

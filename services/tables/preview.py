@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from domain.errors import InputError
+from services.tables.account import UNUSED
 from services.tables.columns import Column, Kind, ReadOptions
 from services.tables.problems import problem_report
 from services.tables.reader import Source
@@ -39,7 +40,11 @@ def _as_read(table: Table, column: Column) -> Series:
 
 
 def preview(
-    source: Source, columns: Sequence[Column], options: ReadOptions, check: Callable[[Table], object] | None = None
+    source: Source,
+    columns: Sequence[Column],
+    options: ReadOptions,
+    check: Callable[[Table], object] | None = None,
+    others_are: str = UNUSED,
 ) -> Preview:
     """Reads the first rows only. An InputError is returned as `fault`, with whatever was found before it.
 
@@ -69,7 +74,7 @@ def preview(
         )
         if check is not None and all(column.name in table for column in columns if column.required):
             check(table)
-        shown.account, shown.warnings = table.reading(), table.warnings()
+        shown.account, shown.warnings = table.reading(others_are), table.warnings()
         shown.bad_rows = problem_report(table.problems.values()) if table.problems else None
         table.require_needed()
     except InputError as error:

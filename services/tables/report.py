@@ -31,6 +31,7 @@ class Series:
     total: Any = None
     meaning: str = ""
     dates_in_words: bool = False  # as a sheet writes them, and not in ISO form
+    is_printed: bool = True  # False leaves it to the screen and spreadsheets
 
     @property
     def is_numeric(self) -> bool:

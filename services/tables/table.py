@@ -11,7 +11,7 @@ import pandas as pd
 from domain.arrays import Array
 from domain.errors import InputError, listed
 from services.language.numbers import MONEY_UNITS, MONTH_UNITS, Mark
-from services.tables.account import SAMPLED_ROWS, Taken, account_of
+from services.tables.account import SAMPLED_ROWS, UNUSED, Taken, account_of
 from services.tables.cells import Grid, Unreadable, is_missing, text_of
 from services.tables.columns import (
     AmbiguityError,
@@ -292,14 +292,14 @@ class Table(MatchedTable):
         noted = [note.removeprefix(WARNING) for note in self.notes if note.startswith(WARNING)]
         return [text[0].upper() + text[1:] for text in (*self._doubts(), *noted)]
 
-    def reading(self) -> list[str]:
-        """How the file was read, so far as it has been."""
+    def reading(self, others: str = UNUSED) -> list[str]:
+        """How the file was read, so far as it has been. `others` is what to call the columns not read."""
         absent = [
             column for name, column in self.columns.items() if name not in self and column.needed_without not in self
         ]
         used = {self.positions.get(name) for name in self._taken}
         unused = [heading for place, heading in enumerate(self.headings) if place not in used]
-        lines = account_of(list(self._taken.values()), absent, unused)
+        lines = account_of(list(self._taken.values()), absent, unused, others)
         if self.skipped:
             shown = "; ".join(f"row {row}, {why} ({text[:50]})" for row, why, text in self.skipped[:5])
             lines.append(f"Skipped {len(self.skipped):,} row(s): {shown}{'; ...' if len(self.skipped) > 5 else '.'}")

@@ -15,6 +15,7 @@ DAYS_A_MONTH = 365.25 / 12
 _PAYMENTS = re.compile(r"(?:monthly|regular|scheduled|loan)?(?:payment|instal+ment|pmt|emi|pi)(?:amount|amt)?")
 _SLIPS = (("term", "years"), ("rate", "fraction"), ("rate", "monthly"), ("amount", "thousands"), ("amount", "cents"))
 _SAMPLED_ROWS = 2000
+_NEAR = 0.015  # of a payment
 _MOST = 0.8  # of the rows
 
 
@@ -74,11 +75,12 @@ def check_payment(table: Table, figures: dict[str, PerLoan], per_year: PerLoan, 
             key: values[rows] * (table.columns[key].units[unit] if key == name else 1)
             for key, values in figures.items()
         }
-        return _agree(_level_payment(**scaled, per_year=per_year[rows]), theirs[rows], 0.015)
+        return _agree(_level_payment(**scaled, per_year=per_year[rows]), theirs[rows], _NEAR)
 
     if (share := agreement()) >= _MOST:
         table.confirm("amount", "rate", "term")
-        table.note(f'Column "{heading}" agrees with the amount, rate and term.')
+        checked = f"in {round(share * len(rows)):,} of the {len(rows):,} rows checked"
+        table.note(f'Column "{heading}" agrees with the amount, rate and term, within {_NEAR:.1%}, {checked}.')
     elif slip := next((slip for slip in _SLIPS if agreement(*slip) >= _MOST), None):
         _question(table, *slip, f'it gives the payments in "{heading}"')
     elif share < 0.5:
@@ -112,3 +114,10 @@ def check_currency(table: Table, policy: Policy, *, adds_up: bool) -> None:
             f"{WARNING}the loans' currency is {listed(found[:8], 'and')}, but the policy's funding and costs are in "
             f"{ours}. Nothing was converted" + (", so totals mean nothing." if len(found) > 1 else ".")
         )
+
+
+def assumed_product(table: Table, policy: Policy) -> list[str]:
+    """A sentence for beside the result, where the file leaves the product open: costs and capital follow it."""
+    if "product" in table or len(policy.products) == 1:
+        return []
+    return [f"The file names no product, so all are taken as {policy.products[0].name}."]

@@ -17,6 +17,7 @@ from services.reports.findings import Findings, Section, Work
 from services.tables.columns import Kind, plain
 from services.tables.report import Report, Series
 from services.tables.table import Table
+from services.tapes.cross_checks import assumed_product
 from services.tapes.loans import Tape, read_tape
 
 MONEY_LINES = (
@@ -24,6 +25,11 @@ MONEY_LINES = (
     *("collection", "capital_charge", "net_income", "clv"),
 )
 RATES = ("raroc", "floor_rate", "irr")
+_PRINTED = ("borrower", "amount", "term", "rate", "grade", "payment", "clv", "raroc", "floor_rate")
+_MEANINGS = (
+    "The lines are lifetime sums in today's money. net_income is also after origination, commission and taxes, which "
+    "have no column. irr is the discount rate at which clv is 0: it is not the loan's yield, and can be very high."
+)
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})([.,][0-9]+)?")
 
 
@@ -105,15 +111,17 @@ def row_errors(table: Table) -> Array:
 
 def extended(table: Table, title: str, added: list[Series], *, for_workbook: bool) -> Report:
     """The table's own columns as they were, then the added ones, then each bad row's error."""
-    added = [*added, Series("error", row_errors(table))]
+    added = [*added, Series("error", row_errors(table), is_printed=False)]
     taken = {plain(series.heading) for series in added}
     texts = {place for name, place in table.positions.items() if table.columns[name].kind is Kind.TEXT}
+    printed = {0, *(place for name, place in table.positions.items() if name in _PRINTED)}
     own, dialect = [], table.dialect()
     for place, heading in enumerate(table.headings):
         cells = table.cells(place)
         if for_workbook and place not in texts:
             cells = _as_numbers(cells, dialect.mark)
-        own.append(Series(f"{heading} (input)" if plain(heading) in taken else heading, cells))
+        shown = f"{heading} (input)" if plain(heading) in taken else heading
+        own.append(Series(shown, cells, is_printed=place in printed))
     return Report(title, [*own, *added], dialect=dialect)
 
 
@@ -140,7 +148,10 @@ def priced_report(tape: Tape, results: dict[str, Array], *, for_workbook: bool) 
     With `for_workbook`, columns of plain figures that were read as text become numbers.
     """
     decimals = tape.policy.rules.decimals
-    added = [Series(name, values, 4 if name in RATES else decimals) for name, values in results.items()]
+    added = [
+        Series(name, values, 4 if name in RATES else decimals, is_printed=name in _PRINTED)
+        for name, values in results.items()
+    ]
     return extended(tape.table, "Priced loans", added, for_workbook=for_workbook)
 
 
@@ -154,6 +165,6 @@ def priced_findings(table: Table, rounding: Rounding | None, work: Work) -> Find
         ("Value (CLV)", work.money(np.nansum(results["clv"]))),
     ]
     report = priced_report(tape, results, for_workbook=True)
-    return Findings(
-        "Priced loans", "A loan with no rate is valued at its floor.", figures, [Section("Loans", [report])]
-    ).with_reading(table)
+    headline = " ".join([*assumed_product(table, work.policy), "A loan with no rate is valued at its floor."])
+    sections = [Section("Loans", [report])]
+    return Findings("Priced loans", headline, figures, sections, notes=[_MEANINGS]).with_reading(table)

@@ -50,7 +50,7 @@ class ReviewTool(Tool):
 
 class PriceTool(Tool):
     title = "Price a tape"
-    purpose = "Value every loan on a tape: payment, each line of profit, RAROC and floor rate."
+    purpose = "Value every loan on a tape: payment, the main lines of profit, RAROC and floor rate."
     verb = "Price"
 
     def __init__(self, workspace: Workspace) -> None:

@@ -164,10 +164,17 @@ def _example(policy: Policy, request: Request, today: date) -> tuple[float | Non
     return quote.rates.floor, label(quote.decision) if quote.rates.recommended is None else quote.rates.recommended
 
 
+def _without_before(report: Report) -> Report:
+    kept = (column for column in report.columns if "before" not in column.heading and "Change" not in column.heading)
+    return replace(report, columns=[replace(column, heading=column.heading.replace(" after", "")) for column in kept])
+
+
 def example_quotes(
-    before: Policy, after: Policy, today: date, style: NumberStyle, progress: Progress = SILENT
+    before: Policy | None, after: Policy, today: date, style: NumberStyle, progress: Progress = SILENT
 ) -> Report:
     """Each product's example loan at a middling grade."""
+    if before is None:
+        return _without_before(example_quotes(after, after, today, style, progress))
 
     def priced(policy: Policy, request: Request) -> tuple[float | None, str]:
         floor, rate = _example(policy, request, today)
@@ -216,8 +223,12 @@ def rate_moves(before: Policy, after: Policy, today: date, progress: Progress = 
             yield RateMove(product.name, grade, term, old, new)
 
 
-def rate_grid(before: Policy, after: Policy, today: date, style: NumberStyle, progress: Progress = SILENT) -> Report:
+def rate_grid(
+    before: Policy | None, after: Policy, today: date, style: NumberStyle, progress: Progress = SILENT
+) -> Report:
     """`rate_moves` as a table."""
+    if before is None:
+        return _without_before(rate_grid(after, after, today, style, progress))
     rows = [
         (
             *move[:3],

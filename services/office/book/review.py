@@ -28,6 +28,7 @@ from services.policy.portfolio import MOST_SCENARIOS, Scenarios
 from services.reports.findings import Findings, Section, Work
 from services.tables.report import Report, Series
 from services.tables.table import Table
+from services.tapes.cross_checks import assumed_product
 
 _FEWEST_IN_TAIL, _LARGEST = 20, 25
 NO_STRESS = Stress()
@@ -131,17 +132,20 @@ def book_findings(table: Table, history: Table | None, settings: BookSettings, s
         ),
         Section("Two models", two_models(losses, other, grades, capital)),
         Section("Review", pricing_review(holdings, grades, table)),
-        Section("Loans", [loans]),
     ]
     if stress != NO_STRESS:
         report, data["stressed"] = stress_report(holdings, losses, matrix, confidence, seed, stress, work.part(0.8, 1))
         sections.append(Section("Stress", [report]))
+    sections.append(Section("Loans", [loans]))
+    repaid = int((holdings.exposure == 0).sum())
+    counted = f"{len(holdings.rows):,} loans" + f" ({repaid:,} with nothing owed)" * bool(repaid)
     return (
         Findings(
             "Book review",
-            f"{len(holdings.rows):,} loans over one year, at {work.style.short(settings.confidence)}%. The "
+            f"{counted} over one year, at {work.style.short(settings.confidence)}%. The "
             f"simulation's error in the capital is about ±{money(losses.error)}. By grade "
-            f"({family_name(other.best.family)}) the capital is {money(other.losses.capital)}.",
+            f"({family_name(other.best.family)}) the capital is {money(other.losses.capital)}."
+            + "".join(f" {words}" for words in assumed_product(table, policy)),
             [
                 ("Exposure", money(exposure)),
                 ("Expected loss", money(losses.expected)),

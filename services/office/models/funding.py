@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from services.reports.plots import Plot, Trace
 from services.tables.columns import Column, Kind, words_of
 from services.tables.quantities import CURVE_RATE, SPREAD
 from services.tables.report import Report, Series
-from services.tables.table import Table
+from services.tables.table import WARNING, Table
 
 CURVE = (
     Column("years", Kind.TEXT, "tenor maturity term months"),
@@ -37,6 +38,7 @@ _TENOR = re.compile(
     r"([0-9]+(?:[.,][0-9]+)?)[ -]*(?:(d)(?:ays?)?|(w)(?:ks?|eeks?)?|(m)(?:os?|o?n?ths?)?|(y)(?:ea)?r?s?)?\.?"
 )
 _IN_A_YEAR = {"d": 365, "w": 365 / 7, "m": 12, "y": 1}
+_STALE_DAYS = 45  # a file of month ends is not yet stale
 _LARGE_MOVE = 1.0  # points
 _SAME = 5e-4  # points
 
@@ -73,6 +75,8 @@ def _latest(table: Table, rows: Array) -> tuple[Array, str]:
     table.flag(rows & np.isnat(days), "date", "is empty")
     table.refuse_problems()
     last = days[rows].max()
+    if (date.today() - last.item()).days > _STALE_DAYS:
+        table.note(f"{WARNING}the latest rates in the file are of {day_words(last.item())}. Is there a newer one?")
     return rows & (days == last), day_words(last.item())
 
 
@@ -149,7 +153,8 @@ def funding_findings(table: Table, settings: FundingSettings, work: Work) -> Fin
     moves, warnings = zeros - before, []
     place = int(np.abs(moves).argmax())
     if abs(moves[place]) > _LARGE_MOVE:
-        warnings.append(f"At {read.years[place]:g} years the rate moves by {work.style.number(moves[place])} points.")
+        tenor = "1 year" if read.years[place] == 1 else f"{work.style.short(read.years[place])} years"
+        warnings.append(f"At {tenor} the rate moves by {work.style.number(moves[place])} points.")
     if settings.rates is None and ("rate" not in table or "par" in words_of(table.heading("rate"))):
         warnings.append("These were taken as zero rates, but such files often hold par rates. Say which they are.")
     has_premiums = not np.isnan(read.premiums).all()
@@ -164,7 +169,8 @@ def funding_findings(table: Table, settings: FundingSettings, work: Work) -> Fin
         Series("Zero, %", zeros, 3),
         Series("Move", moves, 3),
     ]
-    traces = [Trace("New", read.years, zeros), Trace("Before", old.years, 100 * old.zero_rates, "dashed")]
+    drawn = np.union1d(old.years, read.years)  # a flat curve has one point, which would draw no line
+    traces = [Trace("New", read.years, zeros), Trace("Before", drawn, 100 * old.zero_rate(drawn), "dashed")]
 
     def adopt(policy: Policy, *_: object) -> Policy:
         return policy.changed(funding=dict(policy.funding) | {"curve": _points(read, zeros, policy.funding)})

@@ -62,7 +62,7 @@ def take_up_findings(table: Table, settings: TakeUpSettings, work: Work) -> Find
             model.slope.value,
             model.slope.error,
             elasticity,
-            "Wrong sign" if model.refusal else "Not significant" if _weak_slope(fit, model) else "Sound",
+            "Wrong sign" if model.refusal else "Not significant" if _weak_slope(fit, model) else "Significant",
         )
         for model, elasticity in zip(fit.candidates, elasticities, strict=True)
     ]

@@ -163,7 +163,7 @@ def _unmet(fit: ScorecardFit, mean_pd: float, work: Work) -> Iterator[str]:
     if tests.crowded.any():
         yield (
             f"Not met: more than {percent(100 * fit.aims.most_share, 0)} of borrowers fall in "
-            f"{listed(names[tests.crowded], 'and')}."
+            f"{listed(names[tests.crowded], 'and')}. A finer scale of grades would tell them apart."
         )
     if tests.outside_band.any():
         yield f"Not met: the observed rate lies outside the band in {listed(names[tests.outside_band], 'and')}."

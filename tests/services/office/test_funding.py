@@ -1,3 +1,5 @@
+from datetime import date, timedelta
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -76,3 +78,10 @@ def test_given_premiums_and_worded_tenors(updated):
 def test_a_doubtful_curve_is_refused(cli, tmp_path, text, cause):
     (tmp_path / "curve.csv").write_text(text)
     assert cause in cli.refusal("policy funding", tmp_path / "curve.csv", "--out", tmp_path / "d.json")
+
+
+@pytest.mark.parametrize(("days_old", "is_doubted"), [(30, False), (400, True)])
+def test_an_old_curve_is_questioned(cli, tmp_path, days_old, is_doubted):
+    (tmp_path / "curve.csv").write_text(f"Date,1 Yr,10 Yr\n{date.today() - timedelta(days_old)},4.1,4.3\n")
+    assert cli.run("policy funding", tmp_path / "curve.csv", "--out", tmp_path / "d.json") == 0
+    assert ("Is there a newer one?" in cli.out + cli.err) == is_doubted

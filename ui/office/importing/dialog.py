@@ -32,7 +32,7 @@ _ENCODINGS = {
 }
 _AS_FOUND: dict[str | None, str] = {None: "As the file shows"}
 _ONE_VALUE, _ANY_UNIT = "\0", "Unit…"
-_FIRST_PAINT_MS = 30
+_FIRST_PAINT_MS, _TYPING_PAUSE_MS = 30, 500
 _COLUMNS_AT_FIRST = 6  # besides those that the file has
 
 
@@ -56,6 +56,8 @@ class ImportDialog(QDialog):
         self.mapping: dict[str, Choice] = {}
         self.values: dict[str, QLineEdit] = {}
         self._mapped, self._wanted = column(spacing=4), _COLUMNS_AT_FIRST
+        self._typing = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)  # a reading is too slow for each key
+        self._typing.timeout.connect(self._show)
         self._all_button = button("Show the other columns", self._show_all, role="link")
         self.settings = self._settings(workspace)
         self.rows, self.bad_rows, self._tabs = ReportView(workspace.style), ReportView(workspace.style), QTabWidget()
@@ -134,7 +136,7 @@ class ImportDialog(QDialog):
             unit.currentTextChanged.connect(lambda text: self._take_unit(item.name, text))
             choice.line.addWidget(unit)
         choice.editor.activated.connect(lambda: self._take_mapping(item.name))
-        value.textEdited.connect(lambda: self._take_mapping(item.name))
+        value.textEdited.connect(lambda text: self._take_value(item.name, text))
         self._mapped.addWidget(choice)
 
     def _take_unit(self, name: str, unit: str) -> None:
@@ -179,18 +181,30 @@ class ImportDialog(QDialog):
         self.options = replace(self.options, columns=columns, values=values)
         self._show()
 
+    def _take_value(self, name: str, text: str) -> None:
+        self.options = replace(self.options, values={**self.options.values, name: text})
+        self._typing.start()
+
+    def accept(self) -> None:
+        """What has just been typed is read first."""
+        if self._typing.isActive():
+            self._show()
+            if not self.use_button.isEnabled():
+                return
+        super().accept()
+
     def _check(self, table: Table) -> None:
         if self.intake.check is not None:
             self.intake.check(table, self._policy)
 
     def _read(self) -> None:
-        self.shown = preview(self.source, self.intake.columns, self.options, self._check)
+        self.shown = preview(self.source, self.intake.columns, self.options, self._check, self.intake.others)
 
     def _add_mappings(self) -> None:
         shown = self.shown
         for place, item in enumerate(self.intake.columns):
             is_in_use = item.required or item.name in shown.mapping or item.name in self.options.values
-            is_in_use = is_in_use or item.name in shown.asked
+            is_in_use = is_in_use or item.name in (*shown.asked, "product")
             if item.name not in self.mapping and (place < self._wanted or is_in_use):
                 self._add_mapping(item)
         self._all_button.setHidden(len(self.mapping) == len(self.intake.columns))
@@ -206,6 +220,7 @@ class ImportDialog(QDialog):
             QTimer.singleShot(_FIRST_PAINT_MS, self, take_first)
 
     def _show(self) -> None:
+        self._typing.stop()
         self._read()
         self._add_mappings()
         self._fill()

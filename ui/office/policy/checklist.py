@@ -46,6 +46,8 @@ class ChecklistTab(QWidget):
         self._lead.setText(
             "The draft is still the sample. Press Set up my bank… to start your own."
             if draft.is_sample
+            else "The draft has a fault. Correct it under Edit and publish; none of these files is needed."
+            if self._workspace.whole_draft.unfinished
             else f"{draft.name} can be published as it is, and none of these files is needed. Click a line to go to it."
         )
         for step in STEPS:

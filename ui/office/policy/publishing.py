@@ -50,10 +50,9 @@ class Effects(QTabWidget):
             self.changes.show_report(reports[1])
 
         def compare(progress: Progress) -> tuple[Report, Report]:
-            if before is None:
-                first = facts("What changes", [("First version", "Nothing has been published to compare it with.")])
-                return first, first
-            return example_quotes(before, after, date.today(), style, progress), changes(before, after, style)
+            first = facts("What changes", [("First version", "Nothing has been published to compare it with.")])
+            differences = changes(before, after, style) if before else first
+            return example_quotes(before, after, date.today(), style, progress), differences
 
         self.jobs.start(compare, show)
 
@@ -71,6 +70,7 @@ class Publisher(QWidget):
             required=True,
             caption_width=60,
         )
+        self.name.changed.connect(lambda: workspace.preferences.setValue("publisher", self.name.typed()))
         self.button = button("Publish…", self._publish, "Write one signed file for the officers.", role="primary")
         self.setLayout(row(button("Passphrase…", self._lock, "Of the signing key."), self.name, self.button))
 
@@ -90,7 +90,6 @@ class Publisher(QWidget):
         values = read_fields({"publisher": self.name})
         if values is None or (policy := self._sound_draft()) is None:
             return
-        self._workspace.preferences.setValue("publisher", values["publisher"])
         style = self._workspace.style
         with showing_errors(self):
             found = wait_for(

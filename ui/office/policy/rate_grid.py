@@ -27,11 +27,10 @@ class RateGrid(ReportView):
 
     def compare(self, before: Policy | None, after: Policy) -> None:
         self.blank()
-        self._say("Being worked out…" if before else "Nothing has been published to compare it with.")
-        if before:
-            self._waiting = partial(rate_grid, before, after, date.today(), self._numbers)
-            if self.isVisible():
-                self._start()
+        self._say("Being worked out…")
+        self._waiting = partial(rate_grid, before, after, date.today(), self._numbers)
+        if self.isVisible():
+            self._start()
 
     def blank(self) -> None:
         self.jobs.abandon()
