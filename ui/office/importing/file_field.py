@@ -118,10 +118,13 @@ class FileField(Field):
         try:
             files = table_files(paths) if self._several else paths
             source, *others = (self._read(path, None) for path in files)
+            columns = self._intake.columns
+            headings = wait_for(self, "Reading the file", lambda _: preview(source, columns, ReadOptions()).headings)
         except InputError as error:
             self.mark(str(error))
             return
-        headings = preview(source, self._intake.columns, ReadOptions()).headings
+        except CancelledError:
+            return
         self._ask(files[0], source, recall(self._workspace, self._intake.name, headings), others)
 
     def review(self, question: AmbiguityError | None = None) -> None:
