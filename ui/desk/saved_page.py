@@ -121,7 +121,7 @@ class SavedPage(QWidget):
         references = [quote.id for quote in found]
         # A deal goes by its first reference, so typing that finds the later versions too.
         typed = self.search.typed().strip().upper()
-        named = [each for each in references if typed in each]
+        named = [each for each in references if f"-{typed}-" in f"-{each}-"]  # whole groups: a name has letters too
         wanted = [*(each for each in named if chosen and each == chosen.id), *named, chosen.id if chosen else ""]
         self.table.selectRow(next((references.index(each) for each in wanted if each in references), 0))
         is_cut = len(found) == _MOST_SHOWN

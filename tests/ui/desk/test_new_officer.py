@@ -128,3 +128,15 @@ def test_a_new_quote_starts_with_the_name_in_sight(page):
     press(page, "New")
     QTest.qWait(100)
     assert not name.visibleRegion().isEmpty()
+
+
+def test_a_name_being_typed_does_not_choose_by_a_references_letters(window, page, user, tmp_path):
+    page.keeper.record.reference = "270104-HARB2-HARB3"
+    fill(page.form.fields, name="Harbour Bakery", sector="Services", grade="Ba1", amount="120k", term="60")
+    printed(page, user, tmp_path)
+    press(page, "Another version")
+    press(page, "Save")
+    latest, saved = page.quote.reference, window.open_page("Saved quotes")
+    QTest.keyClicks(saved.search.editor, "harbour")
+    press(saved, "Open")
+    assert ("270104-HARB2-HARB3" in [each.id for each in saved.found], page.quote.reference) == (True, latest)
