@@ -164,17 +164,11 @@ def _example(policy: Policy, request: Request, today: date) -> tuple[float | Non
     return quote.rates.floor, label(quote.decision) if quote.rates.recommended is None else quote.rates.recommended
 
 
-def _without_before(report: Report) -> Report:
-    kept = (column for column in report.columns if "before" not in column.heading and "Change" not in column.heading)
-    return replace(report, columns=[replace(column, heading=column.heading.replace(" after", "")) for column in kept])
-
-
 def example_quotes(
     before: Policy | None, after: Policy, today: date, style: NumberStyle, progress: Progress = SILENT
 ) -> Report:
     """Each product's example loan at a middling grade."""
-    if before is None:
-        return _without_before(example_quotes(after, after, today, style, progress))
+    policies = {"": after} if before is None else {" before": before, " after": after}
 
     def priced(policy: Policy, request: Request) -> tuple[float | None, str]:
         floor, rate = _example(policy, request, today)
@@ -185,13 +179,10 @@ def example_quotes(
         progress.step(place / len(after.products))
         usual, grade = product.usual, after.middling_grade(product)
         request = example_request(product, grade)
-        floors, rates = zip(priced(before, request), priced(after, request), strict=True)
+        floors, rates = zip(*(priced(policy, request) for policy in policies.values()), strict=True)
         rows.append((f"{product.name}, {style.short(usual.amount)}, {grade}", *floors, *rates))
-    return of_rows(
-        "Example quotes",
-        {"Example": None, "Floor before, %": 2, "Floor after, %": 2, "Rate before": 2, "Rate after": 2},
-        rows,
-    )
+    headings = [*(f"Floor{when}, %" for when in policies), *(f"Rate{when}" for when in policies)]
+    return of_rows("Example quotes", {"Example": None} | dict.fromkeys(headings, 2), rows)
 
 
 class RateMove(NamedTuple):
@@ -211,31 +202,34 @@ class RateMove(NamedTuple):
         return round(float(self.after) - float(self.before), 8)
 
 
-def rate_moves(before: Policy, after: Policy, today: date, progress: Progress = SILENT) -> Iterator[RateMove]:
+def _grid_loans(policy: Policy, progress: Progress) -> Iterator[tuple[tuple[str, str, int], Request]]:
     """Each product's example loan at its best, middling and worst grade; the middling one also for the longest term."""
-    for place, product in enumerate(after.products):
-        middling, usual = after.middling_grade(product), product.usual.term
-        loans = (after.grade_names[0], usual), (middling, usual), (middling, product.limits.max_term)
+    for place, product in enumerate(policy.products):
+        middling, usual = policy.middling_grade(product), product.usual.term
+        loans = (policy.grade_names[0], usual), (middling, usual), (middling, product.limits.max_term)
         for grade, term in dict.fromkeys((*loans, (product.limits.cut_off, usual))):
-            progress.step(place / len(after.products))
-            request = replace(example_request(product, grade), term=term)
-            old, new = (_example(policy, request, today)[1] for policy in (before, after))
-            yield RateMove(product.name, grade, term, old, new)
+            progress.step(place / len(policy.products))
+            yield (product.name, grade, term), replace(example_request(product, grade), term=term)
+
+
+def rate_moves(before: Policy, after: Policy, today: date, progress: Progress = SILENT) -> Iterator[RateMove]:
+    """Of a few grades and terms of each product."""
+    for loan, request in _grid_loans(after, progress):
+        yield RateMove(*loan, _example(before, request, today)[1], _example(after, request, today)[1])
 
 
 def rate_grid(
     before: Policy | None, after: Policy, today: date, style: NumberStyle, progress: Progress = SILENT
 ) -> Report:
-    """`rate_moves` as a table."""
+    """`rate_moves` as a table. A first policy has only its own rates."""
+
+    def shown(rate: Decimal | float | str) -> str:
+        return rate if isinstance(rate, str) else style.rate(rate)
+
+    headings = {"Product": None, "Grade": None, "Months": 0}
     if before is None:
-        return _without_before(rate_grid(after, after, today, style, progress))
-    rows = [
-        (
-            *move[:3],
-            *(rate if isinstance(rate, str) else style.rate(rate) for rate in (move.before, move.after)),
-            move.change,
-        )
-        for move in rate_moves(before, after, today, progress)
-    ]
-    headings = {"Product": None, "Grade": None, "Months": 0, "Rate before": 2, "Rate after": 2, "Change, points": 2}
-    return of_rows("Rates, before and after", headings, rows)
+        rates = [(*loan, shown(_example(after, request, today)[1])) for loan, request in _grid_loans(after, progress)]
+        return of_rows("Rates, before and after", headings | {"Rate": 2}, rates)
+    moves = rate_moves(before, after, today, progress)
+    rows = [(*move[:3], shown(move.before), shown(move.after), move.change) for move in moves]
+    return of_rows("Rates, before and after", headings | {"Rate before": 2, "Rate after": 2, "Change, points": 2}, rows)
