@@ -265,7 +265,8 @@ class Deal:
     @property
     def lacks_income(self) -> bool:
         """The product has a limit on affordability, which cannot be checked."""
-        return self.request.income is None and bool(affordability_checks(self.product, Decimal(1), Decimal(1)))
+        limits = self.product.limits
+        return self.request.income is None and (limits.min_debt_cover, limits.max_debt_to_income) != (None, None)
 
     def affordability(self, rate: Decimal) -> list[Check]:
         """On the dearest year, with the deal's other loans and the borrower's other debts."""
